@@ -130,18 +130,3 @@ fn newer_attributes_move_to_versioned_copies() {
 fn a_finalised_resource_keeps_its_preview_id_as_an_alias() {
     Built::from("staged").assert_has("arscribe.toml", &["0x7fff0001, 0x7f010000"]);
 }
-
-#[test]
-fn a_faulty_macro_is_an_error_at_its_use() {
-    let scratch = tempdir().unwrap();
-    fs::create_dir_all(scratch.path().join("res/values")).unwrap();
-    fs::write(scratch.path().join("AndroidManifest.xml"), r#"<manifest package="a.b" />"#).unwrap();
-    let values = r#"<resources><macro name="a">@macro/a</macro>
-        <string name="loop">@macro/a</string>
-        <string name="missing">@macro/b</string></resources>"#;
-    fs::write(scratch.path().join("res/values/a.xml"), values).unwrap();
-    let errors = arscribe!("build", scratch.path()).expect_status(2).stderr;
-    for part in ["leads back to itself", "a.xml:2:", "`macro/b` is not defined", "a.xml:3:"] {
-        assert!(errors.contains(part), "{errors}");
-    }
-}

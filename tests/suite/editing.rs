@@ -124,19 +124,6 @@ fn files_assets_dex_and_manifest_elements_come_and_go() {
 }
 
 #[test]
-fn a_removed_resource_leaves_its_id_unused() {
-    let tree = Tree::settings();
-    tree.replace(
-        "res/values/strings.xml",
-        r#"<string name="build_type">nightly</string>"#,
-        r#"<string name="other">x</string>"#,
-    );
-    let ran = tree.build().ok();
-    assert!(ran.stdout.contains("removed string/build_type") && ran.stdout.contains("added   string/other"), "{ran:?}");
-    assert!(pins(&tree.rebuilt()).iter().any(|pin| pin.contains(r#""other" id="0x7f0d001a""#)));
-}
-
-#[test]
 fn an_edited_nine_patch_is_compiled_and_an_untouched_one_keeps_its_bytes() {
     let tree = Tree::settings();
     let card = fs::read(tree.root.join("res/drawable-xhdpi-v4/card.9.png")).unwrap();
@@ -244,25 +231,6 @@ fn a_librarys_names_are_used_and_travel_with_the_tree() {
         tree.assert_builds_the_original();
     }
     assert!(Tree::with(&client, &["-p", installed]).read("res/values/strings.xml").contains("@0x02010000"));
-}
-
-#[test]
-fn a_lost_default_and_a_moved_id_are_warned_of() {
-    let tree = Tree::settings();
-    tree.replace("res/values/strings.xml", r#"<string name="app_name">Settings</string>"#, "");
-    assert!(tree.build().ok().stderr.contains("`string/app_name` no longer has a default value"));
-
-    let tree = Tree::settings();
-    tree.replace("res/values/public.xml", r#"<public type="string" name="app_name" id="0x7f0d0000" />"#, "");
-    assert!(tree.build().ok().stderr.contains("`string/app_name` moved from 0x7f0d0000 to 0x7f0d001a"));
-}
-
-#[test]
-fn a_new_resource_does_not_take_an_id_that_dangles() {
-    let tree = Tree::settings();
-    tree.replace("res/layout/dashboard.xml", "@string/search_hint", "@0x7f0d001a");
-    tree.write_values("res/values/new.xml", r#"<string name="new">x</string>"#);
-    assert!(pins(&tree.rebuilt()).iter().any(|pin| pin.contains(r#""new" id="0x7f0d001b""#)));
 }
 
 #[test]

@@ -12,21 +12,6 @@ fn assert_says(message: &str, parts: &[&str]) {
 }
 
 #[test]
-fn an_error_shows_its_place_its_line_and_the_likely_fix() {
-    let tree = Tree::settings();
-    tree.replace("res/layout/dashboard.xml", "@string/search_hint", "@string/serch_hint");
-    let expected = "\
-error: res/layout/dashboard.xml:11:23: `string/serch_hint` is not defined
-   |
-11 |         android:hint=\"@string/serch_hint\"
-   |                       ^^^^^^^^^^^^^^^^^^
-   |
-   = help: did you mean `search_hint`?
-";
-    assert_says(&tree.build().expect_status(2).stderr, &[expected, "stopped after 1 error\n"]);
-}
-
-#[test]
 fn one_run_reports_every_fault_and_leaves_the_output_alone() {
     let tree = Tree::settings();
     fs::write(&tree.output, "earlier").unwrap();
@@ -76,24 +61,6 @@ fn removing_what_is_still_used_names_each_use() {
     let message = tree.build().expect_status(2).stderr;
     assert!(uses.iter().all(|path| message.contains(&format!("error: {path}:"))) && !uses.is_empty(), "{message}");
     assert_says(&message, &["AndroidManifest.xml:38:35: `xml/display_settings` is not defined"]);
-}
-
-#[test]
-fn a_file_that_does_not_parse_causes_no_further_errors() {
-    let tree = Tree::settings();
-    tree.replace("res/values/strings.xml", "&amp;", "&");
-    assert_says(&tree.build().expect_status(2).stderr, &["res/values/strings.xml:14:", "stopped after 1 error\n"]);
-}
-
-#[test]
-fn pins_cannot_clash() {
-    let tree = Tree::settings();
-    tree.replace("res/values/public.xml", "0x7f0d0001", "0x7f0d0000");
-    tree.replace("res/values/public.xml", "0x7f080001", "0x7f0d0099");
-    assert_says(
-        &tree.build().expect_status(2).stderr,
-        &["is already the id of `string/app_name`", "type id 0x0d is that of"],
-    );
 }
 
 #[test]

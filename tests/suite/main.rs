@@ -6,6 +6,7 @@ mod aapt2_source;
 mod apktool;
 mod bad_input;
 mod by_name;
+mod cases;
 mod corpus;
 mod diff;
 mod dump;

@@ -40,6 +40,25 @@ pub fn files_below(folder: &Path) -> Vec<PathBuf> {
     files
 }
 
+/// The variable that narrows a run to some cases or corpus APKs. It holds parts of their names, with commas between.
+pub const ONLY: &str = "ARSCRIBE_ONLY";
+
+pub fn is_selected(name: &str) -> bool {
+    match std::env::var(ONLY) {
+        Ok(parts) => parts.split(',').any(|part| name.contains(part)),
+        Err(_) => true,
+    }
+}
+
+/// `.ci/run` runs every ignored test, so this one keeps a partial run from passing for the whole gate.
+#[test]
+#[ignore = "fails in a run that is narrowed or that overwrites transcripts"]
+fn the_run_is_a_whole_one() {
+    for variable in [ONLY, snapbox::assert::DEFAULT_ACTION_ENV] {
+        assert!(std::env::var_os(variable).is_none(), "{variable} is set");
+    }
+}
+
 /// All APKs of the corpus.
 pub fn corpus() -> Vec<PathBuf> {
     let mut apks = files_below(&shared("corpus"));
