@@ -12,6 +12,7 @@ mod diff;
 mod dump;
 mod editing;
 mod errors;
+mod extensions;
 mod idmap;
 mod limits;
 mod lint;
