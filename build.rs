@@ -15,7 +15,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (mut code, mut symbols, mut names) = (String::new(), String::new(), Vec::new());
     for line in listing.lines().filter(|line| line.starts_with("0x")) {
         let mut words = line.split(' ');
-        let (id, (kind, name)) = words.next().zip(words.next().and_then(|name| name.split_once('/'))).ok_or(line)?;
+        let (id, (type_name, name)) =
+            words.next().zip(words.next().and_then(|name| name.split_once('/'))).ok_or(line)?;
         let mut settings = words.filter_map(|word| word.split_once('='));
         let attr = match settings.next() {
             None => "None".to_owned(),
@@ -27,8 +28,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 format!("Some(attr({formats}, &M{}))", names.len())
             }
         };
-        writeln!(symbols, "symbol({id}, {kind:?}, {name:?}, {attr}),")?;
-        names.push((name_hash::name_hash(kind, name), name, kind, names.len()));
+        let (initial, rest) = type_name.split_at_checked(1).ok_or(line)?;
+        writeln!(symbols, "symbol({id}, ResourceType::{}{rest}, {name:?}, {attr}),", initial.to_ascii_uppercase())?;
+        names.push((name_hash::name_hash(type_name, name), name, type_name, names.len()));
     }
     names.sort_unstable();
     let by_name: Vec<_> = names.iter().map(|(hash, _, _, position)| (hash, position)).collect();

@@ -51,6 +51,7 @@ pub use diagnostic::Diagnostic;
 pub use error::{Error, Result};
 pub use limits::Limits;
 pub use project::{BuildOptions, BuildReport, Change, DecodeOptions, DecodeReport, Frameworks, build, decode};
+pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};
 
 /// Settings for a property test that tries the same cases on every run.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Assets, Cookie};
 use crate::binary::ResId;
-use crate::symbols::PRIVATE_ATTR;
+use crate::symbols::{PRIVATE_ATTR, ResourceType};
 
 /// What a table calls a resource. It displays as `package:type/name`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -64,6 +64,11 @@ impl Assets {
             let entry = kind.resources.get(usize::from(id.entry()))?.name.as_deref()?;
             Some(Name { package: &loaded.package.name, kind: &kind.name, entry })
         })
+    }
+
+    /// The type of a resource that has a name.
+    pub(crate) fn resource_type(&self, id: ResId) -> Option<ResourceType> {
+        self.name(id).map(|name| ResourceType::in_table(id.type_id(), name.kind))
     }
 
     /// A resource's name, or its id if it has none.

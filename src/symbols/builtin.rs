@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use super::{Attr, Formats, Member, PackageSymbols, Symbol};
+use super::{Attr, Formats, Member, PackageSymbols, ResourceType, Symbol};
 use crate::binary::ResId;
 
 /// The API level of the built-in symbols, which is the latest that this crate knows.
@@ -17,8 +17,8 @@ pub(super) static ANDROID: PackageSymbols = PackageSymbols {
     by_name: Cow::Borrowed(&BY_NAME),
 };
 
-const fn symbol(id: u32, kind: &'static str, name: &'static str, attr: Option<Attr>) -> Symbol {
-    Symbol { id: ResId::from_bits(id), kind: Cow::Borrowed(kind), name: Cow::Borrowed(name), is_public: true, attr }
+const fn symbol(id: u32, resource_type: ResourceType, name: &'static str, attr: Option<Attr>) -> Symbol {
+    Symbol { id: ResId::from_bits(id), resource_type, name: Cow::Borrowed(name), is_public: true, attr }
 }
 
 const fn attr(formats: u32, members: &'static [Member]) -> Attr {

@@ -8,7 +8,7 @@
 
 use std::fmt::Write;
 
-use super::{Attr, Formats, Member, PackageSymbols, Symbol, is_resource_name};
+use super::{Attr, Formats, Member, PackageSymbols, ResourceType, Symbol, is_resource_name};
 use crate::binary::{ResId, parse_hex};
 use crate::error::{Context, Result, error};
 
@@ -18,8 +18,8 @@ pub fn print_listing(packages: &[PackageSymbols]) -> String {
         let name: String =
             package.name.chars().map(|c| if c.is_whitespace() || c.is_control() { '?' } else { c }).collect();
         _ = writeln!(out, "package {} {:#04x}", if name.is_empty() { "?" } else { &name }, package.id);
-        for Symbol { id, kind, name, is_public, attr } in package.symbols() {
-            _ = write!(out, "{id} {kind}/{name}{}", if *is_public { "" } else { " private" });
+        for Symbol { id, resource_type, name, is_public, attr } in package.symbols() {
+            _ = write!(out, "{id} {resource_type}/{name}{}", if *is_public { "" } else { " private" });
             if let Some(Attr { formats, members, .. }) = attr {
                 _ = write!(out, " format={:#x}", formats.0);
                 for Member { name, value, is_hex } in members.iter() {
@@ -57,7 +57,7 @@ pub fn parse_listing(text: &str) -> Result<Vec<PackageSymbols>> {
 }
 
 fn parse_symbol(id: &str, name: &str, rest: &[&str]) -> Option<Symbol> {
-    let (kind, name) = name.split_once('/').filter(|(_, name)| is_resource_name(name))?;
+    let (type_name, name) = name.split_once('/').filter(|(_, name)| is_resource_name(name))?;
     let (is_public, rest) = rest.strip_prefix(&["private"]).map_or((true, rest), |rest| (false, rest));
     let member = |word: &&str| {
         let (name, value) = word.split_once('=')?;
@@ -74,7 +74,7 @@ fn parse_symbol(id: &str, name: &str, rest: &[&str]) -> Option<Symbol> {
     };
     Some(Symbol {
         id: ResId::from_bits(parse_hex(id)?),
-        kind: kind.to_owned().into(),
+        resource_type: ResourceType::from_name(type_name)?,
         name: name.to_owned().into(),
         is_public,
         attr,

@@ -6,17 +6,16 @@ mod listing;
 mod name_hash;
 mod naming;
 mod package;
+mod resource_type;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
 pub use self::attr::{Attr, Formats, Member, bit_names, parse_bit_names};
 pub use self::builtin::LATEST_SDK;
 pub use self::listing::{parse_listing, print_listing};
-pub use self::naming::{
-    FILE_TYPES, NameHints, PRIVATE_ATTR, STANDARD_TYPES, is_device_name, is_name_character, is_resource_name,
-    is_type_name, tree_type_name, type_to_join,
-};
+pub use self::naming::{NameHints, is_device_name, is_name_character, is_resource_name, type_to_join};
 pub use self::package::{PackageSymbols, Symbol};
+pub use self::resource_type::{PRIVATE_ATTR, ResourceType, TypeName};
 use crate::binary::table::Table;
 use crate::binary::{ResId, Span};
 
@@ -60,7 +59,8 @@ impl Symbols {
         // In the framework itself, a name that is gone must not be found among the built-in ones. An app has a package of
         // that name too if it says `@+android:id/`, but with no attributes.
         let is_android = |package: &PackageSymbols| {
-            package.name == builtin::ANDROID.name && package.symbols().iter().any(|symbol| symbol.kind == "attr")
+            package.name == builtin::ANDROID.name
+                && package.symbols().iter().any(|symbol| symbol.resource_type == ResourceType::Attr)
         };
         let builtin = (!own.iter().any(is_android)).then_some(&builtin::ANDROID);
         let with_marks = |package: PackageSymbols| {
@@ -180,13 +180,14 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    pub fn by_name(self, package: Option<&str>, kind: &str, name: &str) -> Option<Found<'a>> {
+    pub fn by_name(self, package: Option<&str>, resource_type: ResourceType, name: &str) -> Option<Found<'a>> {
         let at_home = self.home.filter(|home| package.is_none_or(|package| package == home.name));
-        let local = at_home.and_then(|home| Some(Found { package: home, symbol: home.by_name(kind, name)? }));
+        let local = at_home.and_then(|home| Some(Found { package: home, symbol: home.by_name(resource_type, name)? }));
         local.or_else(|| {
             let package = package.or(self.home.map(|home| &*home.name))?;
-            self.symbols
-                .search(|candidate| (candidate.name == package).then(|| candidate.position_named(kind, name))?)
+            self.symbols.search(|candidate| {
+                (candidate.name == package).then(|| candidate.position_named(resource_type, name))?
+            })
         })
     }
 
@@ -195,14 +196,17 @@ impl<'a> Scope<'a> {
     }
 
     /// The names of one type, for suggestions. These run out, since thousands of errors would each search them all.
-    pub fn names(self, package: Option<&'a str>, kind: &'a str) -> impl Iterator<Item = &'a str> {
+    pub fn names(self, package: Option<&'a str>, resource_type: ResourceType) -> impl Iterator<Item = &'a str> {
         const MAX_SEARCHED: usize = 2_000_000;
         let package = package.or(self.home.map(|home| &*home.name));
         let packages = self.symbols.packages().filter(move |candidate| {
             let search = || self.symbols.searched.fetch_add(candidate.symbols().len(), Ordering::Relaxed);
             Some(&*candidate.name) == package && search() < MAX_SEARCHED
         });
-        packages.flat_map(PackageSymbols::symbols).filter(move |symbol| symbol.kind == kind).map(|symbol| &*symbol.name)
+        packages
+            .flat_map(PackageSymbols::symbols)
+            .filter(move |symbol| symbol.resource_type == resource_type)
+            .map(|symbol| &*symbol.name)
     }
 }
 
@@ -213,7 +217,7 @@ mod tests {
     #[test]
     fn android_is_built_in() {
         let symbols = Symbols::new(Vec::new(), Vec::new());
-        let white = symbols.scope(0).by_name(Some("android"), "color", "white").unwrap();
+        let white = symbols.scope(0).by_name(Some("android"), ResourceType::Color, "white").unwrap();
         assert_eq!(white.symbol.id, ResId::from_bits(0x0106_000b));
         let width = symbols.attr(ResId::from_bits(0x0101_00f4)).unwrap();
         assert!(width.members.iter().any(|member| member.name == "match_parent" && member.value == u32::MAX));

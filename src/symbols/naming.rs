@@ -1,63 +1,16 @@
-//! The names that a tree gives to types and resources. They are the table's, unless those are obfuscated, repeated, or
+//! The names that a tree gives to resources. They are the table's, unless those are obfuscated, repeated, or
 //! unfit for XML or for a file name.
 
 use std::borrow::Cow;
 
 use foldhash::{HashMap, HashSet};
 
-use super::Symbol;
+use super::{ResourceType, Symbol};
 use crate::binary::ResId;
 use crate::binary::table::{Body, Package, Type};
 
 /// Better names for resources whose own can't be used, as found in file paths and compiled XML.
 pub type NameHints = HashMap<ResId, String>;
-
-/// The types that aapt2 knows.
-pub const STANDARD_TYPES: [&str; 23] = [
-    "anim",
-    "animator",
-    "array",
-    "attr",
-    "bool",
-    "color",
-    "dimen",
-    "drawable",
-    "font",
-    "fraction",
-    "id",
-    "integer",
-    "interpolator",
-    "layout",
-    "menu",
-    "mipmap",
-    "navigation",
-    "plurals",
-    "raw",
-    "string",
-    "style",
-    "transition",
-    "xml",
-];
-
-/// The types whose folders hold files.
-pub const FILE_TYPES: [&str; 13] = [
-    "anim",
-    "animator",
-    "color",
-    "drawable",
-    "font",
-    "interpolator",
-    "layout",
-    "menu",
-    "mipmap",
-    "navigation",
-    "raw",
-    "transition",
-    "xml",
-];
-
-/// The type under which a framework keeps the attributes that aren't public.
-pub const PRIVATE_ATTR: &str = "^attr-private";
 
 /// A name is written out at each use, and kept with each enum that has it.
 const MAX_NAME: usize = 255;
@@ -72,15 +25,6 @@ pub fn is_name_character(c: char) -> bool {
 /// Whether aapt2 takes this name in source.
 pub fn is_resource_name(name: &str) -> bool {
     name.starts_with(|c: char| c.is_alphabetic() || c == '_' || c == '$') && name.chars().all(is_name_character)
-}
-
-/// Whether a type can have this name in a tree, where it also names folders.
-pub fn is_type_name(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_lowercase())
-        && name.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_'))
-        && name.len() <= 32
-        && name != "values"
-        && !is_device_name(name)
 }
 
 /// Whether Windows takes a file with this name, before any extension, for a device.
@@ -98,28 +42,19 @@ fn is_file_name(name: &str) -> bool {
     name.is_ascii() && name.len() <= MAX_FILE_NAME && !name.contains('.') && !is_device_name(name)
 }
 
-pub fn tree_type_name(id: u8, name: &str) -> Cow<'static, str> {
-    // Only the id sets a private attribute apart; source declares and uses it as any other.
-    let name = if name == PRIVATE_ATTR { "attr" } else { name };
-    match STANDARD_TYPES.iter().find(|standard| **standard == name) {
-        Some(standard) => Cow::Borrowed(standard),
-        None if is_type_name(name) => name.to_owned().into(),
-        None => format!("type_{id:#04x}").into(),
-    }
-}
-
-/// The id of the type that a new resource of this kind joins: `attr` rather than `^attr-private`, and then the lowest.
-pub fn type_to_join(package: &Package, kind: &str) -> Option<u8> {
-    let alike = package.types.iter().filter(|known| tree_type_name(known.id, &known.name) == kind);
-    alike.min_by_key(|known| (known.name != kind, known.id)).map(|known| known.id)
+/// The id of the type that a new resource joins: `attr` rather than `^attr-private`, and then the lowest.
+pub fn type_to_join(package: &Package, resource_type: ResourceType) -> Option<u8> {
+    let alike = package.types.iter().filter(|known| ResourceType::of(known) == resource_type);
+    alike.min_by_key(|known| (known.name != resource_type.as_str(), known.id)).map(|known| known.id)
 }
 
 /// For each resource of a type, whether one of its values may be a file's path.
 fn may_be_files(kind: &Type) -> Vec<bool> {
     let mut is_file = vec![false; kind.resources.len()];
-    for entry in
-        kind.groups.iter().filter(|_| kind.name != "string" && kind.name != "id").flat_map(|group| &group.entries)
-    {
+    if matches!(ResourceType::of(kind), ResourceType::String | ResourceType::Id) {
+        return is_file;
+    }
+    for entry in kind.groups.iter().flat_map(|group| &group.entries) {
         is_file[usize::from(entry.index)] |= matches!(entry.body, Body::Value(value) if value.as_string().is_some());
     }
     is_file
@@ -143,28 +78,28 @@ impl<'a> Taken<'a> {
 }
 
 pub(super) fn name_resources(package: &Package, hints: &NameHints) -> Vec<Symbol> {
-    let mut taken: HashMap<Cow<str>, Taken> = HashMap::default();
+    let mut taken: HashMap<ResourceType, Taken> = HashMap::default();
     let (mut symbols, mut unnamed) = (Vec::new(), Vec::new());
     for kind in &package.types {
-        let (tree_kind, is_file) = (tree_type_name(kind.id, &kind.name), may_be_files(kind));
-        let taken = taken.entry(tree_kind.clone()).or_default();
+        let (resource_type, is_file) = (ResourceType::of(kind), may_be_files(kind));
+        let taken = taken.entry(resource_type).or_default();
         for (index, name, resource) in kind.named() {
             let is_file = is_file[usize::from(index)];
             if !taken.claim(name.into(), is_file) {
                 unnamed.push((symbols.len(), is_file));
             }
             let (id, name) = (package.id_of(kind, index), name.to_owned().into());
-            symbols.push(Symbol { id, kind: tree_kind.clone(), name, is_public: resource.is_public, attr: None });
+            symbols.push(Symbol { id, resource_type, name, is_public: resource.is_public, attr: None });
         }
     }
     // Only now, so that a made-up name never takes one that a later resource really has.
     for (at, is_file) in unnamed {
-        let Symbol { id, kind, name, .. } = &mut symbols[at];
-        let taken = taken.entry(kind.clone()).or_default();
+        let Symbol { id, resource_type, name, .. } = &mut symbols[at];
+        let taken = taken.entry(*resource_type).or_default();
         let stem = if is_resource_name(name) && name.len() < 100 && name.is_ascii() {
             name.replace('.', "_")
         } else {
-            kind.to_string()
+            resource_type.to_string()
         };
         let numbered = (0..).map(|tries| format!("{stem}_{id}{}", "_".repeat(tries)));
         let chosen =

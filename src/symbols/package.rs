@@ -4,15 +4,14 @@ use std::borrow::Cow;
 
 use super::name_hash::name_hash;
 use super::naming::{NameHints, name_resources};
-use super::{Attr, builtin};
+use super::{Attr, ResourceType, builtin};
 use crate::binary::ResId;
 use crate::binary::table::{Body, Library, Package, Table};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Symbol {
     pub id: ResId,
-    /// The type, as a tree names it.
-    pub kind: Cow<'static, str>,
+    pub resource_type: ResourceType,
     /// Valid, and unique within its package and type, whatever the table calls the resource.
     pub name: Cow<'static, str>,
     pub is_public: bool,
@@ -32,19 +31,21 @@ pub struct PackageSymbols {
 impl PackageSymbols {
     pub fn new(name: String, id: u8, mut symbols: Vec<Symbol>) -> Self {
         symbols.sort_by_key(|symbol| symbol.id);
-        let mut by_name: Vec<_> = symbols.iter().map(|symbol| name_hash(&symbol.kind, &symbol.name)).zip(0..).collect();
-        by_name.sort_unstable_by_key(|&(hash, at)| (hash, &symbols[at as usize].name, &symbols[at as usize].kind, at));
+        let mut by_name: Vec<_> =
+            symbols.iter().map(|symbol| name_hash(symbol.resource_type.as_str(), &symbol.name)).zip(0..).collect();
+        by_name.sort_unstable_by_key(|&(hash, at)| {
+            (hash, &symbols[at as usize].name, &symbols[at as usize].resource_type, at)
+        });
         Self { name: name.into(), id, symbols: symbols.into(), by_name: by_name.into() }
     }
 
     pub fn of(package: &Package, hints: &NameHints) -> Self {
         let mut symbols = Self::new(package.name.clone(), package.id, name_resources(package, hints));
-        for kind in &package.types {
+        for kind in package.types.iter().filter(|kind| ResourceType::of(kind) == ResourceType::Attr) {
             // An attribute that is defined in several configurations goes by the least of them.
             let mut groups: Vec<_> = kind.groups.iter().collect();
             groups.sort_by(|a, b| b.variant.cmp(&a.variant));
-            let is_attr = super::tree_type_name(kind.id, &kind.name) == "attr";
-            for entry in groups.iter().filter(|_| is_attr).flat_map(|group| &group.entries) {
+            for entry in groups.iter().flat_map(|group| &group.entries) {
                 symbols.define_attr(package.id_of(kind, entry.index), &entry.body);
             }
         }
@@ -61,7 +62,9 @@ impl PackageSymbols {
             symbols.iter_mut().for_each(|symbol| symbol.id = ResId::new(id, symbol.id.type_id(), symbol.id.entry()));
             if package.name == builtin::ANDROID.name {
                 symbols.retain(|symbol| {
-                    builtin::ANDROID.by_name(&symbol.kind, &symbol.name).is_none_or(|known| known.id != symbol.id)
+                    builtin::ANDROID
+                        .by_name(symbol.resource_type, &symbol.name)
+                        .is_none_or(|known| known.id != symbol.id)
                 });
             }
             Some(Self::new(package.name.clone(), id, symbols))
@@ -71,7 +74,8 @@ impl PackageSymbols {
 
     /// Notes what the attribute with this id accepts.
     pub fn define_attr(&mut self, id: ResId, body: &Body) {
-        let id_name = |key| self.by_id(key).filter(|symbol| symbol.kind == "id").map(|symbol| &*symbol.name);
+        let id_name =
+            |key| self.by_id(key).filter(|symbol| symbol.resource_type == ResourceType::Id).map(|symbol| &*symbol.name);
         let attr = if let Body::Bag(bag) = body { Attr::from_bag(bag, id_name) } else { None };
         if let Some(at) = self.position_of(id) {
             self.symbols.to_mut()[at].attr = attr;
@@ -86,20 +90,20 @@ impl PackageSymbols {
         self.position_of(id).map(|at| &self.symbols[at])
     }
 
-    pub fn by_name(&self, kind: &str, name: &str) -> Option<&Symbol> {
-        self.position_named(kind, name).map(|at| &self.symbols[at])
+    pub fn by_name(&self, resource_type: ResourceType, name: &str) -> Option<&Symbol> {
+        self.position_named(resource_type, name).map(|at| &self.symbols[at])
     }
 
     pub(super) fn position_of(&self, id: ResId) -> Option<usize> {
         (id.package() == self.id).then(|| self.symbols.binary_search_by_key(&id, |symbol| symbol.id).ok())?
     }
 
-    pub(super) fn position_named(&self, kind: &str, name: &str) -> Option<usize> {
-        let wanted = name_hash(kind, name);
+    pub(super) fn position_named(&self, resource_type: ResourceType, name: &str) -> Option<usize> {
+        let wanted = name_hash(resource_type.as_str(), name);
         let compare = |&(hash, at): &(u32, u32)| {
             hash.cmp(&wanted).then_with(|| {
                 let symbol = &self.symbols[at as usize];
-                (&*symbol.name, &*symbol.kind).cmp(&(name, kind))
+                (&*symbol.name, &symbol.resource_type).cmp(&(name, &resource_type))
             })
         };
         self.by_name.binary_search_by(compare).ok().map(|at| self.by_name[at].1 as usize)

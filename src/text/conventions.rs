@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::styled;
 use crate::binary::table::{Bag, Body, Table};
 use crate::binary::{ResId, ValueType, parse_hex};
-use crate::symbols::Scope;
+use crate::symbols::{ResourceType, Scope};
 
 /// The default is what aapt2 does with source.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -55,8 +55,9 @@ impl Conventions {
         let mut array_keys: HashMap<ArrayKeys, usize> = HashMap::default();
         let mut dynamic_lead = [0i64; 256];
         for (_, kind) in table.types() {
+            let is_array = ResourceType::of(kind) == ResourceType::Array;
             for entry in kind.groups.iter().flat_map(|group| &group.entries) {
-                if let (Body::Bag(bag), "array") = (&entry.body, kind.name.as_str()) {
+                if is_array && let Body::Bag(bag) = &entry.body {
                     ArrayKeys::of(bag)
                         .into_iter()
                         .for_each(|keys| *array_keys.entry(keys).or_default() += bag.items.len());

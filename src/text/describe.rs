@@ -8,7 +8,7 @@ use super::{Conventions, Dialect};
 use crate::binary::table::BagItem;
 use crate::binary::{ResId, Strings, Value};
 use crate::diagnostic::printable;
-use crate::symbols::Scope;
+use crate::symbols::{ResourceType, Scope};
 
 /// `48dp`, `@string/app_name`, `"text" <b 0-3>`. `attr` is the attribute that the value is for, whose enums and flags
 /// then go by name. The text is safe to show on a terminal.
@@ -30,22 +30,25 @@ pub fn describe(value: Value, strings: &Strings, attr: Option<ResId>, scope: Sco
 }
 
 /// The key of the item at `position` in a bag of this type: `android:textColor`, `[2]`, `few`, `^format`.
-pub fn describe_key(kind: &str, key: ResId, position: usize, scope: Scope) -> String {
+pub fn describe_key(resource_type: ResourceType, key: ResId, position: usize, scope: Scope) -> String {
     let special = [
         ("^format", BagItem::FORMATS),
         ("^min", BagItem::MIN),
         ("^max", BagItem::MAX),
         ("^l10n", BagItem::LOCALIZATION),
     ];
-    if kind == "array" {
+    if resource_type == ResourceType::Array {
         return format!("[{position}]");
     }
     if let Some((name, _)) = special.iter().chain(&BagItem::QUANTITIES).find(|(_, known)| *known == key) {
         return (*name).to_owned();
     }
     let mut out = String::new();
-    let implied =
-        scope.symbols.by_id(key).map(|found| &*found.symbol.kind).filter(|kind| ["attr", "id"].contains(kind));
+    let implied = scope
+        .symbols
+        .by_id(key)
+        .map(|found| found.symbol.resource_type)
+        .filter(|key_type| matches!(key_type, ResourceType::Attr | ResourceType::Id));
     print_target(&mut out, key, implied, scope);
     out
 }

@@ -8,7 +8,7 @@ use super::{Dialect, number};
 use crate::Diagnostic;
 use crate::binary::{ResId, Value, ValueType, parse_hex};
 use crate::diagnostic::did_you_mean;
-use crate::symbols::{Attr, Formats, Member, STANDARD_TYPES};
+use crate::symbols::{Attr, Formats, Member, ResourceType};
 
 /// What a place with no attribute definition accepts.
 pub static ANYTHING: Attr = Attr::plain(Formats::ANY);
@@ -63,9 +63,9 @@ impl Dialect<'_> {
             [b'?', ..]
                 if text
                     .split_once('/')
-                    .is_none_or(|(kind, _)| kind.ends_with("attr") || kind.ends_with("attr-private")) =>
+                    .is_none_or(|(head, _)| head.ends_with("attr") || head.ends_with("attr-private")) =>
             {
-                parse_target(&text[1..], Some("attr"), element, self.scope)
+                parse_target(&text[1..], Some(ResourceType::Attr), element, self.scope)
             }
             _ => return Ok(number::parse(text, attr.formats).or_else(|| parse_members(text, attr))),
         };
@@ -235,8 +235,11 @@ fn mismatch(text: &str, attr: &Attr) -> Diagnostic {
         expected.push(format!("one of {}", names().collect::<Vec<_>>().join(joiner)));
     }
     expected.push("a reference".into());
-    let help = match text.strip_prefix('@').and_then(|rest| super::Name::parse(rest.trim_start_matches('+'), None)) {
-        Some(name) => did_you_mean(name.kind, STANDARD_TYPES),
+    let help = match text
+        .strip_prefix('@')
+        .and_then(|rest| super::Spelling::parse(rest.trim_start_matches('+'))?.type_name)
+    {
+        Some(type_name) => did_you_mean(type_name, ResourceType::standard_names()),
         None => text.split('|').map(str::trim_ascii).find(|word| attr.member_named(word).is_none()).and_then(|word| {
             did_you_mean(
                 word,

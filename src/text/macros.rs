@@ -8,9 +8,8 @@ use super::styled::Content;
 use super::{Conventions, Dialect, Name};
 use crate::Diagnostic;
 use crate::binary::{Span, Strings, Value};
-use crate::symbols::{Attr, Macro};
+use crate::symbols::{Attr, Macro, ResourceType};
 
-pub const MACRO: &str = "macro";
 const MAX_CHAIN: usize = 100;
 
 pub fn read(element: Element, file: &SourceFile, conventions: &Conventions) -> Result<Macro, Diagnostic> {
@@ -50,7 +49,11 @@ impl<'a> Dialect<'a> {
     }
 
     fn find_macro(self, text: &str) -> Option<Result<&'a Macro, Diagnostic>> {
-        let name = Name { package: None, kind: MACRO, name: text.trim_ascii().strip_prefix("@macro/")? };
+        let name = Name {
+            package: None,
+            resource_type: ResourceType::MACRO,
+            name: text.trim_ascii().strip_prefix("@macro/")?,
+        };
         match self.scope.symbols.macros.get(name.name) {
             Some(found) => Some(Ok(found)),
             // A decoded table may have a real type of this name.

@@ -20,4 +20,4 @@ pub(crate) mod versions;
 
 pub(crate) use self::conventions::{ArrayKeys, Conventions, Dialect, SpanOrder};
 pub(crate) use self::describe::{describe, describe_key};
-pub(crate) use self::reference::{Name, created_id};
+pub(crate) use self::reference::{Name, Spelling, created_id};

@@ -7,30 +7,46 @@ use super::source::Element;
 use crate::Diagnostic;
 use crate::binary::{ResId, parse_hex};
 use crate::diagnostic::did_you_mean;
-use crate::symbols::{Found, PRIVATE_ATTR, STANDARD_TYPES, Scope, Symbol};
+use crate::symbols::{Found, ResourceType, Scope, Symbol};
 
 /// A resource as text names it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Name<'a> {
     /// `None` for the package that the text is in.
     pub package: Option<&'a str>,
-    pub kind: &'a str,
+    pub resource_type: ResourceType,
     pub name: &'a str,
 }
 
-impl<'a> Name<'a> {
-    /// Reads `[*][package:][type/]name`, in which the package may also follow the type. A missing type is `kind`.
-    pub fn parse(text: &'a str, kind: Option<&'a str>) -> Option<Self> {
+/// The parts of a name as it is written. What stands for its type may be no type at all.
+#[derive(Debug, Clone, Copy)]
+pub struct Spelling<'a> {
+    pub package: Option<&'a str>,
+    pub type_name: Option<&'a str>,
+    pub name: &'a str,
+}
+
+impl<'a> Spelling<'a> {
+    /// Reads `[*][package:][type/]name`, in which the package may also follow the type.
+    pub fn parse(text: &'a str) -> Option<Self> {
         // `*` asks for a private symbol, which is never refused here.
         let text = text.strip_prefix('*').unwrap_or(text);
         let (head, name) = text.split_once('/').map_or((None, text), |(head, name)| (Some(head), name));
         let qualified =
             |part: &'a str| part.split_once(':').map_or((None, part), |(package, rest)| (Some(package), rest));
         let (late_package, name) = qualified(name);
-        let (package, kind) = head.map(qualified).or(kind.map(|kind| (None, kind)))?;
-        let kind = if kind == PRIVATE_ATTR { "attr" } else { kind };
-        let package = package.or(late_package);
-        (!name.is_empty() && !kind.is_empty() && package != Some("")).then_some(Self { package, kind, name })
+        let (package, type_name) = head.map(qualified).unzip();
+        let package = package.flatten().or(late_package);
+        (!name.is_empty() && type_name != Some("") && package != Some("")).then_some(Self { package, type_name, name })
+    }
+}
+
+impl<'a> Name<'a> {
+    /// Reads a [`Spelling`]. `implied` is the type if the text has none.
+    pub fn parse(text: &'a str, implied: Option<ResourceType>) -> Option<Self> {
+        let Spelling { package, type_name, name } = Spelling::parse(text)?;
+        let resource_type = type_name.map_or(implied, ResourceType::from_name)?;
+        Some(Self { package, resource_type, name })
     }
 
     /// An `xmlns` prefix of the element may stand for a package.
@@ -41,7 +57,7 @@ impl<'a> Name<'a> {
     }
 
     pub fn find(self, scope: Scope<'_>) -> Option<Found<'_>> {
-        scope.by_name(self.package, self.kind, self.name)
+        scope.by_name(self.package, self.resource_type, self.name)
     }
 
     pub fn resolve(self, scope: Scope) -> Result<ResId, Diagnostic> {
@@ -55,7 +71,7 @@ impl<'a> Name<'a> {
             Some(package) if !scope.symbols.has_package_named(package) => {
                 Some(format!("no package `{package}` is known; give its APK with --framework"))
             }
-            _ => did_you_mean(self.name, scope.names(self.package, self.kind))
+            _ => did_you_mean(self.name, scope.names(self.package, self.resource_type))
                 .or_else(|| in_android.find(scope).map(|_| format!("did you mean `{in_android}`?")))
                 .or_else(|| {
                     is_foreign.then(|| "a private resource needs its ROM's framework, given with --framework".into())
@@ -66,55 +82,66 @@ impl<'a> Name<'a> {
 
     /// Whether text with this name after `@` is meant as a reference. Otherwise it is a string, as for aapt2.
     pub fn is_plausible(self, scope: Scope) -> bool {
-        STANDARD_TYPES.contains(&self.kind) || self.find(scope).is_some()
+        self.resource_type.is_standard() || self.find(scope).is_some()
     }
 }
 
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.package.map_or(Ok(()), |package| write!(f, "{package}:"))?;
-        write!(f, "{}/{}", self.kind, self.name)
+        write!(f, "{}/{}", self.resource_type, self.name)
     }
 }
 
 /// The `id` that `@+id/name` asks to have made.
 pub fn created_id(text: &str) -> Option<Name<'_>> {
-    Name::parse(text.trim_ascii().strip_prefix("@+")?, None).filter(|name| name.kind == "id")
+    Name::parse(text.trim_ascii().strip_prefix("@+")?, None).filter(|name| name.resource_type == ResourceType::Id)
 }
 
 /// Reads what follows `@` or `?`, or stands where only a resource can: a number or a name.
 pub fn parse_target(
     text: &str,
-    kind: Option<&str>,
+    implied: Option<ResourceType>,
     element: Option<Element>,
     scope: Scope,
 ) -> Option<Result<ResId, Diagnostic>> {
     if let Some(bits) = parse_hex(text) {
         return Some(Ok(ResId::from_bits(bits)));
     }
-    let name = Name::parse(text, kind)?.seen_from(element, scope);
+    let Some(name) = Name::parse(text, implied) else {
+        let Spelling { package, type_name, name } = Spelling::parse(text)?;
+        return type_name.and(apktool_dummy_id(package, name)).map(Ok);
+    };
+    let name = name.seen_from(element, scope);
     match name.find(scope) {
         Some(found) => Some(Ok(found.symbol.id)),
-        // What Apktool calls an id that its framework lacks.
-        None if let Some(bits) = name.package.and(name.name.strip_prefix("APKTOOL_DUMMY_")).and_then(parse_hex) => {
-            Some(Ok(ResId::from_bits(bits)))
-        }
+        None if let Some(id) = apktool_dummy_id(name.package, name.name) => Some(Ok(id)),
         None => name.is_plausible(scope).then(|| Err(name.not_found(scope))),
     }
 }
 
+/// The id in `android:type/APKTOOL_DUMMY_0x01020304`, which is what Apktool calls one that its framework lacks.
+fn apktool_dummy_id(package: Option<&str>, name: &str) -> Option<ResId> {
+    package.and(name.strip_prefix("APKTOOL_DUMMY_")).and_then(parse_hex).map(ResId::from_bits)
+}
+
 /// The reverse of [`parse_target`]: the name if there is one that leads back to the id, and otherwise the number.
 /// `implied` is the type that the place calls for, which is then left out. Returns the symbol that it named.
-pub fn print_target<'a>(out: &mut String, id: ResId, implied: Option<&str>, scope: Scope<'a>) -> Option<&'a Symbol> {
+pub fn print_target<'a>(
+    out: &mut String,
+    id: ResId,
+    implied: Option<ResourceType>,
+    scope: Scope<'a>,
+) -> Option<&'a Symbol> {
     let start = out.len();
     if let Some(Found { package, symbol }) =
-        scope.symbols.by_id(id).filter(|found| implied.is_none_or(|kind| found.symbol.kind == kind))
+        scope.symbols.by_id(id).filter(|found| implied.is_none_or(|implied| found.symbol.resource_type == implied))
     {
         if !scope.is_home(package) {
             out.extend([if symbol.is_public { "" } else { "*" }, &package.name, ":"]);
         }
         if implied.is_none() {
-            out.extend([&symbol.kind, "/"]);
+            out.extend([symbol.resource_type.as_str(), "/"]);
         }
         out.push_str(&symbol.name);
         let is_plain = scope.is_home(package)
@@ -138,11 +165,11 @@ mod tests {
 
     #[test]
     fn every_spelling_of_a_name_is_read() {
-        let expected = Some(Name { package: Some("android"), kind: "id", name: "list" });
+        let expected = Some(Name { package: Some("android"), resource_type: ResourceType::Id, name: "list" });
         for text in ["android:id/list", "*android:id/list", "id/android:list", "android:list"] {
-            assert_eq!(Name::parse(text, Some("id")), expected, "{text}");
+            assert_eq!(Name::parse(text, Some(ResourceType::Id)), expected, "{text}");
         }
-        for text in ["list", "id/", ":id/list", "/list"] {
+        for text in ["list", "id/", ":id/list", "/list", "Id/list"] {
             assert_eq!(Name::parse(text, None), None, "{text}");
         }
     }

@@ -8,6 +8,7 @@ use crate::binary::{ResId, attr_id};
 use crate::config::{Config, Device, Dimensions};
 use crate::error::{Context, Result, bail, error};
 use crate::runtime::{Assets, Cookie, Entry, ResolveError, Value};
+use crate::symbols::ResourceType;
 
 const FREEFORM_ARRAY: &str = "preloaded_freeform_multi_window_drawables";
 const FREEFORM_SWITCH: &str = "bool/config_freeformWindowManagement";
@@ -165,10 +166,12 @@ impl<'a> Zygote<'a> {
             varies |= self.chain_varies_by(id);
             let is_blank =
                 self.assets.resolve(id, None).is_ok_and(|end| end.value.text().is_none() && !end.value.kind.is_color());
-            varies |= match self.assets.name(id).map(|name| name.kind) {
+            varies |= match self.assets.resource_type(id) {
                 _ if is_blank => continue,
-                Some("color") if attribute.id != attr_id::DRAWABLE => self.load(id, Role::Color, open),
-                Some("color" | "drawable" | "mipmap") | None => self.load(id, Role::Drawable, open),
+                Some(ResourceType::Color) if attribute.id != attr_id::DRAWABLE => self.load(id, Role::Color, open),
+                Some(ResourceType::Color | ResourceType::Drawable | ResourceType::Mipmap) | None => {
+                    self.load(id, Role::Drawable, open)
+                }
                 Some(_) => continue,
             };
         }

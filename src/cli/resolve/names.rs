@@ -4,7 +4,7 @@ use crate::ResId;
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Result, bail, error};
 use crate::runtime::{Assets, Cookie, Name, ResolveError};
-use crate::symbols::{NameHints, PackageSymbols, Scope, Symbol, Symbols};
+use crate::symbols::{NameHints, PackageSymbols, ResourceType, Scope, Symbol, Symbols};
 
 /// The tables' own names, then those that a decoded tree would use, which include Android's public ones.
 pub struct Names<'a> {
@@ -37,7 +37,11 @@ impl<'a> Names<'a> {
     pub fn of(&self, id: ResId) -> Option<Name<'_>> {
         self.assets.name(id).or_else(|| {
             let found = self.symbols.by_id(id)?;
-            Some(Name { package: &found.package.name, kind: &found.symbol.kind, entry: &found.symbol.name })
+            Some(Name {
+                package: &found.package.name,
+                kind: found.symbol.resource_type.as_str(),
+                entry: &found.symbol.name,
+            })
         })
     }
 
@@ -58,8 +62,12 @@ impl<'a> Names<'a> {
         fault.message(|id| self.short(id))
     }
 
+    pub fn resource_type(&self, id: ResId) -> Option<ResourceType> {
+        self.symbols.by_id(id).map(|found| found.symbol.resource_type)
+    }
+
     pub fn is_attribute(&self, id: ResId) -> bool {
-        self.symbols.by_id(id).is_some_and(|found| found.symbol.kind == "attr")
+        self.resource_type(id) == Some(ResourceType::Attr)
     }
 
     pub fn find(&self, text: &str) -> Result<ResId> {
@@ -69,7 +77,9 @@ impl<'a> Names<'a> {
         let Some(name) = Name::parse(text, self.home_name()) else {
             bail!("`{text}` is neither `type/name` nor an id such as 0x7f010000{}", self.suggest(text, "", text));
         };
-        let in_tree = || Some(self.scope().by_name(Some(name.package), name.kind, name.entry)?.symbol.id);
+        let in_tree = || {
+            Some(self.scope().by_name(Some(name.package), ResourceType::from_name(name.kind)?, name.entry)?.symbol.id)
+        };
         self.assets.identifier(text, self.apk).or_else(in_tree).ok_or_else(|| {
             if name.package != self.home_name() && !self.symbols.has_package_named(name.package) {
                 return error!("no package named `{}` is loaded; add it with --with", name.package);
@@ -92,12 +102,14 @@ impl<'a> Names<'a> {
     fn suggest(&self, text: &str, package: &str, entry: &str) -> String {
         let package = if package.is_empty() { self.home_name() } else { package };
         let symbols = || self.symbols.own().iter().filter(|own| own.name == package).flat_map(PackageSymbols::symbols);
-        let spell = |symbol: &Symbol| format!("{}/{}", symbol.kind, symbol.name);
-        let kind = text.split_once('/').map_or("", |(kind, _)| kind);
-        let of_kind = self.scope().names(Some(package), kind).map(|name| format!("{kind}/{name}"));
+        let spell = |symbol: &Symbol| format!("{}/{}", symbol.resource_type, symbol.name);
+        let stated = text.split_once('/').and_then(|(type_name, _)| ResourceType::from_name(type_name));
+        let of_type = stated
+            .into_iter()
+            .flat_map(|stated| self.scope().names(Some(package), stated).map(move |name| format!("{stated}/{name}")));
         let elsewhere =
             symbols().find(|symbol| symbol.name == entry).map(|it| format!("did you mean `{}`?", spell(it)));
-        let help = elsewhere.or_else(|| did_you_mean(text, of_kind.chain(symbols().map(spell))));
+        let help = elsewhere.or_else(|| did_you_mean(text, of_type.chain(symbols().map(spell))));
         help_suffix(help)
     }
 }

@@ -7,6 +7,7 @@ use crate::ResId;
 use crate::diagnostic::printable;
 use crate::error::Result;
 use crate::runtime::{Entry, Theme, Value, Verdict};
+use crate::symbols::ResourceType;
 use crate::text::{describe, describe_key};
 
 pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<&Theme>) -> Result<()> {
@@ -25,9 +26,10 @@ pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<
         ))?;
     }
     if let Some((bag, end)) = answer.bag.as_ref().zip(answer.end()) {
-        let kind = names.of(end.id).map_or("", |name| name.kind);
+        // A bag that has no name shows its keys, as a style does.
+        let resource_type = names.resource_type(end.id).unwrap_or(ResourceType::Style);
         for (position, item) in bag.items.iter().enumerate() {
-            let key = describe_key(kind, item.key, position, names.scope());
+            let key = describe_key(resource_type, item.key, position, names.scope());
             let mut text = format!("    {key} = {}", literal(item.value, item.key, names));
             if let Some(Ok(target)) = names.assets.follow(item.value, theme).last().filter(|end| !is_bag(end)) {
                 text += &format!(" -> {}", literal(target.value, item.key, names));

@@ -34,17 +34,16 @@ pub fn jobs_of<'a>(
                 .resource
                 .as_ref()
                 .filter(|_| text.is_some())
-                .map(|resource| (resource.kind, resource.name.to_owned()));
+                .map(|resource| (resource.resource_type, resource.name.to_owned()));
             let unit =
                 text.as_ref().zip(document.as_ref()).map(|(text, document)| Unit::new(text, document.root(), resource));
             let mut jobs = vec![Job { source, unit, inline_entry: None }];
             let mut next = 0;
             while let Some((job, resource)) = jobs.get(next).zip(source.resource.as_ref()) {
                 for (_, unit) in job.unit.iter().flat_map(Unit::inline_units).collect::<Vec<_>>() {
-                    let inline_entry = unit
-                        .resource
-                        .as_ref()
-                        .map(|(kind, name)| format!("res/{kind}{}/{name}.xml", resource.folder.entry_suffix));
+                    let inline_entry = unit.resource.as_ref().map(|(resource_type, name)| {
+                        format!("res/{resource_type}{}/{name}.xml", resource.folder.entry_suffix)
+                    });
                     jobs.push(Job { source, unit: Some(unit), inline_entry });
                 }
                 next += 1;
@@ -81,7 +80,7 @@ pub fn package_sources<'a>(
         let Some(resource) = &job.source.resource else { continue };
         let shows_flags = project.kind != Kind::Decoded && job.unit.as_ref().is_some_and(Unit::uses_feature_flags);
         package.files.push(FileResource {
-            kind: resource.kind,
+            resource_type: resource.resource_type,
             name: job.unit.as_ref().and_then(|unit| unit.resource.as_ref()).map_or(resource.name, |(_, name)| name),
             config: &resource.folder.config,
             precedence: resource.folder.dropped_version,

@@ -112,7 +112,7 @@ impl Compiled {
         let name = |id| {
             let symbol = self.parts.symbols.own().iter().find_map(|package| package.by_id(id));
             let symbol = symbol.or_else(|| retired.get(&id).copied());
-            symbol.map_or(format!("resource {id}"), |symbol| format!("{}/{}", symbol.kind, symbol.name))
+            symbol.map_or(format!("resource {id}"), |symbol| format!("{}/{}", symbol.resource_type, symbol.name))
         };
         let warnings = match moved.first() {
             Some(&(from, to)) => {

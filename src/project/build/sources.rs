@@ -6,13 +6,13 @@ use super::project::{Kind, Project};
 use crate::Diagnostic;
 use crate::apk::Blob;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
-use crate::diagnostic::did_you_mean;
 use crate::project::folders::{FolderConfig, FolderReader, Versions};
 use crate::project::paths::{PACKAGES, RELOCATED, RESOURCES, is_resource_litter};
 use crate::project::record::FileKey;
 use crate::project::settings::{Contents, FileSettings, Form};
 use crate::project::tree::Tree;
-use crate::symbols::{STANDARD_TYPES, is_name_character, is_type_name};
+use crate::symbols::{ResourceType, is_name_character};
+use crate::text::link::unknown_type;
 
 static NO_SETTINGS: FileSettings =
     FileSettings { entry: None, form: None, raw_text: None, uncompressed: None, uses_feature_flags: false };
@@ -49,7 +49,7 @@ impl FileSource<'_> {
 }
 
 pub struct Resource<'t> {
-    pub kind: &'t str,
+    pub resource_type: ResourceType,
     pub name: &'t str,
     pub folder: FolderConfig,
     /// The entry that it has unless the settings name another.
@@ -138,24 +138,23 @@ impl<'t> Sorter<'t> {
         let package = found.ok_or_else(|| fault("no [[package]] in arscribe.toml has this folder"))?;
         let Some(folder) = self.folder(&path[..path.len() - file_name.len() - 1], folder_name)? else { return Ok(()) };
 
-        let kind = split_folder(folder_name).0;
-        if kind.eq_ignore_ascii_case("values") {
-            if Form::of_resource("values", file_name) != Form::Xml {
+        // The one sound folder that is not a type's is `values`.
+        let Some(resource_type) = ResourceType::of_folder(split_folder(folder_name).0) else {
+            if Form::of_extension(file_name) != Form::Xml {
                 return Err(fault("a file of values must end in .xml"));
             }
             self.sources.values.push(ValuesSource { path, content, package, folder });
             return Ok(());
-        }
+        };
         let name = file_name.split('.').next().unwrap_or(file_name);
         if let Some(c) = name.chars().find(|&c| !is_name_character(c)) {
             return Err(fault(&format!("a resource's name cannot have `{c}`"))
                 .with_help("use letters, digits and `_`".to_owned()));
         }
-        let kind = STANDARD_TYPES.iter().find(|standard| standard.eq_ignore_ascii_case(kind)).copied().unwrap_or(kind);
-        let own_entry = format!("{RESOURCES}/{kind}{}/{file_name}", folder.entry_suffix);
+        let own_entry = format!("{RESOURCES}/{resource_type}{}/{file_name}", folder.entry_suffix);
         let entry = settings.entry.clone().unwrap_or_else(|| own_entry.clone());
-        let form = settings.form.unwrap_or_else(|| Form::of_resource(kind, file_name));
-        let resource = Some(Resource { kind, name, folder, own_entry });
+        let form = settings.form.unwrap_or_else(|| Form::of_resource(resource_type, file_name));
+        let resource = Some(Resource { resource_type, name, folder, own_entry });
         self.sources.files.push(FileSource { path, content, settings, entry, form, package, resource });
         Ok(())
     }
@@ -165,11 +164,10 @@ impl<'t> Sorter<'t> {
         if let Some(known) = self.folders.get(path) {
             return Ok(known.clone());
         }
-        let (kind, qualifiers) = split_folder(name);
+        let (type_name, qualifiers) = split_folder(name);
         let folder = match self.reader.config(qualifiers) {
-            _ if !is_type_name(&kind.to_ascii_lowercase()) && !kind.eq_ignore_ascii_case("values") => {
-                Err(Diagnostic::error(format!("`{kind}` is not a resource type"))
-                    .with_help(did_you_mean(kind, STANDARD_TYPES.into_iter().chain(["values"]))))
+            _ if ResourceType::of_folder(type_name).is_none() && !type_name.eq_ignore_ascii_case("values") => {
+                Err(unknown_type(type_name))
             }
             Err(fault) => Err(Diagnostic::error(fault.message).with_help(fault.help)),
             Ok(folder) => Ok(folder),
@@ -183,9 +181,7 @@ impl<'t> Sorter<'t> {
 fn drop_superseded(files: &mut Vec<FileSource>) {
     let mut latest: HashMap<_, u16> = HashMap::default();
     let key = |file: &FileSource| {
-        file.resource
-            .as_ref()
-            .map(|it| (file.package, it.kind.to_owned(), it.name.to_owned(), it.folder.config.clone()))
+        file.resource.as_ref().map(|it| (file.package, it.resource_type, it.name.to_owned(), it.folder.config.clone()))
     };
     let version = |file: &FileSource| file.resource.as_ref().map_or(0, |resource| resource.folder.dropped_version);
     for file in files.iter().filter(|file| version(file) > 0) {

@@ -12,16 +12,21 @@ use crate::error::{Context, Result};
 use crate::project::folders::entry_suffix;
 use crate::project::paths::RESOURCES;
 use crate::project::settings::Form;
+use crate::symbols::ResourceType;
 use crate::text::versions::{Reach, add_entries, split_xml};
 
 pub fn add_copies(Parts { table, entries, .. }: &mut Parts, min_sdk: u16, limits: &Limits) -> Result<()> {
     let positions: HashMap<String, usize> = entries.iter().map(|entry| entry.name.clone()).zip(0..).collect();
-    for kind in table.packages.iter_mut().flat_map(|package| &mut package.types).filter(|kind| kind.name != "string") {
+    for kind in table.packages.iter_mut().flat_map(|package| &mut package.types) {
+        let resource_type = ResourceType::of(kind);
+        if resource_type == ResourceType::String {
+            continue;
+        }
         let mut copies = Vec::new();
         for (variant, entry) in kind.groups.iter().flat_map(|group| group.entries.iter().map(|it| (&group.variant, it)))
         {
             let Body::Value(value) = entry.body else { continue };
-            let path = table.strings.text_of(value).filter(|path| Form::of_resource(&kind.name, path) == Form::Xml);
+            let path = table.strings.text_of(value).filter(|path| Form::of_resource(resource_type, path) == Form::Xml);
             let Some((path, &at)) = path.and_then(|path| positions.get_key_value(path)) else { continue };
             let Some((_, file_name)) = path.strip_prefix("res/").and_then(|rest| rest.split_once('/')) else {
                 continue;

@@ -11,6 +11,7 @@ use crate::error::{Context, Error, Result, error};
 use crate::project::cache::NinePatch;
 use crate::project::paths::is_resource_litter;
 use crate::project::settings::{FileSettings, Form};
+use crate::symbols::ResourceType;
 use crate::text::document::{self, RawText};
 
 /// Larger entries are streamed, unless they turn out to need decoding.
@@ -51,7 +52,7 @@ impl Decoder<'_> {
                 (
                     format!("{}/{name}", folder.in_tree),
                     Some(format!("{}/{name}", folder.in_apk)),
-                    Form::of_resource(&symbol.kind, &name),
+                    Form::of_resource(symbol.resource_type, &name),
                 )
             }
         };
@@ -68,7 +69,9 @@ impl Decoder<'_> {
         let (entry, limits) = (file.entry, &self.options.limits);
         let (may_be_xml, may_be_nine_patch) = match &file.role {
             Role::Manifest => (true, false),
-            Role::Resource { symbol, .. } => (symbol.kind != "raw", symbol.kind != "raw"),
+            Role::Resource { symbol, .. } => {
+                (symbol.resource_type != ResourceType::Raw, symbol.resource_type != ResourceType::Raw)
+            }
             Role::Other { may_be_xml, .. } => (*may_be_xml, false),
         };
         if !may_be_xml {

@@ -5,7 +5,7 @@ use crate::apk::Archive;
 use crate::binary::ResId;
 use crate::binary::table::{Body, Table};
 use crate::binary::xml::Xml;
-use crate::symbols::{NameHints, is_resource_name};
+use crate::symbols::{NameHints, ResourceType, is_resource_name};
 
 pub(crate) fn find(table: &Table, archive: Option<&Archive>, limits: &Limits) -> NameHints {
     let (mut hints, mut compiled, mut lacks_attr_names) = (NameHints::default(), Vec::new(), false);
@@ -13,8 +13,9 @@ pub(crate) fn find(table: &Table, archive: Option<&Archive>, limits: &Limits) ->
     if !table.types().any(|(_, kind)| kind.named().any(|(_, name, _)| is_lost(name))) {
         return hints;
     }
-    for (package, kind) in table.types().filter(|(_, kind)| kind.name != "string") {
-        lacks_attr_names |= kind.name == "attr" && kind.named().any(|(_, name, _)| is_lost(name));
+    for (package, kind) in table.types().filter(|(_, kind)| ResourceType::of(kind) != ResourceType::String) {
+        lacks_attr_names |=
+            ResourceType::of(kind) == ResourceType::Attr && kind.named().any(|(_, name, _)| is_lost(name));
         for entry in kind.groups.iter().flat_map(|group| &group.entries) {
             let Body::Value(value) = entry.body else { continue };
             let Some(path) = table.strings.text_of(value) else { continue };

@@ -14,7 +14,7 @@ use crate::error::{Result, bail};
 use crate::project::folders::{FolderNamer, entry_suffix};
 use crate::project::paths::{PACKAGES, PathChooser, RESOURCES, is_portable_name};
 use crate::project::settings::Qualifiers;
-use crate::symbols::{Symbol, Symbols, tree_type_name};
+use crate::symbols::{ResourceType, Symbol, Symbols};
 use crate::text::values::{Section, file_name};
 
 pub(super) struct Placement<'a> {
@@ -84,11 +84,11 @@ impl<'a> Placement<'a> {
                 if group.entries.is_empty() {
                     continue;
                 }
-                let (tree_kind, suffix) = (tree_type_name(kind.id, &kind.name), namer.suffix(&group.variant.config));
-                let may_have_files = archive.filter(|_| holds_files(&tree_kind, &group.variant));
+                let (resource_type, suffix) = (ResourceType::of(kind), namer.suffix(&group.variant.config));
+                let may_have_files = archive.filter(|_| holds_files(resource_type, &group.variant));
                 let folder = LazyCell::new(|| {
-                    let in_apk = format!("{RESOURCES}/{tree_kind}{}", entry_suffix(&group.variant.config));
-                    Arc::new(Folder { in_tree: format!("{}/{tree_kind}{suffix}", roots[number]), in_apk })
+                    let in_apk = format!("{RESOURCES}/{resource_type}{}", entry_suffix(&group.variant.config));
+                    Arc::new(Folder { in_tree: format!("{}/{resource_type}{suffix}", roots[number]), in_apk })
                 });
                 let mut entries = Vec::with_capacity(group.entries.len());
                 for value in &group.entries {
@@ -106,7 +106,7 @@ impl<'a> Placement<'a> {
                     }
                 }
                 if !entries.is_empty() {
-                    let path = format!("{}/values{suffix}/{}", roots[number], file_name(&tree_kind));
+                    let path = format!("{}/values{suffix}/{}", roots[number], file_name(resource_type));
                     values.entry(path).or_insert((number, Vec::new())).1.push(Section {
                         kind,
                         variant: &group.variant,
@@ -135,8 +135,10 @@ impl<'a> Placement<'a> {
 }
 
 /// A folder's name can't say a feature flag or a repeat, so such a group's paths stay values.
-fn holds_files(kind: &str, variant: &Variant) -> bool {
-    !["string", "id", "attr"].contains(&kind) && variant.flag.is_none() && variant.copy == 0
+fn holds_files(resource_type: ResourceType, variant: &Variant) -> bool {
+    !matches!(resource_type, ResourceType::String | ResourceType::Id | ResourceType::Attr)
+        && variant.flag.is_none()
+        && variant.copy == 0
 }
 
 /// The entry that a value is the path of.

@@ -12,7 +12,7 @@ use super::paths::SETTINGS;
 use crate::Diagnostic;
 use crate::binary::ResId;
 use crate::binary::table::{Library, Package, Resource, StagedAlias};
-use crate::symbols::tree_type_name;
+use crate::symbols::ResourceType;
 use crate::text::document::RawText;
 use crate::text::source::{SourceFile, Span, decode_text};
 use crate::text::{ArrayKeys, Conventions, SpanOrder};
@@ -136,18 +136,24 @@ pub enum Form {
 
 impl Form {
     /// What aapt2 would do with a resource of this type and file name.
-    pub fn of_resource(kind: &str, file_name: &str) -> Self {
+    pub fn of_resource(resource_type: ResourceType, file_name: &str) -> Self {
+        if resource_type == ResourceType::Raw { Self::Verbatim } else { Self::of_extension(file_name) }
+    }
+
+    /// What a file's name says that it is.
+    pub fn of_extension(file_name: &str) -> Self {
         let ends_with = |end: &str| {
             file_name
                 .len()
                 .checked_sub(end.len())
                 .is_some_and(|at| file_name.as_bytes()[at..].eq_ignore_ascii_case(end.as_bytes()))
         };
-        match kind {
-            "raw" => Self::Verbatim,
-            _ if ends_with(".xml") => Self::Xml,
-            _ if ends_with(".9.png") => Self::NinePatch,
-            _ => Self::Verbatim,
+        if ends_with(".xml") {
+            Self::Xml
+        } else if ends_with(".9.png") {
+            Self::NinePatch
+        } else {
+            Self::Verbatim
         }
     }
 }
@@ -211,7 +217,7 @@ impl PackageSettings {
         let unimplied = package.types.iter().filter(|kind| {
             kind.resources.last().is_none_or(|last| last.name.is_none())
                 || kind.counted.is_some()
-                || tree_type_name(kind.id, &kind.name) != kind.name
+                || ResourceType::of(kind).as_str() != kind.name
         });
         Self {
             name: package.name.clone(),

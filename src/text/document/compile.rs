@@ -6,7 +6,7 @@ use super::{RawText, Unit, compile_text, find_attr, namespaces};
 use crate::Diagnostic;
 use crate::binary::xml::{self, Attribute, Declaration, Xml};
 use crate::binary::{ResId, StringId, Strings, Value, parse_hex};
-use crate::symbols::Attr;
+use crate::symbols::{Attr, ResourceType};
 use crate::text::literal::{ANYTHING, Exact, Literal};
 use crate::text::markup::{EXTENSIONS, TOOLS, package_of_namespace};
 use crate::text::source::{self, Element, Node, Span};
@@ -55,7 +55,7 @@ struct Compiler<'c, 'a> {
     dialect: Dialect<'a>,
     raw_text: RawText,
     /// The type and name of the resource inside each `<aapt:attr>`, by where that starts.
-    inline: HashMap<u32, (&'a str, String)>,
+    inline: HashMap<u32, (ResourceType, String)>,
     xml: Xml,
     /// The current element's `arscribe:` attributes that have not been taken yet.
     extensions: HashMap<&'a str, source::Attribute<'a>>,
@@ -188,7 +188,11 @@ impl<'a> Compiler<'_, 'a> {
             None => Ok((ResId::NONE, &ANYTHING)),
             Some(Some(found)) => Ok((found.symbol.id, found.symbol.attr.as_ref().unwrap_or(&ANYTHING))),
             Some(None) => {
-                let name = Name { package: package_of_namespace(namespace).flatten(), kind: "attr", name };
+                let name = Name {
+                    package: package_of_namespace(namespace).flatten(),
+                    resource_type: ResourceType::Attr,
+                    name,
+                };
                 Err(self.unit.file.place(name.not_found(self.dialect.scope), span))
             }
         }
@@ -233,7 +237,7 @@ impl<'a> Compiler<'_, 'a> {
         let fault = |message: &str| self.unit.file.error(element.span(), message);
         let written = element.attribute("name").ok_or_else(|| fault("<aapt:attr> needs a `name` attribute"))?;
         let resource = self.inline.get(&element.span().start).filter(|_| element.elements().count() == 1);
-        let (kind, resource) =
+        let &(resource_type, ref resource) =
             resource.ok_or_else(|| fault("<aapt:attr> must hold exactly one element, in a file under res/"))?;
         let (namespace, name) = match written.value().split_once(':') {
             Some((prefix, name)) => (
@@ -246,8 +250,8 @@ impl<'a> Compiler<'_, 'a> {
             return Err(fault("this attribute is given twice"));
         }
         let (id, _) = self.resolve(namespace, name, written.value_span())?;
-        let target = Name { package: None, kind, name: resource }.resolve(self.dialect.scope)?;
-        let raw = self.raw_text.keeps(id).then(|| self.xml.strings.push(&format!("@{kind}/{resource}")));
+        let target = Name { package: None, resource_type, name: resource }.resolve(self.dialect.scope)?;
+        let raw = self.raw_text.keeps(id).then(|| self.xml.strings.push(&format!("@{resource_type}/{resource}")));
         let (namespace, name) = (self.xml.strings.push(namespace), self.xml.strings.push(name));
         Ok(Attribute {
             namespace: self.unless_empty(namespace),

@@ -2,6 +2,7 @@
 
 use super::VERBATIM;
 use crate::binary::xml::ANDROID_NAMESPACE;
+use crate::symbols::ResourceType;
 use crate::text::markup::{AAPT, EXTENSIONS};
 use crate::text::reference::created_id;
 use crate::text::source::{Element, SourceFile};
@@ -12,14 +13,14 @@ pub struct Unit<'a> {
     pub file: &'a SourceFile<'a>,
     pub root: Element<'a>,
     /// The resource's type and name, after which its inline resources are named. The manifest has none.
-    pub resource: Option<(&'a str, String)>,
+    pub resource: Option<(ResourceType, String)>,
     /// The declarations of the elements around `root`.
     pub(super) inherited: Vec<(&'a str, &'a str)>,
     pub(super) is_verbatim: bool,
 }
 
 impl<'a> Unit<'a> {
-    pub fn new(file: &'a SourceFile<'a>, root: Element<'a>, resource: Option<(&'a str, String)>) -> Self {
+    pub fn new(file: &'a SourceFile<'a>, root: Element<'a>, resource: Option<(ResourceType, String)>) -> Self {
         let is_verbatim = root.attribute_in(EXTENSIONS, VERBATIM).is_some();
         Self { file, root, resource, inherited: Vec::new(), is_verbatim }
     }
@@ -50,7 +51,7 @@ impl<'a> Unit<'a> {
     /// The resources written directly inside this one, each with its `<aapt:attr>`. They are named as aapt2 names them.
     pub fn inline_units(&self) -> Vec<(Element<'a>, Self)> {
         let mut units = Vec::new();
-        let Some((kind, name)) =
+        let Some((resource_type, name)) =
             self.resource.as_ref().filter(|_| !self.inherited.is_empty() || self.file.text().contains(AAPT))
         else {
             return units;
@@ -62,7 +63,7 @@ impl<'a> Unit<'a> {
                 inherited.retain(|(outer, _)| *outer != prefix);
                 inherited.push((prefix, uri));
             }
-            let resource = Some((*kind, format!("${name}__{}", units.len())));
+            let resource = Some((*resource_type, format!("${name}__{}", units.len())));
             units.push((element, Self { inherited, ..Self::new(self.file, root, resource) }));
         });
         units

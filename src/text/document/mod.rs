@@ -18,7 +18,7 @@ use super::markup::package_of_namespace;
 use super::{Dialect, escape};
 use crate::Diagnostic;
 use crate::binary::{ResId, Strings, Value};
-use crate::symbols::{Attr, Found, Scope, Symbols};
+use crate::symbols::{Attr, Found, ResourceType, Scope, Symbols};
 
 /// Which attributes keep their text beside their typed value. That text is what `getAttributeValue` returns to an app.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,12 +49,12 @@ const VERBATIM: &str = "verbatim";
 fn find_attr<'a>(namespace: &str, name: &str, scope: Scope<'a>) -> Option<Option<Found<'a>>> {
     // Old apps name their own package in the namespace, and may have been renamed since.
     let package = package_of_namespace(namespace)?.filter(|package| scope.symbols.has_package_named(package));
-    Some(scope.by_name(package, "attr", name))
+    Some(scope.by_name(package, ResourceType::Attr, name))
 }
 
 /// The id and the definition of one of Android's public attributes, or those of a plain attribute if it has none such.
 pub fn android_attr(name: &str) -> (ResId, &'static Attr) {
-    let found = Symbols::android().by_name("attr", name);
+    let found = Symbols::android().by_name(ResourceType::Attr, name);
     (found.map_or(ResId::NONE, |it| it.id), found.and_then(|it| it.attr.as_ref()).unwrap_or(&ANYTHING))
 }
 

@@ -13,7 +13,7 @@ use crate::Limits;
 use crate::binary::ResId;
 use crate::binary::xml::{Attribute, Element, Node, Xml};
 use crate::error::Result;
-use crate::symbols::{Attr, Formats, Found};
+use crate::symbols::{Attr, Formats, Found, ResourceType};
 use crate::text::literal::{ANYTHING, Exact};
 use crate::text::markup::{self, AAPT, DECLARATION, INDENT, OWN_PACKAGE, PRIVATE_OF_PACKAGE, PUBLIC_OF_PACKAGE, TOOLS};
 use crate::text::source::{is_xml_char, is_xml_name};
@@ -239,7 +239,7 @@ impl<'a> Printer<'a> {
         let is_sound = markup::package_of_namespace(namespace).is_some() && is_xml_name(name);
         // A ROM's private id may be a later Android's public one, so a sound name gives way only to the table's own.
         let better = scope.symbols.by_id(attribute.id).filter(|found| {
-            found.symbol.kind == "attr"
+            found.symbol.resource_type == ResourceType::Attr
                 && is_xml_name(&found.symbol.name)
                 && (!is_sound || scope.is_home(found.package))
         });

@@ -6,6 +6,7 @@ use super::{LinkOptions, PackageSources};
 use crate::Diagnostic;
 use crate::binary::table::{Body, Entry, Group, Overlayable, Package, Variant};
 use crate::binary::{ResId, StringId, Strings, Value};
+use crate::symbols::ResourceType;
 use crate::text::values::{Contents, Strength};
 use crate::text::versions::split_styles;
 
@@ -76,7 +77,8 @@ impl<'s, 'a> Assembler<'s, 'a> {
     }
 
     pub fn finish(mut self, package: &mut Package, options: LinkOptions, diagnostics: &mut Vec<Diagnostic>) {
-        let styles = package.types.iter().find(|kind| kind.name == "style").map(|kind| kind.id);
+        let styles =
+            package.types.iter().find(|kind| ResourceType::of(kind) == ResourceType::Style).map(|kind| kind.id);
         let (versioned, mut dropped_versions) = (styles.zip(options.versions_styles_above), Vec::new());
         for ((type_id, variant), mut entries) in std::mem::take(&mut self.groups) {
             if !entries.is_sorted_by(|a, b| a.0.index < b.0.index) {
@@ -124,16 +126,20 @@ impl<'s, 'a> Assembler<'s, 'a> {
     }
 
     fn point_at(&self, origin: Origin) -> Option<Diagnostic> {
-        let message = |kind, name| format!("`{kind}/{name}` is defined twice for one configuration");
+        let message = |resource_type, name| format!("`{resource_type}/{name}` is defined twice for one configuration");
         match origin {
             Origin::Values { file, definition } => {
                 let definition = &self.scanned[file as usize].definitions[definition as usize];
                 let span = definition.element.attribute("name")?.value_span();
-                Some(self.sources.values[file as usize].file.error(span, message(definition.kind, definition.name)))
+                Some(
+                    self.sources.values[file as usize]
+                        .file
+                        .error(span, message(definition.resource_type, definition.name)),
+                )
             }
             Origin::File(index) => {
                 let file = &self.sources.files[index as usize];
-                Some(Diagnostic::error(message(file.kind, file.name)).in_file(file.path))
+                Some(Diagnostic::error(message(file.resource_type, file.name)).in_file(file.path))
             }
             Origin::Implied => None,
         }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use self::assemble::{Assembler, Origin, Read};
 use self::ids::Names;
-pub use self::ids::unknown_to_base;
+pub use self::ids::{unknown_to_base, unknown_type};
 use super::markup::EXTENSIONS;
 use super::source::{Element, SourceFile};
 use super::values::{Contents, Definition, Reader, Strength, parse_overlayable, scan};
@@ -16,7 +16,7 @@ use super::{Conventions, Dialect, macros};
 use crate::binary::table::{Body, Entry, Package, Resource, Table, Variant};
 use crate::binary::{ResId, Strings, Value};
 use crate::config::Config;
-use crate::symbols::{PackageSymbols, Symbol, Symbols};
+use crate::symbols::{PackageSymbols, ResourceType, Symbol, Symbols};
 use crate::{Diagnostic, Limits};
 
 /// All that goes into one package.
@@ -41,7 +41,7 @@ pub struct ValuesFile<'a> {
 }
 
 pub struct FileResource<'a> {
-    pub kind: &'a str,
+    pub resource_type: ResourceType,
     pub name: &'a str,
     pub config: &'a Config,
     pub precedence: u16,
@@ -128,7 +128,7 @@ pub fn link(
             assembler.add_values(file, read);
         }
         for (index, file) in sources.files.iter().enumerate() {
-            if let Some(symbol) = symbols.own()[number].by_name(file.kind, file.name) {
+            if let Some(symbol) = symbols.own()[number].by_name(file.resource_type, file.name) {
                 assembler.add_file(index, symbol.id);
             }
         }
@@ -157,7 +157,7 @@ fn pinned_rows(package: &[Contents]) -> u64 {
 }
 
 fn id_of(definition: &Definition, dialect: Dialect) -> Option<ResId> {
-    let symbol = dialect.scope.home?.by_name(definition.kind, definition.name)?;
+    let symbol = dialect.scope.home?.by_name(definition.resource_type, definition.name)?;
     (definition.strength != Strength::Excluded).then_some(symbol.id)
 }
 
@@ -195,7 +195,9 @@ fn define_attrs(
     let mut attrs = Vec::new();
     for (values, contents) in sources.values.iter().zip(scanned) {
         let mut reader = Reader::new(values.file, dialect);
-        for definition in contents.definitions.iter().filter(|definition| definition.kind == "attr") {
+        for definition in
+            contents.definitions.iter().filter(|definition| definition.resource_type == ResourceType::Attr)
+        {
             let variant = variant_of(definition.element, values.config, &reader)
                 .ok()
                 .flatten()
@@ -237,7 +239,7 @@ fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> Read
         }
     }
     for &listed in &contents.listed_attrs {
-        let found = reader.target(listed, listed.value().trim_ascii(), "attr", Some(values.root));
+        let found = reader.target(listed, listed.value().trim_ascii(), ResourceType::Attr, Some(values.root));
         reader.note(found);
     }
     let mut overlayables = Vec::new();

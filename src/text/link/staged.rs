@@ -10,14 +10,14 @@ use crate::text::versions::add_entries;
 pub(super) fn finish(package: &mut Package, scanned: &[Contents], symbols: &PackageSymbols) -> Vec<Package> {
     let grouped = scanned.iter().flat_map(|it| &it.pins).filter(|pin| pin.resource.is_staged && pin.is_in_group());
     let mut preview_types: Vec<u8> = grouped.filter_map(|pin| Some(pin.id?.type_id())).collect();
-    for &(kind, name, staged) in scanned.iter().flat_map(|contents| &contents.preview_ids) {
-        let Some(finalized) = symbols.by_name(kind, name).map(|symbol| symbol.id) else { continue };
+    for &(resource_type, name, staged) in scanned.iter().flat_map(|contents| &contents.preview_ids) {
+        let Some(finalized) = symbols.by_name(resource_type, name).map(|symbol| symbol.id) else { continue };
         let groups = package.type_by_id(finalized.type_id()).into_iter().flat_map(|kind| &kind.groups);
         let copies = groups.filter_map(|group| {
             Some((group.variant.clone(), Entry { index: staged.entry(), ..group.entry(finalized.entry())?.clone() }))
         });
         let copies = copies.collect();
-        let preview = package.type_or_insert(staged.type_id(), kind);
+        let preview = package.type_or_insert(staged.type_id(), resource_type.as_str());
         let resource = preview.resource_or_insert(staged.entry());
         if resource.name.is_none() {
             *resource =

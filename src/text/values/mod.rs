@@ -10,17 +10,17 @@ pub use self::parse::{Reader, parse_overlayable};
 pub use self::pins::{Pin, print_public};
 pub use self::print::{Section, print_overlayables, print_values};
 pub use self::scan::{Contents, Definition, Strength, scan};
-use crate::symbols::Formats;
+use crate::symbols::{Formats, ResourceType};
 
 /// The types that have an element of their own for a single value, and what that element accepts.
-const ITEM_ELEMENTS: [(&str, Formats); 7] = [
-    ("string", Formats::STRING),
-    ("bool", Formats::BOOLEAN),
-    ("color", Formats::COLOR),
-    ("drawable", Formats::COLOR),
-    ("integer", Formats::INTEGER),
-    ("dimen", NUMBERS),
-    ("fraction", NUMBERS),
+const ITEM_ELEMENTS: [(ResourceType, Formats); 7] = [
+    (ResourceType::String, Formats::STRING),
+    (ResourceType::Bool, Formats::BOOLEAN),
+    (ResourceType::Color, Formats::COLOR),
+    (ResourceType::Drawable, Formats::COLOR),
+    (ResourceType::Integer, Formats::INTEGER),
+    (ResourceType::Dimen, NUMBERS),
+    (ResourceType::Fraction, NUMBERS),
 ];
 
 const NUMBERS: Formats = Formats(Formats::FLOAT.0 | Formats::DIMENSION.0 | Formats::FRACTION.0);
@@ -29,8 +29,8 @@ const ARRAY_ELEMENTS: [(&str, Formats); 3] =
     [("string-array", Formats::STRING), ("integer-array", Formats::INTEGER), ("array", Formats::ANY)];
 
 /// The file that holds a type's values: `strings.xml`.
-pub fn file_name(kind: &str) -> String {
-    if kind.ends_with('s') { format!("{kind}.xml") } else { format!("{kind}s.xml") }
+pub fn file_name(resource_type: ResourceType) -> String {
+    if resource_type.as_str().ends_with('s') { format!("{resource_type}.xml") } else { format!("{resource_type}s.xml") }
 }
 
 /// The order in which compilers put a style's items: by id, but with a shared library's own after the framework's.

@@ -1,13 +1,13 @@
 //! The second pass over a values file: each definition's value, now that every name has an id.
 
-use super::scan::{Definition, Form, children, required, unexpected};
+use super::scan::{Definition, Form, children, required, required_type, unexpected};
 use super::style_order;
 use crate::Diagnostic;
 use crate::binary::table::{Bag, BagItem, Body, FeatureFlag, Overlayable, Policy};
 use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{ResId, Strings, Value, ValueType, parse_hex};
 use crate::diagnostic::did_you_mean;
-use crate::symbols::{Attr, Formats, parse_bit_names};
+use crate::symbols::{Attr, Formats, ResourceType, parse_bit_names};
 use crate::text::literal::{ANYTHING, Exact, Literal};
 use crate::text::markup::EXTENSIONS;
 use crate::text::reference::{Name, parse_target};
@@ -34,11 +34,15 @@ impl<'a> Reader<'a> {
         parsed.map_err(|fault| self.diagnostics.push(fault)).ok()
     }
 
-    pub fn body(&mut self, &Definition { kind, name, form, element, .. }: &Definition) -> Parsed<Body> {
+    pub fn body(&mut self, &Definition { resource_type, name, form, element, .. }: &Definition) -> Parsed<Body> {
         let bag = match form {
             Form::Item(formats) => {
                 let attr = Attr::plain(self.formats(element)?.unwrap_or(formats));
-                let value = if kind == "id" { self.id(element, &attr) } else { self.value(element, &attr) };
+                let value = if resource_type == ResourceType::Id {
+                    self.id(element, &attr)
+                } else {
+                    self.value(element, &attr)
+                };
                 return value.map(Body::Value);
             }
             Form::Array(formats) => self.array(element, formats)?,
@@ -65,10 +69,17 @@ impl<'a> Reader<'a> {
     }
 
     /// The resource that an attribute such as `name="android:textColor"` names.
-    pub fn target(&self, attribute: Attribute, text: &str, kind: &str, element: Option<Element>) -> Parsed<ResId> {
-        let malformed =
-            || Err(Diagnostic::error(format!("expected a name such as `android:{kind}/name`, found `{text}`")));
-        let target = parse_target(text, Some(kind), element, self.dialect.scope).unwrap_or_else(malformed);
+    pub fn target(
+        &self,
+        attribute: Attribute,
+        text: &str,
+        resource_type: ResourceType,
+        element: Option<Element>,
+    ) -> Parsed<ResId> {
+        let malformed = || {
+            Err(Diagnostic::error(format!("expected a name such as `android:{resource_type}/name`, found `{text}`")))
+        };
+        let target = parse_target(text, Some(resource_type), element, self.dialect.scope).unwrap_or_else(malformed);
         target.map_err(|fault| self.file.place(fault, attribute.value_span()))
     }
 
@@ -165,8 +176,12 @@ impl<'a> Reader<'a> {
         let parent = self.note(parent).unwrap_or_default();
         let mut items = self.items(element, &["item"], |reader, item| {
             let name = required(item, "name", reader.file)?;
-            let key =
-                reader.target(name, name.value().trim_ascii().trim_start_matches(['@', '?']), "attr", Some(item))?;
+            let key = reader.target(
+                name,
+                name.value().trim_ascii().trim_start_matches(['@', '?']),
+                ResourceType::Attr,
+                Some(item),
+            )?;
             // A number stands for an attribute that was unknown, and its value reads the same once it is known.
             let attr = reader.dialect.scope.symbols.attr(key).filter(|_| !name.value().starts_with("0x"));
             Ok(BagItem { key, value: reader.value(item, attr.unwrap_or(&ANYTHING))? })
@@ -181,14 +196,16 @@ impl<'a> Reader<'a> {
         if let Some(parent) = element.attribute("parent") {
             return match parent.value().trim_ascii() {
                 "" | "@null" => Ok(ResId::NONE),
-                text => self.target(parent, text.trim_start_matches(['@', '?']), "style", Some(element)),
+                text => self.target(parent, text.trim_start_matches(['@', '?']), ResourceType::Style, Some(element)),
             };
         }
         let Some((parent, _)) = name.rsplit_once('.') else { return Ok(ResId::NONE) };
-        Name { package: None, kind: "style", name: parent }.resolve(self.dialect.scope).map_err(|fault| {
-            let help = format!("the name `{name}` implies this parent; write parent=\"\" for none");
-            self.file.place(fault.with_help(help), element.span())
-        })
+        Name { package: None, resource_type: ResourceType::Style, name: parent }.resolve(self.dialect.scope).map_err(
+            |fault| {
+                let help = format!("the name `{name}` implies this parent; write parent=\"\" for none");
+                self.file.place(fault.with_help(help), element.span())
+            },
+        )
     }
 
     fn plurals(&mut self, element: Element) -> Bag {
@@ -226,7 +243,7 @@ impl<'a> Reader<'a> {
                 Some(id) => id,
                 None => required(member, "name", reader.file)?,
             };
-            let key = reader.target(key, key.value().trim_ascii(), "id", None)?;
+            let key = reader.target(key, key.value().trim_ascii(), ResourceType::Id, None)?;
             Ok(BagItem { key, value: reader.integer(required(member, "value", reader.file)?)? })
         });
         if !self.dialect.conventions.keeps_order {
@@ -283,8 +300,9 @@ pub fn parse_overlayable(reader: &mut Reader, element: Element) -> Parsed<Overla
         })?;
         let resources = reader.items(policy, &["item"], |reader, item| {
             let name = required(item, "name", file)?;
-            let kind = if parse_hex(name.value()).is_some() { "id" } else { required(item, "type", file)?.value() };
-            reader.target(name, name.value().trim_ascii(), kind, None)
+            let resource_type =
+                if parse_hex(name.value()).is_some() { ResourceType::Id } else { required_type(item, file)? };
+            reader.target(name, name.value().trim_ascii(), resource_type, None)
         });
         overlayable.policies.push(Policy { flags, resources });
     }

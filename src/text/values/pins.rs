@@ -8,13 +8,13 @@ use std::fmt::Write;
 use crate::Diagnostic;
 use crate::binary::table::{Package, Resource};
 use crate::binary::{ResId, parse_hex};
-use crate::symbols::{PRIVATE_ATTR, PackageSymbols};
+use crate::symbols::{PRIVATE_ATTR, PackageSymbols, ResourceType};
 use crate::text::escape;
 use crate::text::markup::{self, DECLARATION, EXTENSIONS, INDENT, push_attribute, push_text_attribute};
 use crate::text::source::{Element, SourceFile};
 
 pub struct Pin<'a> {
-    pub kind: &'a str,
+    pub resource_type: ResourceType,
     pub name: &'a str,
     /// `<public>` without an id only makes a resource public.
     pub id: Option<ResId>,
@@ -23,12 +23,12 @@ pub struct Pin<'a> {
     pub element: Element<'a>,
 }
 
-impl<'a> Pin<'a> {
+impl Pin<'_> {
     /// `^attr-private` is an `attr` to everything but the table.
-    pub fn table_kind(&self) -> &'a str {
-        let is_private =
-            self.kind == "attr" && self.element.attribute("type").is_some_and(|it| it.value().contains('^'));
-        if is_private { PRIVATE_ATTR } else { self.kind }
+    pub fn table_type_name(&self) -> &str {
+        let is_private = self.resource_type == ResourceType::Attr
+            && self.element.attribute("type").is_some_and(|it| it.value().contains('^'));
+        if is_private { PRIVATE_ATTR } else { self.resource_type.as_str() }
     }
 
     /// Whether it takes its type and id from a group around it.
@@ -53,7 +53,11 @@ pub fn print_public(package: &Package, symbols: &PackageSymbols) -> String {
     markup::declare_extensions(&mut out, root_end);
     _ = writeln!(out, " arscribe:visibility=\"{}\">", visibility(is_mostly_public));
     for (symbol, table_name, resource) in pinned() {
-        _ = write!(out, "{INDENT}<public type=\"{}\" name=\"{}\" id=\"{}\"", symbol.kind, symbol.name, symbol.id);
+        _ = write!(
+            out,
+            "{INDENT}<public type=\"{}\" name=\"{}\" id=\"{}\"",
+            symbol.resource_type, symbol.name, symbol.id
+        );
         if resource.is_public != is_mostly_public {
             push_attribute(&mut out, "arscribe:visibility", visibility(resource.is_public));
         }

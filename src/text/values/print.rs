@@ -8,7 +8,7 @@ use crate::binary::table::{Body, Entry, Package, Policy, Type, Variant};
 use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{ResId, Strings, Value, ValueType};
 use crate::error::Result;
-use crate::symbols::{Attr, Formats, Symbol, bit_names};
+use crate::symbols::{Attr, Formats, ResourceType, Symbol, bit_names};
 use crate::text::literal::Exact;
 use crate::text::markup::{self, DECLARATION, INDENT, push_attribute, push_text_attribute};
 use crate::text::{Dialect, escape, styled};
@@ -57,7 +57,7 @@ pub fn print_values(
             };
             let subject = Subject { symbol, variant, entry };
             match &entry.body {
-                Body::Value(value) if symbol.kind == "id" => printer.id(subject, *value),
+                Body::Value(value) if symbol.resource_type == ResourceType::Id => printer.id(subject, *value),
                 Body::Value(value) => printer.item(subject, *value),
                 Body::Bag(bag) => printer.bag(subject, bag),
             }
@@ -82,8 +82,8 @@ pub fn print_overlayables(package: &Package, dialect: Dialect) -> String {
             _ = writeln!(out, "{INDENT}{INDENT}<policy type=\"{}\">", bit_names(*flags, Policy::FLAGS.into_iter()));
             for &id in resources {
                 _ = match dialect.scope.home.and_then(|home| home.by_id(id)) {
-                    Some(Symbol { kind, name, .. }) => {
-                        writeln!(out, "{INDENT}{INDENT}{INDENT}<item type=\"{kind}\" name=\"{name}\" />")
+                    Some(Symbol { resource_type, name, .. }) => {
+                        writeln!(out, "{INDENT}{INDENT}{INDENT}<item type=\"{resource_type}\" name=\"{name}\" />")
                     }
                     None => writeln!(out, "{INDENT}{INDENT}{INDENT}<item name=\"{id}\" />"),
                 };
@@ -131,7 +131,7 @@ impl<'a> Printer<'a> {
     pub fn open(&mut self, element: &str, Subject { symbol, variant, entry }: Subject) {
         self.out.extend([INDENT, "<", element]);
         if element == "item" {
-            self.out.extend([" type=\"", &symbol.kind, "\""]);
+            self.out.extend([" type=\"", symbol.resource_type.as_str(), "\""]);
         }
         self.out.extend([" name=\"", &symbol.name, "\""]);
         if let Some(flag) = &variant.flag {
@@ -176,11 +176,11 @@ impl<'a> Printer<'a> {
 
     fn item(&mut self, subject: Subject, value: Value) {
         let format = Formats::of(value.kind);
-        let own_element = ITEM_ELEMENTS.iter().find(|(kind, formats)| {
-            *kind == subject.symbol.kind
+        let own_element = ITEM_ELEMENTS.iter().find(|(resource_type, formats)| {
+            *resource_type == subject.symbol.resource_type
                 && (format == Formats::REFERENCE || formats.allows(format) && format != Formats::FLOAT)
         });
-        let (element, formats) = own_element.copied().unwrap_or(("item", format));
+        let (element, formats) = own_element.map_or(("item", format), |(own, formats)| (own.as_str(), *formats));
         self.open(element, subject);
         if element == "item" && format != Formats::REFERENCE && format != Formats::NONE {
             push_attribute(&mut self.out, "format", format);

@@ -6,7 +6,7 @@ use super::print::{Printer, Subject};
 use super::{ARRAY_ELEMENTS, style_order};
 use crate::binary::table::{Bag, BagItem};
 use crate::binary::{ResId, Value, ValueType};
-use crate::symbols::{Attr, Formats};
+use crate::symbols::{Attr, Formats, ResourceType};
 use crate::text::literal::ANYTHING;
 use crate::text::markup::{INDENT, push_attribute};
 use crate::text::reference::print_target;
@@ -14,12 +14,12 @@ use crate::text::{ArrayKeys, number};
 
 impl Printer<'_> {
     pub(super) fn bag(&mut self, subject: Subject, bag: &Bag) {
-        let printed = match &*subject.symbol.kind {
-            "style" => return self.style(subject, bag),
+        let printed = match subject.symbol.resource_type {
+            ResourceType::Style => return self.style(subject, bag),
             _ if bag.parent != ResId::NONE => None,
-            "array" => self.array(subject, bag),
-            "plurals" => self.plurals(subject, bag),
-            "attr" => self.attr(subject, bag),
+            ResourceType::Array => self.array(subject, bag),
+            ResourceType::Plurals => self.plurals(subject, bag),
+            ResourceType::Attr => self.attr(subject, bag),
             _ => None,
         };
         if printed.is_none() {
@@ -58,7 +58,7 @@ impl Printer<'_> {
         }
         self.close_with_items("style", &bag.items, |printer, item| {
             printer.out.push_str("<item name=\"");
-            let named = print_target(&mut printer.out, item.key, Some("attr"), scope);
+            let named = print_target(&mut printer.out, item.key, Some(ResourceType::Attr), scope);
             printer.out.push('"');
             printer.close_with_value("item", item.value, named.and_then(|it| it.attr.as_ref()).unwrap_or(&ANYTHING));
         });
@@ -134,7 +134,7 @@ impl Printer<'_> {
 
     fn member(&mut self, element: &str, key: ResId, value: Value) {
         self.out.extend(["<", element]);
-        match self.own_symbol(key).filter(|symbol| symbol.kind == "id") {
+        match self.own_symbol(key).filter(|symbol| symbol.resource_type == ResourceType::Id) {
             Some(symbol) => push_attribute(&mut self.out, "name", &symbol.name),
             None => {
                 push_attribute(&mut self.out, "name", format_args!("{element}_{key}"));

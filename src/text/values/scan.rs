@@ -5,7 +5,7 @@ use super::{ARRAY_ELEMENTS, ITEM_ELEMENTS};
 use crate::Diagnostic;
 use crate::binary::ResId;
 use crate::diagnostic::did_you_mean;
-use crate::symbols::{Formats, PRIVATE_ATTR, STANDARD_TYPES, is_name_character, is_type_name};
+use crate::symbols::{Formats, ResourceType, is_name_character};
 use crate::text::markup::EXTENSIONS;
 use crate::text::reference::{Name, created_id};
 use crate::text::source::{Attribute, Element, Node, SourceFile};
@@ -39,14 +39,14 @@ pub struct Contents<'a> {
     pub has_styleables: bool,
     pub macros: Vec<(&'a str, Element<'a>)>,
     /// The type and name of a resource, and the id that it had in a preview of Android.
-    pub preview_ids: Vec<(&'a str, &'a str, ResId)>,
+    pub preview_ids: Vec<(ResourceType, &'a str, ResId)>,
     pub overlayables: Vec<Element<'a>>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Definition<'a> {
-    pub kind: &'a str,
+    pub resource_type: ResourceType,
     pub name: &'a str,
     pub form: Form,
     pub strength: Strength,
@@ -100,6 +100,16 @@ pub(super) fn required<'a>(element: Element<'a>, name: &str, file: &SourceFile) 
     })
 }
 
+/// What an element's `type` attribute says.
+pub(super) fn required_type(element: Element, file: &SourceFile) -> Result<ResourceType, Diagnostic> {
+    let attribute = required(element, "type", file)?;
+    let name = attribute.value().trim_ascii();
+    ResourceType::from_name(name).ok_or_else(|| {
+        let help = did_you_mean(name, ResourceType::standard_names());
+        file.error(attribute.value_span(), format!("`{name}` is not a resource type")).with_help(help)
+    })
+}
+
 /// The children that may define something. Text among them is a mistake.
 pub(super) fn children<'a>(
     parent: Element<'a>,
@@ -132,7 +142,8 @@ impl<'a> Scanner<'a> {
         self.each_child(root, Self::top_level);
         // To aapt2, making an id public also defines it. In a decoded tree a pin only keeps a number.
         if root.attribute_in(EXTENSIONS, "visibility").is_none() {
-            let ids = self.contents.pins.iter().filter(|pin| pin.kind == "id" && !pin.is_in_group());
+            let ids =
+                self.contents.pins.iter().filter(|pin| pin.resource_type == ResourceType::Id && !pin.is_in_group());
             self.contents.implied_ids.extend(ids.map(|pin| pin.name));
         }
         if memchr::memmem::find(self.file.text().as_bytes(), b"@+").is_some() {
@@ -161,7 +172,9 @@ impl<'a> Scanner<'a> {
 
     fn top_level(&mut self, element: Element<'a>) -> Result<(), Diagnostic> {
         match element.name() {
-            "public" => self.pin(element, self.kind_of(element)?, pins::read_id(element, "id", self.file)?, false),
+            "public" => {
+                self.pin(element, required_type(element, self.file)?, pins::read_id(element, "id", self.file)?, false)
+            }
             "public-group" | "staging-public-group" | "staging-public-group-final" => self.pin_group(element),
             "macro" => self.name_of(element).map(|name| self.contents.macros.push((name, element))),
             "declare-styleable" => {
@@ -174,44 +187,37 @@ impl<'a> Scanner<'a> {
                 Ok(())
             }
             "item" if element.attribute_in(EXTENSIONS, "bag").is_some() => {
-                self.define(element, self.kind_of(element)?, Form::General)
+                self.define(element, required_type(element, self.file)?, Form::General)
             }
-            "item" => self.define(element, self.kind_of(element)?, Form::Item(Formats::ANY)),
+            "item" => self.define(element, required_type(element, self.file)?, Form::Item(Formats::ANY)),
             "bag" => self.define_as(element, required(element, "type", self.file)?.value()),
             name => self.define_as(element, name),
         }
     }
 
-    fn define_as(&mut self, element: Element<'a>, tag: &'a str) -> Result<(), Diagnostic> {
-        let formats_in =
-            |elements: &[(&str, Formats)]| elements.iter().find(|(name, _)| *name == tag).map(|(_, formats)| *formats);
-        match (tag, formats_in(&ITEM_ELEMENTS)) {
-            (_, Some(formats)) => self.define(element, tag, Form::Item(formats)),
-            ("id", _) => self.define(element, tag, Form::Item(Formats::ANY)),
-            ("style", _) => self.define(element, tag, Form::Style),
-            ("plurals", _) => self.define(element, tag, Form::Plurals),
-            ("attr" | PRIVATE_ATTR, _) => self.define(element, "attr", Form::Attr),
-            _ if let Some(formats) = formats_in(&ARRAY_ELEMENTS) => self.define(element, "array", Form::Array(formats)),
-            // `<layout name="a">@layout/b</layout>`
-            _ if STANDARD_TYPES.contains(&tag) => self.define(element, tag, Form::Item(Formats::REFERENCE)),
-            _ => {
-                let known = ITEM_ELEMENTS.iter().chain(&ARRAY_ELEMENTS).map(|(name, _)| *name).chain(OTHER_ELEMENTS);
-                let message = format!("expected a resource such as <string> or <style>, found <{tag}>");
-                Err(self.file.error(element.span(), message).with_help(did_you_mean(tag, known)))
+    fn define_as(&mut self, element: Element<'a>, tag: &str) -> Result<(), Diagnostic> {
+        let Some(resource_type) = ResourceType::from_name(tag).filter(|named| named.is_standard()) else {
+            if let Some(&(_, formats)) = ARRAY_ELEMENTS.iter().find(|(name, _)| *name == tag) {
+                return self.define(element, ResourceType::Array, Form::Array(formats));
             }
-        }
-    }
-
-    fn kind_of(&self, element: Element<'a>) -> Result<&'a str, Diagnostic> {
-        let attribute = required(element, "type", self.file)?;
-        match attribute.value().trim_ascii() {
-            PRIVATE_ATTR => Ok("attr"),
-            kind if is_type_name(kind) => Ok(kind),
-            kind => Err(self
-                .file
-                .error(attribute.value_span(), format!("`{kind}` is not a resource type"))
-                .with_help(did_you_mean(kind, STANDARD_TYPES))),
-        }
+            let items = ITEM_ELEMENTS.iter().map(|(own, _)| own.as_str());
+            let known = items.chain(ARRAY_ELEMENTS.map(|(name, _)| name)).chain(OTHER_ELEMENTS);
+            let message = format!("expected a resource such as <string> or <style>, found <{tag}>");
+            return Err(self.file.error(element.span(), message).with_help(did_you_mean(tag, known)));
+        };
+        let form = match resource_type {
+            ResourceType::Id => Form::Item(Formats::ANY),
+            ResourceType::Array => Form::Array(Formats::ANY),
+            ResourceType::Style => Form::Style,
+            ResourceType::Plurals => Form::Plurals,
+            ResourceType::Attr => Form::Attr,
+            _ => match ITEM_ELEMENTS.iter().find(|(own, _)| *own == resource_type) {
+                Some(&(_, formats)) => Form::Item(formats),
+                // `<layout name="a">@layout/b</layout>`
+                None => Form::Item(Formats::REFERENCE),
+            },
+        };
+        self.define(element, resource_type, form)
     }
 
     fn name_of(&self, element: Element<'a>) -> Result<&'a str, Diagnostic> {
@@ -226,15 +232,15 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn define(&mut self, element: Element<'a>, kind: &'a str, form: Form) -> Result<(), Diagnostic> {
+    fn define(&mut self, element: Element<'a>, resource_type: ResourceType, form: Form) -> Result<(), Diagnostic> {
         let name = self.name_of(element)?;
         let strength = match element.attribute("product").map(|product| product.value().trim_ascii()) {
-            None | Some("" | "default") if kind == "id" => Strength::Weak,
+            None | Some("" | "default") if resource_type == ResourceType::Id => Strength::Weak,
             None | Some("" | "default") => Strength::Normal,
             product if product == self.product => Strength::Chosen,
             Some(_) => Strength::Excluded,
         };
-        self.contents.definitions.push(Definition { kind, name, form, strength, element });
+        self.contents.definitions.push(Definition { resource_type, name, form, strength, element });
         if form == Form::Attr {
             for member in element.elements().filter(|member| member.attribute_in(EXTENSIONS, "id").is_none()) {
                 if ["enum", "flag"].contains(&member.name()) {
@@ -251,12 +257,12 @@ impl<'a> Scanner<'a> {
             return Err(unexpected(element, &["attr"], self.file));
         }
         let name = required(element, "name", self.file)?;
-        let is_foreign = Name::parse(name.value(), Some("attr")).is_some_and(|name| name.package.is_some());
+        let is_foreign = Name::parse(name.value(), Some(ResourceType::Attr)).is_some_and(|name| name.package.is_some());
         if is_foreign || element.attribute("format").is_none() && element.elements().next().is_none() {
             self.contents.listed_attrs.push(name);
             return Ok(());
         }
-        self.define(element, "attr", Form::Attr)?;
+        self.define(element, ResourceType::Attr, Form::Attr)?;
         if let Some(definition) = self.contents.definitions.last_mut() {
             definition.strength = definition.strength.min(Strength::Weak);
         }
@@ -266,19 +272,19 @@ impl<'a> Scanner<'a> {
     fn pin(
         &mut self,
         element: Element<'a>,
-        kind: &'a str,
+        resource_type: ResourceType,
         id: Option<ResId>,
         is_staged: bool,
     ) -> Result<(), Diagnostic> {
         let mut resource = pins::read_resource(element, self.pins_are_public, self.file)?;
         resource.is_staged |= is_staged;
         let name = self.name_of(element)?;
-        self.contents.pins.push(Pin { kind, name, id, resource, element });
+        self.contents.pins.push(Pin { resource_type, name, id, resource, element });
         Ok(())
     }
 
     fn pin_group(&mut self, group: Element<'a>) -> Result<(), Diagnostic> {
-        let kind = self.kind_of(group)?;
+        let resource_type = required_type(group, self.file)?;
         required(group, "first-id", self.file)?;
         let mut next = pins::read_id(group, "first-id", self.file)?;
         self.each_child(group, |scanner, element| {
@@ -291,9 +297,9 @@ impl<'a> Scanner<'a> {
                     Ok(())
                 }
                 "public" if group.name() == "staging-public-group-final" => {
-                    scanner.name_of(element).map(|name| scanner.contents.preview_ids.push((kind, name, id)))
+                    scanner.name_of(element).map(|name| scanner.contents.preview_ids.push((resource_type, name, id)))
                 }
-                "public" => scanner.pin(element, kind, Some(id), group.name() == "staging-public-group"),
+                "public" => scanner.pin(element, resource_type, Some(id), group.name() == "staging-public-group"),
                 _ => Err(unexpected(element, &["public"], scanner.file)),
             }
         });

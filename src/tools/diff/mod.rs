@@ -19,6 +19,7 @@ use crate::binary::table::{Bag, Body, Variant};
 use crate::binary::{ResId, Value, ValueType};
 use crate::diagnostic::printable;
 use crate::error::Result;
+use crate::symbols::ResourceType;
 use crate::text::{describe, describe_key};
 
 /// A string of more bytes than this gets a unified diff.
@@ -144,7 +145,7 @@ impl<'a> Comparison<'a> {
         let [old, new] = [(&self.old, pair.old), (&self.new, pair.new)].map(|(index, slot)| {
             Some(Shown {
                 side: index.side,
-                kind: key.kind,
+                resource_type: key.resource_type,
                 listed: index.resources.get(&key)?,
                 body: &slot?.entry.body,
             })
@@ -160,7 +161,7 @@ impl<'a> Comparison<'a> {
         if let (Body::Bag(old_bag), Body::Bag(new_bag)) = (old.body, new.body) {
             let parent = (!self.same_parent(old_bag, new_bag))
                 .then(|| difference(Some("parent".into()), old.parent(old_bag), new.parent(new_bag)));
-            let items = self.changed_items(key.kind, old_bag, new_bag).into_iter().map(|[old_at, new_at]| {
+            let items = self.changed_items(key.resource_type, old_bag, new_bag).into_iter().map(|[old_at, new_at]| {
                 let (old, new) = (old_at.map(|at| old.item(old_bag, at)), new_at.map(|at| new.item(new_bag, at)));
                 let ((old_key, old), (new_key, new)) = (old.unzip(), new.unzip());
                 difference(new_key.or(old_key), old, new)
@@ -180,14 +181,14 @@ impl<'a> Comparison<'a> {
 #[derive(Clone, Copy)]
 struct Shown<'s> {
     side: &'s Side,
-    kind: &'s str,
+    resource_type: ResourceType,
     listed: &'s Listed<'s>,
     body: &'s Body,
 }
 
 impl<'s> Shown<'s> {
     fn file(self) -> Option<&'s crate::apk::Entry> {
-        self.side.file_of(self.kind, self.body)
+        self.side.file_of(self.resource_type, self.body)
     }
 
     fn text(self) -> Option<&'s str> {
@@ -205,8 +206,11 @@ impl<'s> Shown<'s> {
     /// Its key and its value.
     fn item(self, bag: &Bag, at: usize) -> (String, String) {
         let item = bag.items[at];
-        let key = describe_key(self.kind, item.key, at, self.listed.scope).trim_matches(['[', ']']).to_owned();
-        (key, self.value(item.value, (self.kind == "style").then_some(item.key)))
+        let key = match self.resource_type {
+            ResourceType::Array => at.to_string(),
+            other => describe_key(other, item.key, at, self.listed.scope),
+        };
+        (key, self.value(item.value, (self.resource_type == ResourceType::Style).then_some(item.key)))
     }
 
     fn whole(self) -> String {

@@ -11,7 +11,7 @@ use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Span, Strings, TABLE_ENTRY,
 use crate::error::{Context, Result};
 use crate::project::frameworks::symbols_of;
 use crate::project::{BuildOptions, bytes_of, name_hints};
-use crate::symbols::{Scope, Symbols};
+use crate::symbols::{ResourceType, Scope, Symbols};
 use crate::text::Conventions;
 use crate::{Diagnostic, Limits};
 
@@ -62,9 +62,12 @@ impl Side {
     }
 
     /// The entry that a value of this type is the path of.
-    pub fn file_of(&self, kind: &str, body: &Body) -> Option<&apk::Entry> {
+    pub fn file_of(&self, resource_type: ResourceType, body: &Body) -> Option<&apk::Entry> {
         let Body::Value(value) = body else { return None };
-        let path = self.table.strings.text_of(*value).filter(|_| !["string", "id", "attr"].contains(&kind))?;
+        if matches!(resource_type, ResourceType::String | ResourceType::Id | ResourceType::Attr) {
+            return None;
+        }
+        let path = self.table.strings.text_of(*value)?;
         self.archive()?
             .find(path)
             .filter(|entry| !entry.is_directory() && ![MANIFEST_ENTRY, TABLE_ENTRY].contains(&path))
@@ -80,7 +83,7 @@ impl Side {
 pub struct Key<'a> {
     /// Empty for the table's first package, which may have been renamed.
     pub package: &'a str,
-    pub kind: &'a str,
+    pub resource_type: ResourceType,
     pub name: &'a str,
     /// Above 0 where packages of one name repeat a resource, as a framework's staged ones do.
     repeat: usize,
@@ -88,7 +91,14 @@ pub struct Key<'a> {
 
 impl std::fmt::Display for Key<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}{}{}/{}", self.package, if self.package.is_empty() { "" } else { ":" }, self.kind, self.name)
+        write!(
+            f,
+            "{}{}{}/{}",
+            self.package,
+            if self.package.is_empty() { "" } else { ":" },
+            self.resource_type,
+            self.name
+        )
     }
 }
 
@@ -144,7 +154,12 @@ impl<'a> Index<'a> {
                 }
                 for (entry, _, resource) in kind.named() {
                     let Some(symbol) = symbols.by_id(package.id_of(kind, entry)) else { continue };
-                    let mut key = Key { package: package_name, kind: &symbol.kind, name: &symbol.name, repeat: 0 };
+                    let mut key = Key {
+                        package: package_name,
+                        resource_type: symbol.resource_type,
+                        name: &symbol.name,
+                        repeat: 0,
+                    };
                     while index.resources.contains_key(&key) {
                         key.repeat += 1;
                     }

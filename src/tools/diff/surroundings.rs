@@ -112,8 +112,9 @@ fn has_signing_block(side: &Side) -> bool {
 }
 
 fn resource_files<'a>(index: &Index<'a>) -> HashSet<&'a str> {
-    let values = index.resources.iter().flat_map(|(key, it)| it.slots.iter().map(|slot| (key.kind, &slot.entry.body)));
-    values.filter_map(|(kind, body)| Some(index.side.file_of(kind, body)?.name.as_str())).collect()
+    let values =
+        index.resources.iter().flat_map(|(key, it)| it.slots.iter().map(|slot| (key.resource_type, &slot.entry.body)));
+    values.filter_map(|(resource_type, body)| Some(index.side.file_of(resource_type, body)?.name.as_str())).collect()
 }
 
 /// Each package's id, and the libraries that it needs.

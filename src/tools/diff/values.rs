@@ -7,6 +7,7 @@ use super::Comparison;
 use super::side::{Index, Key, Meaning, Slot, Target};
 use crate::binary::table::{Bag, BagItem, Body, Variant};
 use crate::error::Result;
+use crate::symbols::ResourceType;
 
 /// A resource's values for one configuration, on either side or both.
 #[derive(Debug, Clone, Copy)]
@@ -29,7 +30,7 @@ impl<'a> Comparison<'a> {
             }
         }
         let pair = |old: Option<Slot<'a>>, new: Option<Slot<'a>>| {
-            let is_same = old.zip(new).map_or(Ok(false), |(old, new)| self.same_body(key.kind, old, new))?;
+            let is_same = old.zip(new).map_or(Ok(false), |(old, new)| self.same_body(key.resource_type, old, new))?;
             Ok::<_, crate::Error>(Pair { old, new, is_same })
         };
         let mut pairs = Vec::with_capacity(classes.len());
@@ -63,20 +64,22 @@ impl<'a> Comparison<'a> {
         Variant { config, ..variant.clone() }
     }
 
-    fn same_body(&self, kind: &str, old: Slot, new: Slot) -> Result<bool> {
+    fn same_body(&self, resource_type: ResourceType, old: Slot, new: Slot) -> Result<bool> {
         let (old, new) = (&old.entry.body, &new.entry.body);
         // An id is only a number. Compilers fill its place as they like, unless it stands for another.
         let is_alias = |body: &Body| body.values().any(|value| value.target().is_some());
-        if kind == "id" && !is_alias(old) && !is_alias(new) {
+        if resource_type == ResourceType::Id && !is_alias(old) && !is_alias(new) {
             return Ok(true);
         }
-        if let (Some(old), Some(new)) = (self.old.side.file_of(kind, old), self.new.side.file_of(kind, new)) {
+        if let (Some(old), Some(new)) =
+            (self.old.side.file_of(resource_type, old), self.new.side.file_of(resource_type, new))
+        {
             return self.same_file(old, new);
         }
         Ok(match (old, new) {
             (Body::Value(old), Body::Value(new)) => self.old.table_meaning(*old) == self.new.table_meaning(*new),
             (Body::Bag(old), Body::Bag(new)) => {
-                self.same_parent(old, new) && self.changed_items(kind, old, new).is_empty()
+                self.same_parent(old, new) && self.changed_items(resource_type, old, new).is_empty()
             }
             _ => false,
         })
@@ -87,18 +90,18 @@ impl<'a> Comparison<'a> {
     }
 
     /// An array's items are told apart by their order, and those of any other bag by their keys.
-    pub(super) fn changed_items(&self, kind: &str, old: &Bag, new: &Bag) -> Vec<ItemPair> {
+    pub(super) fn changed_items(&self, resource_type: ResourceType, old: &Bag, new: &Bag) -> Vec<ItemPair> {
         let meanings = |index: &Index<'a>, bag: &Bag| -> Vec<Meaning<'a>> {
             bag.items.iter().map(|item| index.table_meaning(item.value)).collect()
         };
         let (old_values, new_values) = (meanings(&self.old, old), meanings(&self.new, new));
         let mut pairs = Vec::new();
-        if kind == "array" && old_values.len() != new_values.len() {
+        if resource_type == ResourceType::Array && old_values.len() != new_values.len() {
             for step in capture_diff_slices(Algorithm::Myers, &old_values, &new_values) {
                 let (_, mut old, mut new) = step.as_tag_tuple();
                 pairs.extend((0..old.len().max(new.len())).map(|_| [old.next(), new.next()]));
             }
-        } else if kind == "array" {
+        } else if resource_type == ResourceType::Array {
             pairs.extend((0..old_values.len()).map(|at| [Some(at); 2]));
         } else {
             let mut by_key: IndexMap<Target, [Vec<usize>; 2]> = IndexMap::default();

@@ -13,7 +13,7 @@ use crate::binary::{ResId, Strings, Value, ValueType};
 use crate::config::Config;
 use crate::diagnostic::printable;
 use crate::error::Result;
-use crate::symbols::{Scope, Symbols};
+use crate::symbols::{ResourceType, Scope, Symbols};
 use crate::text::{Conventions, Dialect, describe, describe_key, document};
 
 #[derive(Serialize)]
@@ -126,9 +126,10 @@ fn content<'a>(kind: &Type, entry: &Entry, strings: &'a Strings, scope: Scope) -
         Body::Value(value) => return Content::Value(Shown::new(*value, strings, None, scope)),
         Body::Bag(bag) => bag,
     };
+    let resource_type = ResourceType::of(kind);
     let items = bag.items.iter().enumerate().map(|(position, item)| Item {
         namespace: None,
-        name: describe_key(&kind.name, item.key, position, scope),
+        name: describe_key(resource_type, item.key, position, scope),
         id: Some(item.key.to_string()),
         value: Shown::new(item.value, strings, Some(item.key), scope),
     });

@@ -7,6 +7,7 @@ use super::Fault;
 use super::subject::{Resource, Subject};
 use crate::binary::{MANIFEST_ENTRY, ResId};
 use crate::config::Config;
+use crate::symbols::ResourceType;
 
 /// A small phone, as a folder name orders its qualifiers. Every device has one of each pair, so a resource that has both
 /// needs no default.
@@ -32,7 +33,9 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
     };
     let is_lacking = |id: &ResId, resource: &Resource| {
         // Only the number of an `id` is ever used, and additions to the framework have their defaults there.
-        resource.kind != "id" && !subject.adds_to_framework(*id) && !has_value_on_all(resource, &Config::default())
+        resource.resource_type != ResourceType::Id
+            && !subject.adds_to_framework(*id)
+            && !has_value_on_all(resource, &Config::default())
     };
     let lacking: Vec<_> = subject.resources.iter().filter(|(id, resource)| is_lacking(id, resource)).collect();
     let uses = uses_of(subject, &lacking.iter().map(|(id, _)| **id).collect());
@@ -48,7 +51,7 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
             // Whatever refers to it is chosen only where it has a value.
             Some(None) => continue,
             // Support libraries bring styles for later versions that nothing uses.
-            None if resource.kind == "style"
+            None if resource.resource_type == ResourceType::Style
                 && resource.values.iter().any(|(config, _)| config.with_sdk_version(0).is_default()) =>
             {
                 continue;

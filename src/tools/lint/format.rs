@@ -7,6 +7,7 @@ use super::subject::Subject;
 use crate::binary::Strings;
 use crate::binary::table::Body;
 use crate::config::Dimensions;
+use crate::symbols::ResourceType;
 
 const THROWS: &str = "in that language, formatting the string throws IllegalFormatException";
 
@@ -33,8 +34,10 @@ struct Format<'a> {
 
 pub fn check(subject: &Subject) -> Vec<Fault> {
     let mut faults = Vec::new();
-    for (&id, resource) in
-        subject.resources.iter().filter(|(_, resource)| matches!(resource.kind, "string" | "plurals"))
+    for (&id, resource) in subject
+        .resources
+        .iter()
+        .filter(|(_, resource)| matches!(resource.resource_type, ResourceType::String | ResourceType::Plurals))
     {
         let format = |body| Format::of(body, &subject.table.strings);
         let originals: Vec<_> = resource.values.iter().filter(|(config, _)| !config.has_locale()).collect();
@@ -43,7 +46,8 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
             let original = originals.iter().find(|(other, _)| other.diff(config) == Dimensions::LOCALE);
             let original = original.or_else(|| originals.iter().find(|(other, _)| other.is_default()));
             let formats = original.and_then(|(_, original)| format(original)).zip(format(body));
-            let mismatch = formats.and_then(|(original, ours)| ours.mismatch(&original, resource.kind == "plurals"));
+            let mismatch = formats
+                .and_then(|(original, ours)| ours.mismatch(&original, resource.resource_type == ResourceType::Plurals));
             faults.extend(mismatch.map(|(what, effect)| Fault {
                 resources: vec![id],
                 message: format!("{} {what}", subject.place(id, config)),

@@ -6,6 +6,7 @@ use super::Fault;
 use super::subject::{Role, Subject};
 use crate::binary::table::Package;
 use crate::binary::{MANIFEST_ENTRY, ResId};
+use crate::symbols::ResourceType;
 
 /// One fault for each missing resource, with all that refer to it.
 pub fn dangling(subject: &Subject) -> Vec<Fault> {
@@ -66,9 +67,13 @@ fn may_supply(package: &Package, id: ResId) -> bool {
     let Some(kind) = package.type_by_id(id.type_id()) else { return false };
     let resource = kind.resources.get(usize::from(id.entry()));
     // aapt2 doesn't mark the base of density splits. It leaves gaps among drawables that have no density.
-    let is_in_split = || kind.name == "drawable" && kind.groups.iter().all(|group| group.variant.config.density() == 0);
+    let is_in_split = || {
+        ResourceType::of(kind) == ResourceType::Drawable
+            && kind.groups.iter().all(|group| group.variant.config.density() == 0)
+    };
     // Only the number of an `id` is ever used.
-    kind.name == "id" || resource.is_some_and(|resource| resource.name.is_some() || is_in_split())
+    ResourceType::of(kind) == ResourceType::Id
+        || resource.is_some_and(|resource| resource.name.is_some() || is_in_split())
 }
 
 pub fn missing_files(subject: &Subject) -> Vec<Fault> {

@@ -12,7 +12,7 @@ use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Value, ValueType, attr_id};
 use crate::config::{Config, Device};
 use crate::error::{Context, Result};
 use crate::project::frameworks::Framework;
-use crate::symbols::FILE_TYPES;
+use crate::symbols::ResourceType;
 use crate::{Diagnostic, Limits};
 
 /// The API level that brought splits and overlays, whose manifests seldom state one.
@@ -48,7 +48,7 @@ pub enum Role {
 }
 
 pub struct Resource<'a> {
-    pub kind: &'a str,
+    pub resource_type: ResourceType,
     pub values: Vec<(&'a Config, &'a Body)>,
 }
 
@@ -81,13 +81,14 @@ impl<'a> Subject<'a> {
         }
         let mut resources = BTreeMap::new();
         for (package, kind) in table.types() {
+            let resource_type = ResourceType::of(kind);
             for (index, values) in (0..=u16::MAX).zip(kind.values_by_entry()).filter(|(_, values)| !values.is_empty()) {
-                let new = || Resource { kind: &kind.name, values: Vec::new() };
+                let new = || Resource { resource_type, values: Vec::new() };
                 let values = values.into_iter().map(|(variant, entry)| (&variant.config, &entry.body));
                 resources.entry(package.id_of(kind, index)).or_insert_with(new).values.extend(values);
             }
         }
-        let documents = xml.iter().map(|xml| (MANIFEST_ENTRY, references_in(xml, ""))).collect();
+        let documents = xml.iter().map(|xml| (MANIFEST_ENTRY, references_in(xml, None))).collect();
         let (archive, frameworks) = (input.archive(), options.frameworks);
         let mut subject = Self { table, archive, frameworks, manifest, min_sdk, role, resources, documents };
         subject.read_documents(options.limits, notes);
@@ -95,7 +96,7 @@ impl<'a> Subject<'a> {
     }
 
     fn read_documents(&mut self, limits: &Limits, notes: &mut Vec<Diagnostic>) {
-        for resource in self.resources.values().filter(|resource| resource.kind != "raw") {
+        for resource in self.resources.values().filter(|resource| resource.resource_type != ResourceType::Raw) {
             for (_, body) in &resource.values {
                 let Some(path) = self.path_in(resource, body).filter(|path| !self.documents.contains_key(path)) else {
                     continue;
@@ -105,7 +106,8 @@ impl<'a> Subject<'a> {
                     notes.push(Diagnostic::warning(format!("not checked: {error}")));
                     None
                 });
-                self.documents.insert(path, xml.map(|xml| references_in(&xml, resource.kind)).unwrap_or_default());
+                self.documents
+                    .insert(path, xml.map(|xml| references_in(&xml, Some(resource.resource_type))).unwrap_or_default());
             }
         }
     }
@@ -114,8 +116,8 @@ impl<'a> Subject<'a> {
     pub fn path_in(&self, resource: &Resource, body: &Body) -> Option<&'a str> {
         let Body::Value(value) = body else { return None };
         let text = self.table.strings.text_of(*value)?;
-        let is_path = text.starts_with("res/") || FILE_TYPES.contains(&resource.kind) && text.contains(['/', '.']);
-        (is_path && resource.kind != "string").then_some(text)
+        let is_path = text.starts_with("res/") || resource.resource_type.has_folders() && text.contains(['/', '.']);
+        (is_path && resource.resource_type != ResourceType::String).then_some(text)
     }
 
     /// What a value refers to, itself or in its file.
@@ -161,11 +163,15 @@ fn read_if_xml(entry: &Entry, limits: &Limits) -> Result<Option<Xml>> {
     Xml::read(&entry.read(limits)?, limits).within(&entry.name).map(Some)
 }
 
-fn references_in(xml: &Xml, kind: &str) -> Vec<Reference> {
+/// `resource_type` is that of the file, and `None` for the manifest.
+fn references_in(xml: &Xml, resource_type: Option<ResourceType>) -> Vec<Reference> {
     let mut references = Vec::new();
     for (_, element) in xml.elements() {
-        let is_followed = matches!(kind, "drawable" | "mipmap" | "color")
-            || kind == "layout" && xml.strings.text(element.name) == "include";
+        let is_followed = match resource_type {
+            Some(ResourceType::Drawable | ResourceType::Mipmap | ResourceType::Color) => true,
+            Some(ResourceType::Layout) => xml.strings.text(element.name) == "include",
+            _ => false,
+        };
         references
             .extend(element.attributes.iter().filter_map(|attribute| Reference::of(attribute.value, is_followed)));
     }

@@ -15,6 +15,7 @@ use crate::binary::table::Table;
 use crate::binary::xml::XmlLayout;
 use crate::binary::{MANIFEST_ENTRY, Manifest, TABLE_ENTRY};
 use crate::error::{Context, Result};
+use crate::symbols::ResourceType;
 use crate::{Diagnostic, Limits};
 
 pub struct Merged {
@@ -80,7 +81,10 @@ impl Joined {
             code.insert(&dex.name);
             self.put_as((1..).map(dex_name), dex.to_new_entry());
         }
-        let groups = table.types().filter(|(_, kind)| kind.name != "string").flat_map(|(_, kind)| &kind.groups);
+        let groups = table
+            .types()
+            .filter(|(_, kind)| ResourceType::of(kind) != ResourceType::String)
+            .flat_map(|(_, kind)| &kind.groups);
         let values = groups.flat_map(|group| &group.entries).flat_map(|entry| entry.body.values());
         let resource_files: HashSet<&str> = values.filter_map(|value| table.strings.text_of(value)).collect();
         let mut moved = HashMap::default();

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use crate::binary::table::{Package, Table, Type};
 use crate::binary::{Strings, Value};
 use crate::error::{Result, bail};
+use crate::symbols::ResourceType;
 
 /// `moved` has the new path of each of the split's files that had to give way to another.
 pub fn join(table: &mut Table, split: Table, moved: &HashMap<String, String>) -> Result<()> {
@@ -16,7 +17,7 @@ pub fn join(table: &mut Table, split: Table, moved: &HashMap<String, String>) ->
         });
         let ours = &mut packages[at];
         for kind in theirs.types {
-            let is_text = kind.name == "string";
+            let is_text = ResourceType::of(&kind) == ResourceType::String;
             let adopt = |strings: &mut Strings, value| match split.strings.text_of(value).and_then(|it| moved.get(it)) {
                 Some(path) if !is_text => Value::string(strings.push(path)),
                 _ => strings.adopt(value, &split.strings),

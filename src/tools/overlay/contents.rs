@@ -12,6 +12,7 @@ use crate::binary::table::{Body, Entry, Library, Package, Table};
 use crate::binary::xml::Xml;
 use crate::binary::{ResId, Strings, Value, ValueType};
 use crate::error::{Context, Result, bail, error};
+use crate::symbols::ResourceType;
 use crate::text::values::style_order;
 use crate::tools::diff::{Comparison, Key, Slot, Target};
 
@@ -55,19 +56,19 @@ impl<'c, 'a> Contents<'c, 'a> {
         })
     }
 
-    pub fn add(&mut self, kind: &'a str, name: &'a str, values: Values<'a>) {
-        self.resources.entry(kind).or_default().insert(name, values);
+    pub fn add(&mut self, type_name: &'a str, name: &'a str, values: Values<'a>) {
+        self.resources.entry(type_name).or_default().insert(name, values);
     }
 
-    pub fn translate(&mut self, kind: &'a str, slot: Slot<'a>) -> Result<Result<Translated, Obstacle>> {
+    pub fn translate(&mut self, resource_type: ResourceType, slot: Slot<'a>) -> Result<Result<Translated, Obstacle>> {
         let edited = self.comparison.new.side;
-        let (kind, body) = match &slot.entry.body {
-            Body::Value(value) => self.new_resource(*value).unwrap_or((kind, &slot.entry.body)),
-            bag => (kind, bag),
+        let (resource_type, body) = match &slot.entry.body {
+            Body::Value(value) => self.new_resource(*value).unwrap_or((resource_type, &slot.entry.body)),
+            bag => (resource_type, bag),
         };
-        if let Some(file) = edited.file_of(kind, body) {
+        if let Some(file) = edited.file_of(resource_type, body) {
             let mut entry = file.to_new_entry();
-            if kind != "raw" && edited.is_compiled_xml(file)? {
+            if resource_type != ResourceType::Raw && edited.is_compiled_xml(file)? {
                 let (mut xml, layout) =
                     Xml::read_exactly(&edited.read(file)?, &edited.limits).within(&file.name).in_file(&edited.path)?;
                 if let Err(obstacle) = self.relink_xml(&mut xml) {
@@ -77,18 +78,21 @@ impl<'c, 'a> Contents<'c, 'a> {
             }
             self.files.insert(entry.name.clone(), entry);
         } else if let Body::Value(value) = body
-            && let Some(path) =
-                edited.table.strings.text_of(*value).filter(|it| kind != "string" && it.starts_with("res/"))
+            && let Some(path) = edited
+                .table
+                .strings
+                .text_of(*value)
+                .filter(|it| resource_type != ResourceType::String && it.starts_with("res/"))
         {
             return Ok(Err(format!("its file {path} is missing")));
         }
         Ok(self
-            .relink_body(kind, body)
+            .relink_body(resource_type, body)
             .map(|body| Translated { body, uses_feature_flags: slot.entry.uses_feature_flags }))
     }
 
     /// The type and value of the new resource that a value refers to, if that value can stand in for the reference.
-    fn new_resource(&self, mut value: Value) -> Option<(&'a str, &'a Body)> {
+    fn new_resource(&self, mut value: Value) -> Option<(ResourceType, &'a Body)> {
         let Comparison { old, new, .. } = self.comparison;
         let mut found = None;
         for _ in 0..MAX_INLINED {
@@ -98,15 +102,18 @@ impl<'c, 'a> Contents<'c, 'a> {
             };
             let [slot] = new.resources.get(&key)?.slots[..] else { break };
             let Body::Value(next) = slot.entry.body else { break };
-            if old.resources.contains_key(&key) || key.kind == "id" || *slot.variant != Default::default() {
+            if old.resources.contains_key(&key)
+                || key.resource_type == ResourceType::Id
+                || *slot.variant != Default::default()
+            {
                 break;
             }
-            (found, value) = (Some((key.kind, &slot.entry.body)), next);
+            (found, value) = (Some((key.resource_type, &slot.entry.body)), next);
         }
         found
     }
 
-    fn relink_body(&mut self, kind: &str, body: &Body) -> Result<Body, Obstacle> {
+    fn relink_body(&mut self, resource_type: ResourceType, body: &Body) -> Result<Body, Obstacle> {
         let edited = self.comparison.new.side;
         let mut body = body.clone();
         match &mut body {
@@ -114,10 +121,10 @@ impl<'c, 'a> Contents<'c, 'a> {
             Body::Bag(bag) => {
                 bag.parent = self.relink_id(bag.parent)?;
                 for item in &mut bag.items {
-                    item.key = if kind == "array" { item.key } else { self.relink_id(item.key)? };
+                    item.key = if resource_type == ResourceType::Array { item.key } else { self.relink_id(item.key)? };
                     item.value = self.relink(item.value)?;
                 }
-                if kind == "style" {
+                if resource_type == ResourceType::Style {
                     bag.items.sort_by_key(|item| style_order(item.key));
                 }
             }
@@ -187,8 +194,8 @@ impl<'c, 'a> Contents<'c, 'a> {
             package.libraries.push(Library { id: package.id, name: name.to_owned() });
         }
         let mut files = Vec::new();
-        for (type_id, (kind, resources)) in (1..=u8::MAX).zip(self.resources) {
-            let kind = package.type_or_insert(type_id, kind);
+        for (type_id, (type_name, resources)) in (1..=u8::MAX).zip(self.resources) {
+            let kind = package.type_or_insert(type_id, type_name);
             if resources.len() > usize::from(u16::MAX) {
                 bail!("the type `{}` has more resources than ids allow", kind.name);
             }

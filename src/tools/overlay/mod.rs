@@ -125,7 +125,7 @@ impl Overlay {
             let source = configs::stand_in(&variant.config, pairs, comparison.min_sdk);
             // An image is scaled by the density of its configuration.
             let image = source.filter(|it| it.variant.config.density() != density);
-            let image = image.and_then(|it| edited.file_of(key.kind, &it.entry.body));
+            let image = image.and_then(|it| edited.file_of(key.resource_type, &it.entry.body));
             let keeps_size = image.map_or(Ok(true), |file| edited.is_compiled_xml(file))?;
             match source.filter(|_| keeps_size) {
                 Some(source) => wanted.push(Placed { variant, source }),
@@ -139,7 +139,7 @@ impl Overlay {
         let mut translate = |made: &mut Self, wanted: &[Placed<'a>]| {
             let mut values = Vec::new();
             for &placed in wanted {
-                match contents.translate(key.kind, placed.source)? {
+                match contents.translate(key.resource_type, placed.source)? {
                     Ok(value) => values.push((placed, value)),
                     Err(obstacle) => {
                         made.leave_out(format_args!("{key} ({})", variant_name(placed.variant)), &obstacle)

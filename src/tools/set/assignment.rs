@@ -4,10 +4,10 @@ use crate::binary::table::{Bag, BagItem, Body};
 use crate::binary::{Strings, Value};
 use crate::diagnostic::help_suffix;
 use crate::error::{Error, Result, bail, error};
-use crate::symbols::{Formats, STANDARD_TYPES, is_name_character};
+use crate::symbols::{Formats, ResourceType, is_name_character};
 use crate::text::source::{Document, SourceFile};
 use crate::text::values::{Reader, scan, style_order};
-use crate::text::{ArrayKeys, Dialect, Name};
+use crate::text::{ArrayKeys, Dialect, Name, Spelling};
 use crate::{Diagnostic, Limits};
 
 /// The tags that Android gives a meaning. One of these is markup even if it is never closed, which is then an error.
@@ -29,7 +29,9 @@ impl<'a> Assignment<'a> {
         let (target, value) = text.split_once('=').ok_or_else(malformed)?;
         let bracketed = target.strip_suffix(']').and_then(|rest| rest.split_once('['));
         let (name, item) = bracketed.map_or((target, None), |(name, item)| (name, Some(item)));
-        let name = Name::parse(name.strip_prefix('@').unwrap_or(name), None).ok_or_else(malformed)?;
+        let name = name.strip_prefix('@').unwrap_or(name);
+        let type_name = Spelling::parse(name).and_then(|spelling| spelling.type_name).ok_or_else(malformed)?;
+        let name = Name::parse(name, None).ok_or_else(|| ResourceType::unknown(type_name).within(name))?;
         if item.is_some_and(|item| item.is_empty() || !item.chars().all(|c| is_name_character(c) || ":*+/".contains(c)))
         {
             bail!("{target}: expected a quantity, a position or an attribute between the brackets");
@@ -48,7 +50,7 @@ pub struct ValueParser<'a> {
 impl ValueParser<'_> {
     /// What a resource's value, which is `old` now, is after the assignment.
     pub fn body(&mut self, assignment: &Assignment, old: Option<&Body>) -> Result<Body> {
-        let (kind, content) = (assignment.name.kind, to_content(assignment.value));
+        let (resource_type, content) = (assignment.name.resource_type, to_content(assignment.value));
         let mut bag = match old {
             Some(Body::Bag(bag)) => (**bag).clone(),
             _ => Bag::default(),
@@ -56,43 +58,43 @@ impl ValueParser<'_> {
         // Nothing marks a <string-array> but its items, and there `15` is text.
         let values = || bag.items.iter().map(|item| item.value).filter(|value| value.target().is_none());
         let is_of_strings = values().next().is_some() && values().all(|value| value.as_string().is_some());
-        let (tag, attributes) = match kind {
-            "array" if is_of_strings => ("string-array", ""),
-            "style" => (kind, "parent=''"),
-            "array" | "plurals" => (kind, ""),
+        let (tag, attributes) = match resource_type {
+            ResourceType::Array if is_of_strings => ("string-array", ""),
+            ResourceType::Style => ("style", "parent=''"),
+            ResourceType::Array | ResourceType::Plurals => (resource_type.as_str(), ""),
             _ if assignment.item.is_some() => bail!("only arrays, plurals and styles have items to set"),
-            "attr" => bail!("an attribute's definition can be edited only in a tree"),
-            _ => return self.single(kind, &content, old),
+            ResourceType::Attr => bail!("an attribute's definition can be edited only in a tree"),
+            _ => return self.single(resource_type, &content, old),
         };
-        match (kind, assignment.item) {
-            (_, None) if content.starts_with(['@', '?']) => return self.single(kind, &content, None),
+        match (resource_type, assignment.item) {
+            (_, None) if content.starts_with(['@', '?']) => return self.single(resource_type, &content, None),
             (_, None) if content.is_empty() || content.trim_ascii().starts_with("<item") => {
                 bag.items = self.bag(tag, attributes, &content)?.items;
             }
             (_, None) => {
                 bail!("name an item, as in `{}[ITEM]=VALUE`, or give all as `<item>…</item>`", assignment.name)
             }
-            ("style", Some("parent")) => {
+            (ResourceType::Style, Some("parent")) => {
                 let parent = assignment.value.replace('&', "&amp;").replace('<', "&lt;").replace('\'', "&apos;");
                 bag.parent = self.bag(tag, &format!("parent='{parent}'"), "")?.parent;
             }
-            ("array", Some(position)) => {
+            (ResourceType::Array, Some(position)) => {
                 for item in self.bag(tag, attributes, &format!("<item>{content}</item>"))?.items {
                     self.put_at(&mut bag, position, item.value)?;
                 }
             }
             (_, Some(key)) => {
-                let key_name = if kind == "style" { "name" } else { "quantity" };
+                let key_name = if resource_type == ResourceType::Style { "name" } else { "quantity" };
                 for item in self.bag(tag, attributes, &format!("<item {key_name}='{key}'>{content}</item>"))?.items {
-                    put_by_key(&mut bag, item, kind == "style");
+                    put_by_key(&mut bag, item, resource_type == ResourceType::Style);
                 }
             }
         }
         Ok(Body::Bag(Box::new(bag)))
     }
 
-    fn single(&mut self, kind: &str, content: &str, old: Option<&Body>) -> Result<Body> {
-        let item = |attributes: &str| format!("<item name='_' type='{kind}' {attributes}>{content}</item>");
+    fn single(&mut self, resource_type: ResourceType, content: &str, old: Option<&Body>) -> Result<Body> {
+        let item = |attributes: &str| format!("<item name='_' type='{resource_type}' {attributes}>{content}</item>");
         // An <item> may have a format that its type's own element doesn't take, such as an integer that is a float.
         let old_format = old.and_then(|old| old.values().next()).map(|value| Formats::of(value.kind));
         if let Some(format) = old_format.filter(|it| ![Formats::NONE, Formats::STRING, Formats::REFERENCE].contains(it))
@@ -101,12 +103,16 @@ impl ValueParser<'_> {
         {
             return Ok(body);
         }
-        match kind {
-            "array" | "plurals" | "style" => self.read(&item("format='reference'")),
-            _ if content.trim_ascii().is_empty() && !["string", "id"].contains(&kind) => {
+        match resource_type {
+            ResourceType::Array | ResourceType::Plurals | ResourceType::Style => self.read(&item("format='reference'")),
+            _ if content.trim_ascii().is_empty()
+                && !matches!(resource_type, ResourceType::String | ResourceType::Id) =>
+            {
                 bail!("the value is empty; write @null for none")
             }
-            _ if STANDARD_TYPES.contains(&kind) => self.read(&format!("<{kind} name='_'>{content}</{kind}>")),
+            _ if resource_type.is_standard() => {
+                self.read(&format!("<{resource_type} name='_'>{content}</{resource_type}>"))
+            }
             _ => self.read(&item("")),
         }
     }
@@ -233,7 +239,7 @@ mod tests {
     #[test]
     fn a_value_may_hold_anything() {
         let assignment = Assignment::parse("android:style/A.B[android:text]=a=[b]").unwrap();
-        assert_eq!(assignment.name, Name { package: Some("android"), kind: "style", name: "A.B" });
+        assert_eq!(assignment.name, Name { package: Some("android"), resource_type: ResourceType::Style, name: "A.B" });
         assert_eq!((assignment.item, assignment.value), (Some("android:text"), "a=[b]"));
         assert!(["string/a", "a=b", "array/a[]=b", "style/a[b']=c"].iter().all(|it| Assignment::parse(it).is_err()));
     }

@@ -11,7 +11,6 @@ use crate::binary::xml::{Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY, nine_patch};
 use crate::error::{Context, Error, Result, bail, error};
 use crate::project::Form;
-use crate::symbols::FILE_TYPES;
 use crate::text::Dialect;
 use crate::text::document::{self, RawText, Unit};
 use crate::text::source::SourceFile;
@@ -34,7 +33,7 @@ impl Source {
     /// `None` if the assignment's value is no path.
     pub fn of(assignment: &Assignment, limits: &Limits) -> Result<Option<Self>> {
         let Assignment { name, value, item, .. } = *assignment;
-        if !FILE_TYPES.contains(&name.kind) || item.is_some() || value.is_empty() || value.starts_with(['#', '@', '?'])
+        if !name.resource_type.has_folders() || item.is_some() || value.is_empty() || value.starts_with(['#', '@', '?'])
         {
             return Ok(None);
         }
@@ -46,7 +45,7 @@ impl Source {
             true => Err(error!("it is too large; raise the limit with --max-resource-size")).in_file(path),
             false => Ok(file.bytes().in_file(path)?.into_owned()),
         };
-        let form = Form::of_resource(name.kind, &file_name);
+        let form = Form::of_resource(name.resource_type, &file_name);
         // Either kind may have been copied out of another APK.
         let content = match form {
             Form::Xml => match read()? {

@@ -17,7 +17,7 @@ use crate::config::Config;
 use crate::error::{Context, Result, bail, error};
 use crate::project::frameworks::{Framework, symbols_of};
 use crate::project::{Change, Frameworks, config_in, entry_suffix, name_hints};
-use crate::symbols::Symbols;
+use crate::symbols::{ResourceType, Symbols};
 use crate::text::document::Unit;
 use crate::text::source::Document;
 use crate::text::{Conventions, Dialect, Name, created_id};
@@ -125,7 +125,7 @@ impl Editor {
         });
         let documents = documents.collect::<Result<Vec<_>>>()?;
         let units = assignments.iter().zip(&documents).map(|(Assignment { name, .. }, document)| {
-            let resource = Some((name.kind, name.name.to_owned()));
+            let resource = Some((name.resource_type, name.name.to_owned()));
             document.as_ref().map(|(file, document)| with_inline_units(Unit::new(file, document.root(), resource)))
         });
         let units: Vec<Vec<Unit>> = units.map(Option::unwrap_or_default).collect();
@@ -136,8 +136,11 @@ impl Editor {
         let symbols_now = |table: &Table| Symbols::of_table(table, symbols_of(frameworks, &libraries), &hints);
         let mut symbols = symbols_now(&self.table);
         let is_new = |name: &Name| names::find(*name, &symbols, self.home).is_none();
-        let ids =
-            units.iter().flatten().flat_map(Unit::implied_ids).map(|name| Name { package: None, kind: "id", name });
+        let ids = units.iter().flatten().flat_map(Unit::implied_ids).map(|name| Name {
+            package: None,
+            resource_type: ResourceType::Id,
+            name,
+        });
         let new_ids: Vec<Name> =
             ids.chain(assignments.iter().filter_map(|it| created_id(it.value))).filter(is_new).collect();
         let assigned = || assignments.iter().map(|it| it.name);
@@ -212,7 +215,7 @@ impl Editor {
         if body.values().any(|value| value.target() == Some(place.id)) && matches!(body, Body::Value(_)) {
             bail!("it would refer to itself");
         }
-        if assignment.name.kind != "string" {
+        if assignment.name.resource_type != ResourceType::String {
             self.entries.release(self.old_text(place).as_deref());
         }
         self.put(assignment.target, place, &variant, body);
@@ -224,7 +227,7 @@ impl Editor {
         if self.entries.holds(old.as_deref(), &content)? {
             return Ok(());
         }
-        let stem = format!("res/{}{}/{}", name.kind, entry_suffix(&variant.config), name.name);
+        let stem = format!("res/{}{}/{}", name.resource_type, entry_suffix(&variant.config), name.name);
         let path = self.entries.put(content, &stem, extension, old.as_deref(), &self.table).within(name)?;
         if old.as_ref() == Some(&path) {
             self.record(ChangeKind::Changed, &name.to_string(), &variant);
@@ -259,7 +262,7 @@ impl Editor {
 }
 
 fn inline_name<'u>(unit: &'u Unit) -> Option<Name<'u>> {
-    unit.resource.as_ref().map(|(kind, name)| Name { package: None, kind, name })
+    unit.resource.as_ref().map(|(resource_type, name)| Name { package: None, resource_type: *resource_type, name })
 }
 
 fn is_same(old: &Body, new: &Body, strings: &Strings) -> bool {

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use crate::Diagnostic;
 use crate::binary::ResId;
 use crate::binary::table::{Package, Table};
-use crate::diagnostic::{did_you_mean, help_suffix};
+use crate::diagnostic::did_you_mean;
 use crate::error::{Result, bail, error};
-use crate::symbols::{STANDARD_TYPES, Symbols, is_resource_name, tree_type_name, type_to_join};
+use crate::symbols::{ResourceType, Symbols, is_resource_name, type_to_join};
 use crate::text::Name;
 use crate::text::link::unknown_to_base;
 
@@ -21,7 +21,8 @@ pub struct Place {
 /// A name without a package is looked for in the package `home`, and then in the others.
 pub fn find(name: Name, symbols: &Symbols, home: usize) -> Option<Place> {
     let packages = symbols.own().iter().enumerate().filter(|(_, it)| name.package.is_none_or(|name| it.name == name));
-    let places = packages.filter_map(|(package, it)| Some(Place { package, id: it.by_name(name.kind, name.name)?.id }));
+    let places =
+        packages.filter_map(|(package, it)| Some(Place { package, id: it.by_name(name.resource_type, name.name)?.id }));
     places.min_by_key(|place| place.package != home)
 }
 
@@ -35,12 +36,16 @@ pub fn add_missing<'a>(
     let mut missing = BTreeSet::new();
     for name in names.filter(|&name| find(name, symbols, home).is_none()) {
         let package = name.package.map_or(Some(home), |name| table.packages.iter().position(|it| it.name == name));
-        missing.insert((package.ok_or_else(|| error!("{name}: the table has no such package"))?, name.kind, name.name));
+        missing.insert((
+            package.ok_or_else(|| error!("{name}: the table has no such package"))?,
+            name.resource_type,
+            name.name,
+        ));
     }
-    for &(package, kind, name) in &missing {
-        let in_base = symbols.scope(package).by_name(None, kind, name).map(|found| found.symbol.id);
-        add(&mut table.packages[package], kind, name, in_base)
-            .map_err(|error| error.within(format!("{kind}/{name}")))?;
+    for &(package, resource_type, name) in &missing {
+        let in_base = symbols.scope(package).by_name(None, resource_type, name).map(|found| found.symbol.id);
+        add(&mut table.packages[package], resource_type, name, in_base)
+            .map_err(|error| error.within(format!("{resource_type}/{name}")))?;
     }
     Ok(!missing.is_empty())
 }
@@ -51,21 +56,21 @@ pub fn announce(name: Name, symbols: &Symbols, home: usize, is_split: bool) -> D
         Some(found) if is_split => {
             return Diagnostic::note(format!("`{name}` takes the base's id, {}", found.symbol.id));
         }
-        None if is_split => return unknown_to_base(name.kind, name.name),
+        None if is_split => return unknown_to_base(name.resource_type, name.name),
         _ => {}
     }
     let message = format!("`{name}` is a new resource");
-    match did_you_mean(name.name, symbols.scope(home).names(name.package, name.kind)) {
+    match did_you_mean(name.name, symbols.scope(home).names(name.package, name.resource_type)) {
         Some(help) => Diagnostic::warning(message).with_help(help),
         None => Diagnostic::note(message),
     }
 }
 
 /// `in_base` is the id that the name has in the base of this split.
-fn add(package: &mut Package, kind: &str, name: &str, in_base: Option<ResId>) -> Result<()> {
+fn add(package: &mut Package, resource_type: ResourceType, name: &str, in_base: Option<ResId>) -> Result<()> {
     if let Some(id) = in_base.filter(|id| id.package() == package.id && id.type_id() > package.type_id_offset) {
-        let known = package.type_or_insert(id.type_id(), kind);
-        if tree_type_name(known.id, &known.name) != kind || known.resource_or_insert(id.entry()).name.is_some() {
+        let known = package.type_or_insert(id.type_id(), resource_type.as_str());
+        if ResourceType::of(known) != resource_type || known.resource_or_insert(id.entry()).name.is_some() {
             bail!("its id in the base, {id}, is another resource's here");
         }
         known.resource_or_insert(id.entry()).name = Some(name.to_owned());
@@ -74,12 +79,13 @@ fn add(package: &mut Package, kind: &str, name: &str, in_base: Option<ResId>) ->
     if !is_resource_name(name) {
         bail!("a name starts with a letter or `_`, and goes on with letters, digits, `_`, `.` and `-`");
     }
-    let existing = type_to_join(package, kind);
-    if existing.is_none() && !STANDARD_TYPES.contains(&kind) {
-        bail!("`{kind}` is not a resource type{}", help_suffix(did_you_mean(kind, STANDARD_TYPES)));
+    let existing = type_to_join(package, resource_type);
+    if existing.is_none() && !resource_type.is_standard() {
+        return Err(ResourceType::unknown(resource_type.as_str()));
     }
     let next = package.types.last().map_or(package.type_id_offset, |last| last.id).checked_add(1);
-    let kind = package.type_or_insert(existing.or(next).ok_or_else(|| error!("no type id is left"))?, kind);
+    let kind =
+        package.type_or_insert(existing.or(next).ok_or_else(|| error!("no type id is left"))?, resource_type.as_str());
     let entry = kind.resources.len().try_into().map_err(|_| error!("its type has no id left"))?;
     kind.resource_or_insert(entry).name = Some(name.to_owned());
     Ok(())
