@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use crate::limits::Limit;
+use crate::remedy::{Advice, Remedy, Wording};
+
 /// One fault or remark, with the position that it is about where there is one.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Diagnostic(Box<Details>);
@@ -13,13 +16,20 @@ struct Details {
     position: Option<Position>,
     severity: Severity,
     message: String,
-    help: Option<String>,
+    advice: Option<Advice>,
+    /// It is about a name of another package, which a framework might define.
+    lacks_foreign_name: bool,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Severity {
+/// How much a [`Diagnostic`] matters. The gravest sorts first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The operation fails.
     Error,
+    /// The operation goes on, but the result may not be what was meant.
     Warning,
+    /// Something that was done or assumed.
     Note,
 }
 
@@ -46,7 +56,14 @@ impl Position {
 
 impl Diagnostic {
     fn new(severity: Severity, message: String) -> Self {
-        Self(Box::new(Details { file: None, position: None, severity, message, help: None }))
+        Self(Box::new(Details {
+            file: None,
+            position: None,
+            severity,
+            message,
+            advice: None,
+            lacks_foreign_name: false,
+        }))
     }
 
     pub(crate) fn error(message: impl Into<String>) -> Self {
@@ -72,11 +89,49 @@ impl Diagnostic {
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
-        self.0.help = help.into();
+        self.0.advice = help.into().map(Advice::from);
         self
     }
 
-    pub(crate) fn severity(&self) -> Severity {
+    /// Sets the help to advice that the command line words in its own way.
+    pub(crate) fn with_remedy(self, remedy: Remedy) -> Self {
+        self.with_advice(Some(remedy.into()))
+    }
+
+    pub(crate) fn with_advice(mut self, advice: Option<Advice>) -> Self {
+        self.0.advice = advice;
+        self
+    }
+
+    /// The same diagnostic, with its remedy in other words.
+    pub(crate) fn reworded(mut self, wording: Wording) -> Self {
+        self.0.advice = self.0.advice.map(|advice| advice.reworded(wording));
+        self
+    }
+
+    pub(crate) fn advice(&self) -> Option<&Advice> {
+        self.0.advice.as_ref()
+    }
+
+    /// The limit that was reached, if this is about one.
+    pub(crate) fn limit(&self) -> Option<Limit> {
+        match self.advice()?.remedy()? {
+            Remedy::RaiseLimit(limit) => Some(*limit),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn for_foreign_name(mut self) -> Self {
+        self.0.lacks_foreign_name = true;
+        self
+    }
+
+    pub(crate) fn lacks_foreign_name(&self) -> bool {
+        self.0.lacks_foreign_name
+    }
+
+    /// Whether this is an error, a warning or a note.
+    pub fn severity(&self) -> Severity {
         self.0.severity
     }
 
@@ -89,7 +144,8 @@ impl Diagnostic {
         self.0.severity == Severity::Error
     }
 
-    pub(crate) fn is_warning(&self) -> bool {
+    /// Whether this is a warning, as opposed to an error or a note.
+    pub fn is_warning(&self) -> bool {
         self.0.severity == Severity::Warning
     }
 
@@ -100,7 +156,7 @@ impl Diagnostic {
 
     /// What to do about it, such as "did you mean `app_name`?".
     pub fn help(&self) -> Option<&str> {
-        self.0.help.as_deref()
+        self.advice().map(Advice::text)
     }
 
     /// The file or entry that this is about. A tree's files are named relative to the tree, with `/`.

@@ -4,43 +4,111 @@ use std::fmt;
 use std::io;
 use std::path::Path;
 
-use crate::diagnostic::{Diagnostic, counted, printable};
+use crate::diagnostic::{Diagnostic, counted, help_suffix, printable};
+use crate::limits::Limit;
+use crate::remedy::{Advice, Remedy, Wording};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why an operation failed, and where: `Settings.apk: resources.arsc: package 0x7f: …`.
 ///
+/// Match on [`Error::kind`]; the wording of a message may change.
 /// A failed build carries every fault that it found in the tree's files; see [`Error::diagnostics`].
 #[derive(Debug, Clone)]
 pub struct Error(Box<Details>);
 
+/// What sort of failure an [`Error`] is.
+///
+/// ```
+/// use arscribe::{ErrorKind, Limits};
+///
+/// let kind_for = |path| arscribe::verify(path, &Limits::default()).unwrap_err().kind();
+/// assert_eq!(kind_for("testdata/missing.apk"), ErrorKind::Io(std::io::ErrorKind::NotFound));
+/// assert_eq!(kind_for("testdata/README.md"), ErrorKind::Malformed);
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The operating system refused something, as when a file is missing or a disk is full.
+    Io(io::ErrorKind),
+    /// The input needs more than this one of the [`Limits`](crate::Limits) allows. If a text file reached it,
+    /// [`Error::diagnostics`] says where.
+    Limit(Limit),
+    /// A binary input is damaged, or is not what it was taken for.
+    Malformed,
+    /// A tree's files or other source files have faults; see [`Error::diagnostics`].
+    Source,
+    /// A resource, a package or an entry that was asked for is not there. A missing file is [`ErrorKind::Io`].
+    NotFound,
+    /// Something is in the way of what was to be made, such as an output folder.
+    AlreadyExists,
+    /// An argument makes no sense, or does not go with the others.
+    InvalidArgument,
+    /// The input is sound, but arscribe or Android's formats can't do this with it.
+    Unsupported,
+    /// A key or a certificate can't be used, or the APK can't be signed.
+    Signing,
+}
+
 #[derive(Debug, Clone)]
 struct Details {
+    kind: ErrorKind,
     /// From the innermost place outwards.
     places: Vec<String>,
     message: String,
+    advice: Option<Advice>,
     diagnostics: Vec<Diagnostic>,
-    io_kind: Option<io::ErrorKind>,
 }
 
 impl Error {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { places: Vec::new(), message: message.into(), diagnostics: Vec::new(), io_kind: None }))
+    /// An error about a limit comes with the remedy of raising it.
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let advice = match kind {
+            ErrorKind::Limit(limit) => Some(Remedy::RaiseLimit(limit).into()),
+            _ => None,
+        };
+        Self(Box::new(Details { kind, places: Vec::new(), message: message.into(), advice, diagnostics: Vec::new() }))
     }
 
     /// An error made of faults in source files. Warnings among them are kept, but not counted.
     pub(crate) fn from_diagnostics(diagnostics: Vec<Diagnostic>) -> Self {
-        let count = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
-        let mut error = Self::new(format!("stopped after {}", counted(count, "error")));
-        error.0.diagnostics = diagnostics;
+        let faults = || diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        let kind = faults().find_map(Diagnostic::limit).map_or(ErrorKind::Source, ErrorKind::Limit);
+        let message = format!("stopped after {}", counted(faults().count(), "error"));
+        Self(Box::new(Details { kind, places: Vec::new(), message, advice: None, diagnostics }))
+    }
+
+    /// A fault in text that is in no file, such as an argument. It keeps its help, and loses its position.
+    pub(crate) fn from_unplaced(fault: &Diagnostic) -> Self {
+        let kind = fault.limit().map_or(ErrorKind::InvalidArgument, ErrorKind::Limit);
+        let mut error = Self::new(kind, fault.message());
+        error.0.advice = fault.advice().cloned();
         error
+    }
+
+    pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
+        self.0.advice = Some(remedy.into());
+        self
+    }
+
+    /// The same error, with its remedy and those of its diagnostics in other words.
+    pub(crate) fn reworded(mut self, wording: Wording) -> Self {
+        self.0.advice = self.0.advice.map(|advice| advice.reworded(wording));
+        self.0.diagnostics = self.0.diagnostics.into_iter().map(|fault| fault.reworded(wording)).collect();
+        self
     }
 
     /// Names the file, entry or chunk that holds the place named so far.
     pub(crate) fn within(mut self, place: impl fmt::Display) -> Self {
         self.0.places.push(place.to_string());
         self
+    }
+
+    /// What sort of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 
     /// The faults found in source files, each with its position. Empty for any other failure.
@@ -60,19 +128,33 @@ impl Error {
         &self.0.diagnostics
     }
 
-    /// The places and the message, without the diagnostics.
-    pub(crate) fn summary(&self) -> String {
+    /// This error as one fault among others.
+    pub(crate) fn to_diagnostic(&self) -> Diagnostic {
+        Diagnostic::error(self.placed_message()).with_advice(self.0.advice.clone())
+    }
+
+    /// This error as a warning, for when the work goes on. `sentence` puts the message in its context.
+    pub(crate) fn to_warning(&self, sentence: impl FnOnce(&str) -> String) -> Diagnostic {
+        Diagnostic::warning(sentence(&self.placed_message())).with_advice(self.0.advice.clone())
+    }
+
+    /// The places and the message, without the advice and the diagnostics.
+    fn placed_message(&self) -> String {
         let parts: Vec<&str> = self.0.places.iter().rev().chain([&self.0.message]).map(String::as_str).collect();
         printable(&parts.join(": ")).into_owned()
     }
 
-    /// Whether one of the [`Limits`](crate::Limits) was reached. Each such message names the flag that raises it.
-    pub(crate) fn is_limit(&self) -> bool {
-        self.0.message.contains(" --max-")
+    /// One line: the places, the message and the advice.
+    pub(crate) fn summary(&self) -> String {
+        self.placed_message() + &help_suffix(self.0.advice.as_ref().map(|advice| printable(advice.text())))
     }
 
-    pub(crate) fn io_kind(&self) -> Option<io::ErrorKind> {
-        self.0.io_kind
+    pub(crate) fn is_limit(&self) -> bool {
+        matches!(self.0.kind, ErrorKind::Limit(_))
+    }
+
+    pub(crate) fn is_io(&self) -> bool {
+        matches!(self.0.kind, ErrorKind::Io(_))
     }
 }
 
@@ -90,11 +172,7 @@ impl std::error::Error for Error {}
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         // One of ours that had to pass through `Read` or `Write` comes back whole.
-        error.downcast::<Self>().unwrap_or_else(|error| {
-            let mut ours = Self::new(error.to_string());
-            ours.0.io_kind = Some(error.kind());
-            ours
-        })
+        error.downcast::<Self>().unwrap_or_else(|error| Self::new(ErrorKind::Io(error.kind()), error.to_string()))
     }
 }
 
@@ -123,14 +201,20 @@ impl<T, E: Into<Error>> Context<T> for Result<T, E> {
     }
 }
 
-/// Makes an [`Error`] from a format string.
+/// Makes an [`Error`] from a variant of [`ErrorKind`] and a format string: `error!(NotFound, "it has no entry {name}")`,
+/// `error!(Limit(Depth), "…")`, `error!(Io(cause.kind()), "…")`.
 macro_rules! error {
-    ($($format:tt)*) => { $crate::error::Error::new(format!($($format)*)) };
+    (Limit($limit:ident), $($format:tt)+) => {
+        $crate::error::Error::new($crate::ErrorKind::Limit($crate::Limit::$limit), format!($($format)+))
+    };
+    ($kind:ident $(($detail:expr))?, $($format:tt)+) => {
+        $crate::error::Error::new($crate::ErrorKind::$kind $(($detail))?, format!($($format)+))
+    };
 }
 
-/// Returns an [`Error`] made from a format string.
+/// Returns the [`Error`] that `error!` makes of the same arguments.
 macro_rules! bail {
-    ($($format:tt)*) => { return Err($crate::error::error!($($format)*)) };
+    ($($arguments:tt)+) => { return Err($crate::error::error!($($arguments)+)) };
 }
 
 pub(crate) use {bail, error};

@@ -25,6 +25,7 @@ mod error;
 mod limits;
 mod lossless;
 mod progress;
+mod remedy;
 #[cfg(test)]
 mod test_support;
 
@@ -47,9 +48,9 @@ pub mod runtime;
 pub use apk::ChangeKind;
 pub use binary::{ResId, ValueType};
 pub use config::{Config, LocaleStyle};
-pub use diagnostic::Diagnostic;
-pub use error::{Error, Result};
-pub use limits::Limits;
+pub use diagnostic::{Diagnostic, Severity};
+pub use error::{Error, ErrorKind, Result};
+pub use limits::{Limit, Limits};
 pub use project::{BuildOptions, BuildReport, Change, DecodeOptions, DecodeReport, Frameworks, build, decode};
 pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};

@@ -88,7 +88,7 @@ impl Archive {
             let found = records::find_data(&file, local_offset, record.name);
             match found.within_with(|| format!("local header at {local_offset:#x}")) {
                 Ok(data_offset) => records.push((record, offset, data_offset)),
-                Err(reason) if reason.io_kind().is_some() || is_vital() => return Err(reason.within(name())),
+                Err(reason) if reason.is_io() || is_vital() => return Err(reason.within(name())),
                 Err(reason) => {
                     let bytes = start[..start.len() - rest.len()].to_vec();
                     unreadable.push(Unreadable { name: name(), reason, position: records.len(), record: bytes });
@@ -161,7 +161,7 @@ impl Entry {
         let CentralRecord { name, header, sizes: Sizes { crc32, compressed, uncompressed: size }, local_offset } =
             record;
         let Range { start: data_offset, end: bound } = space;
-        let overlap = || error!("the entry at {local_offset:#x} overlaps what begins at {bound:#x}");
+        let overlap = || error!(Malformed, "the entry at {local_offset:#x} overlaps what begins at {bound:#x}");
         let room = bound.checked_sub(data_offset).ok_or_else(overlap)?;
         let stored = match header.method {
             STORED => true,
@@ -175,7 +175,7 @@ impl Entry {
             return Err(overlap());
         }
         if size > len.saturating_mul(MAX_RATIO) {
-            bail!("{len} compressed bytes can't expand to the {size} declared");
+            bail!(Malformed, "{len} compressed bytes can't expand to the {size} declared");
         }
         let data = file.slice(data_offset..data_offset + len)?;
         let name = lossless::from_bytes(name).into_owned();
@@ -204,7 +204,7 @@ impl Entry {
     pub fn read(&self, limits: &Limits) -> Result<Vec<u8>> {
         let (size, limit) = (self.size, limits.max_resource_size);
         if size > limit {
-            let refusal = error!("its {size} bytes are over the limit of {limit}; raise it with --max-resource-size");
+            let refusal = error!(Limit(ResourceSize), "its {size} bytes are over the limit of {limit}");
             return Err(refusal.within(&self.name));
         }
         self.content().read_range(0..size).within(&self.name)
@@ -232,7 +232,7 @@ pub(super) fn is_directory(name: &str, size: u64) -> bool {
 pub(super) fn check_count(count: u64, limits: &Limits) -> Result<()> {
     let limit = limits.max_entries;
     if count > limit as u64 {
-        bail!("its {count} entries are over the limit of {limit}; raise it with --max-entries");
+        bail!(Limit(Entries), "its {count} entries are over the limit of {limit}");
     }
     Ok(())
 }
@@ -240,7 +240,7 @@ pub(super) fn check_count(count: u64, limits: &Limits) -> Result<()> {
 pub(super) fn check_total_size(sizes: impl IntoIterator<Item = u64>, limits: &Limits) -> Result<()> {
     let (total, limit) = (sizes.into_iter().fold(0, u64::saturating_add), limits.max_size);
     if total > limit {
-        bail!("its entries expand to {total} bytes, over the limit of {limit}; raise it with --max-size");
+        bail!(Limit(Size), "its entries expand to {total} bytes, over the limit of {limit}");
     }
     Ok(())
 }

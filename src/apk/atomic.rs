@@ -16,7 +16,7 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>)
     let fill = |file: File| {
         let mut out = BufWriter::with_capacity(BUFFER_SIZE, file);
         // A fault of the system, such as a full disk, names no file by itself.
-        let value = write(&mut out).map_err(|e| if e.io_kind().is_some() { e.within(path.display()) } else { e })?;
+        let value = write(&mut out).map_err(|e| if e.is_io() { e.within(path.display()) } else { e })?;
         out.flush().in_file(path)?;
         Ok(value)
     };
@@ -40,7 +40,7 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>)
 /// The file that `path` leads to, which need not exist, or `None` if it is a stream that must not be replaced.
 fn replaceable_target(path: &Path) -> Result<Option<PathBuf>> {
     match path.metadata() {
-        Ok(existing) if existing.is_dir() => bail!("is a folder, not a file"),
+        Ok(existing) if existing.is_dir() => bail!(Io(std::io::ErrorKind::IsADirectory), "is a folder, not a file"),
         Ok(existing) if !existing.is_file() => return Ok(None),
         _ => {}
     }
@@ -54,7 +54,7 @@ fn replaceable_target(path: &Path) -> Result<Option<PathBuf>> {
         let Ok(link) = target.read_link() else { return Ok(Some(target)) };
         target = folder.join(link);
     }
-    bail!("too many levels of symbolic links")
+    bail!(Io(std::io::ErrorKind::Other), "too many levels of symbolic links")
 }
 
 #[cfg(test)]
@@ -73,7 +73,7 @@ mod tests {
         write_text(&path, "old");
         let failure: Result<()> = write_atomically(&path, |out| {
             out.write_all(&vec![0; 2 * BUFFER_SIZE])?;
-            bail!("no")
+            bail!(Unsupported, "no")
         });
         assert_eq!(failure.unwrap_err().to_string(), "no");
         assert_eq!(fs::read(&path).unwrap(), b"old");

@@ -50,7 +50,7 @@ impl Blob {
         // Asked before opening, which on a named pipe would wait for a writer.
         if !path.metadata().in_file(path)?.is_file() {
             let what = if path.is_dir() { "a folder, where a file was expected" } else { "not a regular file" };
-            return Err(error!("{what}")).in_file(path);
+            return Err(error!(InvalidArgument, "{what}")).in_file(path);
         }
         let file = File::open(path).in_file(path)?;
         let len = file.metadata().in_file(path)?.len();
@@ -111,7 +111,7 @@ impl Blob {
     /// Part of this blob. Part of an inflated one is read by inflating all that comes before it.
     pub fn slice(&self, Range { start, end }: Range<u64>) -> Result<Self> {
         if start > end || end > self.len {
-            bail!("bytes {start:#x} to {end:#x} are outside the {:#x} that there are", self.len);
+            bail!(Malformed, "bytes {start:#x} to {end:#x} are outside the {:#x} that there are", self.len);
         }
         Ok(Self { source: self.source.clone(), start: self.start + start, len: end - start })
     }
@@ -131,7 +131,8 @@ impl Blob {
         if let Some(bytes) = self.in_memory() {
             return Ok(Cow::Borrowed(bytes));
         }
-        let len = usize::try_from(self.len).map_err(|_| error!("{} bytes don't fit in memory", self.len))?;
+        let len = usize::try_from(self.len)
+            .map_err(|_| error!(Io(io::ErrorKind::OutOfMemory), "{} bytes don't fit in memory", self.len))?;
         let mut bytes = vec![0; len];
         self.reader()?.read_exact(&mut bytes)?;
         Ok(Cow::Owned(bytes))
@@ -281,7 +282,7 @@ impl Read for Reader {
 fn open_at(path: &Path, len: u64, offset: u64) -> Result<File> {
     let mut file = File::open(path)?;
     if file.metadata()?.len() != len {
-        bail!("the file changed while it was being read");
+        bail!(Io(io::ErrorKind::Other), "the file changed while it was being read");
     }
     if offset != 0 {
         file.seek(SeekFrom::Start(offset))?;

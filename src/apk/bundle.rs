@@ -10,7 +10,7 @@ use zip::{CompressionMethod, ZipArchive};
 use super::archive::{check_count, check_total_size};
 use super::blob::Blob;
 use super::deflate::temporary_file;
-use crate::error::{Context, Error, Result, bail, error};
+use crate::error::{Context, Error, ErrorKind, Result, bail, error};
 use crate::limits::Limits;
 
 /// Where a folder's splits are: in itself, or in `splits/` as bundletool has them. `None` if `path` is no folder.
@@ -23,7 +23,7 @@ pub fn apks_in(path: &Path, limits: &Limits) -> Result<Vec<(String, Blob)>> {
     let mut apks =
         if path.is_dir() { in_folder(path)? } else { in_archive(path, Blob::open(path)?, limits).in_file(path)? };
     if apks.is_empty() {
-        return Err(error!("holds no APK")).in_file(path);
+        return Err(error!(NotFound, "holds no APK")).in_file(path);
     }
     apks.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(apks)
@@ -47,8 +47,23 @@ fn in_folder(folder: &Path) -> Result<Vec<(String, Blob)>> {
     Ok(apks)
 }
 
+fn unreadable(error: ZipError) -> Error {
+    match &error {
+        ZipError::Io(cause) => Error::new(kind_of(cause), error.to_string()),
+        ZipError::InvalidArchive(_) => error!(Malformed, "{error}"),
+        _ => error!(Unsupported, "{error}"),
+    }
+}
+
+/// The `zip` crate reports a damaged stream as an I/O error.
+fn kind_of(cause: &io::Error) -> ErrorKind {
+    match cause.kind() {
+        io::ErrorKind::InvalidData | io::ErrorKind::InvalidInput | io::ErrorKind::UnexpectedEof => ErrorKind::Malformed,
+        other => ErrorKind::Io(other),
+    }
+}
+
 fn in_archive(path: &Path, whole: Blob, limits: &Limits) -> Result<Vec<(String, Blob)>> {
-    let unreadable = |error: ZipError| Error::new(error.to_string());
     let mut archive = ZipArchive::new(BufReader::new(File::open(path)?)).map_err(unreadable)?;
     check_count(archive.len() as u64, limits)?;
     // An APK is read at random, so the compressed ones are expanded first, all into one file.
@@ -68,8 +83,9 @@ fn in_archive(path: &Path, whole: Blob, limits: &Limits) -> Result<Vec<(String, 
                 return whole.slice(start..start.saturating_add(size));
             }
             check_total_size([expanded_len, size], limits)?;
-            if io::copy(&mut entry.take(size.saturating_add(1)), &mut &expanded)? != size {
-                bail!("the data does not expand to the {size} bytes declared");
+            let copied = io::copy(&mut entry.take(size.saturating_add(1)), &mut &expanded);
+            if copied.map_err(|cause| Error::new(kind_of(&cause), cause.to_string()))? != size {
+                bail!(Malformed, "the data does not expand to the {size} bytes declared");
             }
             expanded_len += size;
             expanded_blob.slice(expanded_len - size..expanded_len)

@@ -11,7 +11,7 @@ use flate2::write::DeflateEncoder;
 use flate2::{Compression, Decompress, FlushDecompress, Status};
 
 use super::blob::{Blob, Reader, write_at};
-use crate::error::{Context, Result};
+use crate::error::{Context, Result, error};
 
 /// No stream expands by more than this factor.
 pub const MAX_RATIO: u64 = 1032;
@@ -24,6 +24,11 @@ const MEMORY_BUDGET: u64 = 32 << 20;
 thread_local! {
     /// Setting up a decompressor costs more than inflating a typical entry.
     static SPARE: Cell<Option<Decompress>> = const { Cell::new(None) };
+}
+
+/// A fault of the stream, which stays one of the input on its way through `Read`.
+fn damaged(message: &str) -> io::Error {
+    io::Error::other(error!(Malformed, "{message}"))
 }
 
 /// Expands a stream to exactly its declared size, or fails.
@@ -50,14 +55,14 @@ impl Inflater {
         while let Some(state) = &mut self.state {
             let (read, written) = (state.total_in(), state.total_out());
             let status = state.decompress(self.input.fill_buf()?, buffer, FlushDecompress::None);
-            let status = status.map_err(|_| io::Error::other("the compressed data is damaged"))?;
+            let status = status.map_err(|_| damaged("the compressed data is damaged"))?;
             let (read, written) = (state.total_in() - read, state.total_out() - written);
             self.input.consume(read as usize);
             if status == Status::StreamEnd {
                 state.reset(false);
                 SPARE.set(self.state.take());
             } else if read == 0 && written == 0 {
-                return Err(io::Error::other("the compressed data is cut short"));
+                return Err(damaged("the compressed data is cut short"));
             }
             if written != 0 {
                 return Ok(written as usize);
@@ -74,7 +79,7 @@ impl Inflater {
     }
 
     fn wrong_size(&self, comparison: &str) -> io::Error {
-        io::Error::other(format!("the data expands to {comparison} than the {} bytes declared", self.size))
+        damaged(&format!("the data expands to {comparison} than the {} bytes declared", self.size))
     }
 }
 

@@ -50,43 +50,65 @@ fn field_at(mut offset: u64, fields: &[&[Field]], last: &'static str) -> &'stati
     last
 }
 
+/// A place in an archive's own structure.
+pub struct ZipPlace {
+    /// Such as `local header of res/a.png`. It is safe for a terminal.
+    pub part: String,
+    /// Such as `crc-32`, if the part has fields.
+    pub field: Option<&'static str>,
+}
+
+impl ZipPlace {
+    fn whole(part: &str) -> Self {
+        Self { part: printable(part).into_owned(), field: None }
+    }
+
+    fn field(part: &str, field: &'static str) -> Self {
+        Self { field: Some(field), ..Self::whole(part) }
+    }
+}
+
 impl Archive {
-    /// For instance "local header of res/a.png: field crc-32". The text is safe for a terminal.
-    pub fn describe_offset(&self, offset: u64) -> String {
-        let description = if offset >= self.blob().len() {
-            "past the end of the file".into()
+    pub fn describe_offset(&self, offset: u64) -> ZipPlace {
+        if offset >= self.blob().len() {
+            ZipPlace::whole("past the end of the file")
         } else if offset >= self.end_offset + END_SIZE {
             let in_comment = self.comment_range().is_ok_and(|comment| comment.contains(&offset));
-            if in_comment { "archive comment" } else { "bytes after the archive" }.into()
+            ZipPlace::whole(if in_comment { "archive comment" } else { "bytes after the archive" })
         } else if let Some(within) = offset.checked_sub(self.end_offset) {
-            format!("end of central directory record: field {}", field_at(within, &[&END_FIELDS], "comment"))
+            ZipPlace::field("end of central directory record", field_at(within, &[&END_FIELDS], "comment"))
         } else if offset >= self.directory_end {
-            "zip64 records or unused bytes after the central directory".into()
+            ZipPlace::whole("zip64 records or unused bytes after the central directory")
         } else if self.signing_block.contains(&offset) {
-            format!("APK Signing Block, at byte {:#x}", offset - self.signing_block.start)
+            ZipPlace::whole(&format!("APK Signing Block, at byte {:#x}", offset - self.signing_block.start))
         } else if let Some(entry) = self.entries().iter().rfind(|entry| entry.central_offset <= offset) {
             entry.describe_central(offset)
         } else {
             let in_file_order = self.local_order.iter().map(|&index| &self.entries()[index]);
-            let entry = in_file_order.take_while(|entry| entry.local_offset <= offset).last();
-            entry.map_or_else(|| "bytes before the first entry".into(), |entry| self.describe_local(entry, offset))
-        };
-        printable(&description).into_owned()
+            match in_file_order.take_while(|entry| entry.local_offset <= offset).last() {
+                Some(entry) => self.describe_local(entry, offset),
+                None => ZipPlace::whole("bytes before the first entry"),
+            }
+        }
     }
 
-    fn describe_local(&self, entry: &Entry, offset: u64) -> String {
+    fn describe_local(&self, entry: &Entry, offset: u64) -> ZipPlace {
         let name = &entry.name;
         if let Some(within) = offset.checked_sub(entry.data_end()) {
             let signature = self.blob().read_range(entry.data_end()..entry.data_end() + 4);
             if within < 16 && signature.is_ok_and(|bytes| bytes == DESCRIPTOR_SIGNATURE) {
-                return format!("data descriptor of {name}: field {}", field_at(within, &[&DESCRIPTOR_FIELDS], ""));
+                return ZipPlace::field(
+                    &format!("data descriptor of {name}"),
+                    field_at(within, &[&DESCRIPTOR_FIELDS], ""),
+                );
             }
-            format!("bytes after the data of {name}")
+            ZipPlace::whole(&format!("bytes after the data of {name}"))
         } else if let Some(within) = offset.checked_sub(entry.data_offset) {
-            format!("{} data of {name}, at byte {within:#x}", if entry.is_stored() { "stored" } else { "compressed" })
+            let form = if entry.is_stored() { "stored" } else { "compressed" };
+            ZipPlace::whole(&format!("{form} data of {name}, at byte {within:#x}"))
         } else {
             let fields: [&[Field]; 3] = [&[("signature", 4)], &SHARED_FIELDS, &[entry.name_field()]];
-            format!("local header of {name}: field {}", field_at(offset - entry.local_offset, &fields, "extra"))
+            ZipPlace::field(&format!("local header of {name}"), field_at(offset - entry.local_offset, &fields, "extra"))
         }
     }
 }
@@ -96,11 +118,11 @@ impl Entry {
         ("name", lossless::to_bytes(&self.name).len() as u64)
     }
 
-    fn describe_central(&self, offset: u64) -> String {
+    fn describe_central(&self, offset: u64) -> ZipPlace {
         let variable = [self.name_field(), ("extra", self.header.extra.len() as u64)];
         let fields: [&[Field]; 4] =
             [&[("signature", 4), ("version made by", 2)], &SHARED_FIELDS, &CENTRAL_FIELDS, &variable];
         let field = field_at(offset - self.central_offset, &fields, "comment");
-        format!("central directory record of {}: field {field}", self.name)
+        ZipPlace::field(&format!("central directory record of {}", self.name), field)
     }
 }

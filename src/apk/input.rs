@@ -43,10 +43,7 @@ impl Input {
         match self {
             Self::Apk(archive) => archive.find(TABLE_ENTRY).map(|entry| entry.read(limits)).transpose(),
             Self::Table(file) if file.len() > limits.max_resource_size => {
-                bail!(
-                    "the table has more than {} bytes; raise the limit with --max-resource-size",
-                    limits.max_resource_size
-                )
+                bail!(Limit(ResourceSize), "the table has more than {} bytes", limits.max_resource_size)
             }
             Self::Table(file) => Ok(Some(file.bytes()?.into_owned())),
         }

@@ -107,7 +107,7 @@ impl Archive {
         let kept_len = file.len() - entries.iter().filter(|e| !e.is_directory()).map(|e| e.data.len()).sum::<u64>();
         let limit = self.limits.max_resource_size;
         if kept_len > limit {
-            bail!("{kept_len} bytes are in no file, over the limit of {limit}; raise it with --max-resource-size");
+            bail!(Limit(ResourceSize), "{kept_len} bytes are in no file, over the limit of {limit}");
         }
         let recorded = entries.iter().map(EntryLayout::new).collect::<Result<_>>()?;
         let unreadable = self.unreadable().iter().map(|it| (it.position, it.record.clone())).collect();
@@ -149,7 +149,7 @@ impl Archive {
         let data: Vec<Data> = entries.par_iter().map(|entry| Data::new(entry.data.clone())).collect::<Result<_>>()?;
         layout.fingerprint = fingerprint(&skeleton, &data);
         let predicted = layout.predict(&data).filter(|predicted| predicted.bytes.len() == skeleton.len());
-        let predicted = predicted.ok_or_else(|| error!("the zip archive's records overlap"))?;
+        let predicted = predicted.ok_or_else(|| error!(Malformed, "the zip archive's records overlap"))?;
         layout.patches = patches(&predicted.bytes, &skeleton);
         Ok(layout)
     }

@@ -5,6 +5,7 @@ use super::{Blob, ChangeKind, NewEntry, Plan, SigningKey, ZipLayout, is_v1_signa
 use crate::Diagnostic;
 use crate::binary::{Manifest, TABLE_ENTRY};
 use crate::error::Result;
+use crate::remedy::Remedy;
 
 /// What to do about signatures.
 pub enum Signing {
@@ -79,5 +80,5 @@ pub fn pack(
 }
 
 pub fn signature_warning(message: &str) -> Diagnostic {
-    Diagnostic::warning(message).with_help("sign with --key or --debug-key, or keep the old one with -c".to_owned())
+    Diagnostic::warning(message).with_remedy(Remedy::SignOrKeepSignature)
 }

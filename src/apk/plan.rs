@@ -180,7 +180,7 @@ fn arrange(entries: Vec<NewEntry>, layout: &ZipLayout) -> Vec<(NewEntry, Option<
 
 fn check_name(name: &str) -> Result<()> {
     if lossless::to_bytes(name).len() > u16::MAX.into() {
-        bail!("the name is too long for a zip archive");
+        bail!(Unsupported, "the name is too long for a zip archive");
     }
     Ok(())
 }

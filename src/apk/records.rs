@@ -30,7 +30,7 @@ struct Cursor<'a>(&'a [u8]);
 
 impl<'a> Cursor<'a> {
     fn bytes(&mut self, len: usize) -> Result<&'a [u8]> {
-        self.0.split_off(..len).ok_or_else(|| error!("the record is cut short"))
+        self.0.split_off(..len).ok_or_else(|| error!(Malformed, "the record is cut short"))
     }
 
     fn number(&mut self, len: usize) -> Result<u64> {
@@ -47,7 +47,7 @@ impl<'a> Cursor<'a> {
 
     fn signature(&mut self, expected: &[u8]) -> Result<()> {
         if self.bytes(expected.len())? != expected {
-            bail!("the record's signature is missing");
+            bail!(Malformed, "the record's signature is missing");
         }
         Ok(())
     }
@@ -179,7 +179,7 @@ pub fn find_data(file: &Blob, offset: u64, name: &[u8]) -> Result<u64> {
     fields.bytes(22)?;
     let (name_len, extra_len) = (fields.u16()?, fields.number(2)?);
     if usize::from(name_len) != name.len() || fields.0 != name {
-        bail!("the name is not the one in the central directory");
+        bail!(Malformed, "the name is not the one in the central directory");
     }
     Ok(name_end + extra_len)
 }
@@ -218,9 +218,9 @@ impl Directory {
             }
         }
         if file.read_range(0..4).is_ok_and(|start| start == LOCAL_SIGNATURE) {
-            bail!("the zip archive is cut short: it has no end of central directory record");
+            bail!(Malformed, "the zip archive is cut short: it has no end of central directory record");
         }
-        bail!("not a zip archive")
+        bail!(Malformed, "not a zip archive")
     }
 
     fn read(file: &Blob, record: &[u8], end_offset: u64) -> Result<Self> {
@@ -235,7 +235,10 @@ impl Directory {
         }
         let Self { size, offset, .. } = directory;
         if offset.saturating_add(size) > end_offset {
-            bail!("the central directory ({size} bytes at {offset:#x}) runs past its end record at {end_offset:#x}");
+            bail!(
+                Malformed,
+                "the central directory ({size} bytes at {offset:#x}) runs past its end record at {end_offset:#x}"
+            );
         }
         Ok(directory)
     }

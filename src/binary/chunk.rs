@@ -97,6 +97,7 @@ impl<'a> Reader<'a> {
     #[cold]
     fn cut_short(&self, length: usize, field: &str) -> crate::Error {
         error!(
+            Malformed,
             "{field} at offset {:#x} is cut short: it needs {length} bytes, and {} are left",
             self.offset,
             self.rest.len()
@@ -145,7 +146,11 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn ahead(mut self, distance: usize, field: &str) -> Result<Self> {
         if distance > self.rest.len() {
-            bail!("{field} points to offset {:#x}, past the end of its chunk", self.offset.saturating_add(distance));
+            bail!(
+                Malformed,
+                "{field} points to offset {:#x}, past the end of its chunk",
+                self.offset.saturating_add(distance)
+            );
         }
         self.bytes(distance, field)?;
         Ok(self)
@@ -164,10 +169,14 @@ impl<'a> Reader<'a> {
             if self.rest.iter().all(|&byte| byte == 0) {
                 return Ok(None);
             }
-            bail!("{kind} chunk at offset {offset:#x} has a header of {header_size} bytes and a size of {size}");
+            bail!(
+                Malformed,
+                "{kind} chunk at offset {offset:#x} has a header of {header_size} bytes and a size of {size}"
+            );
         }
         if size > self.rest.len() {
             bail!(
+                Malformed,
                 "{kind} chunk at offset {offset:#x} is truncated: its size is {size}, and {} bytes are left",
                 self.rest.len()
             );
@@ -286,7 +295,7 @@ impl Put for Vec<u8> {
 
     fn put_fixed_utf16(&mut self, name: &str, units: usize, field: &str) -> Result<()> {
         if lossless::utf16_length(name) > units || name.contains('\0') {
-            bail!("the {field} `{name}` does not fit: it may have {units} characters, and no NUL");
+            bail!(Unsupported, "the {field} `{name}` does not fit: it may have {units} characters, and no NUL");
         }
         lossless::to_utf16(name).chain(std::iter::repeat(0)).take(units).for_each(|unit| self.put_u16(unit));
         Ok(())

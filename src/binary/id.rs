@@ -79,6 +79,8 @@ impl FromStr for ResId {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        parse_hex(text).map(Self).ok_or_else(|| error!("`{text}` is not a resource id, such as 0x7f010000"))
+        parse_hex(text)
+            .map(Self)
+            .ok_or_else(|| error!(InvalidArgument, "`{text}` is not a resource id, such as 0x7f010000"))
     }
 }

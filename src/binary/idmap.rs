@@ -37,7 +37,11 @@ struct TypeMap {
 impl Stamp {
     pub fn new(path: &str, crc32: u32) -> Result<Self> {
         if path.len() >= PATH_SIZE || path.contains('\0') {
-            bail!("an id map can't hold the path `{path}`: it takes at most {} bytes, none zero", PATH_SIZE - 1);
+            bail!(
+                InvalidArgument,
+                "an id map can't hold the path `{path}`: it takes at most {} bytes, none zero",
+                PATH_SIZE - 1
+            );
         }
         let mut padded = [0; PATH_SIZE];
         padded[..path.len()].copy_from_slice(path.as_bytes());
@@ -58,11 +62,12 @@ impl Idmap {
     pub fn new(target: Stamp, overlay: Stamp, pairs: &BTreeMap<ResId, ResId>) -> Result<Self> {
         let Some(target_package) = pairs.keys().next().map(|id| id.package()) else {
             bail!(
+                InvalidArgument,
                 "no resource of the overlay has the type and name of one in the target, and Android refuses an empty map"
             );
         };
         if target_package == 0 {
-            bail!("the target is a shared library, which has no package id for the map to hold");
+            bail!(Unsupported, "the target is a shared library, which has no package id for the map to hold");
         }
         let mut types: Vec<TypeMap> = Vec::new();
         for (from, to) in pairs {
@@ -75,11 +80,11 @@ impl Idmap {
             });
             let map = &mut types[at];
             if (from.package(), target_type, overlay_type) != (target_package, map.target_type, map.overlay_type) {
-                bail!("{from} can't map to {to}: an id map pairs each type with only one other");
+                bail!(Unsupported, "{from} can't map to {to}: an id map pairs each type with only one other");
             }
             let position = from.entry() - map.first_entry;
             if position == u16::MAX {
-                bail!("{from} can't be mapped: an id map spans at most {position} entries of a type");
+                bail!(Unsupported, "{from} can't be mapped: an id map spans at most {position} entries of a type");
             }
             map.entries.resize(position.into(), NO_INDEX);
             map.entries.push(to.entry().into());
@@ -101,11 +106,14 @@ impl Idmap {
     pub fn read(bytes: &[u8]) -> Result<Self> {
         let mut reader = Reader::new(bytes);
         if reader.array("the magic number").ok() != Some(MAGIC) {
-            bail!("not an id map: it does not start with `IDMP`");
+            bail!(Malformed, "not an id map: it does not start with `IDMP`");
         }
         let version = reader.u32("the version")?;
         if version != Self::VERSION {
-            bail!("this id map has version {version}, and only version 1, of Android 5 to 10, can be read");
+            bail!(
+                Unsupported,
+                "this id map has version {version}, and only version 1, of Android 5 to 10, can be read"
+            );
         }
         let crcs = (reader.u32("the target's CRC")?, reader.u32("the overlay's CRC")?);
         let target = Stamp { crc32: crcs.0, path: reader.array("the target's path")? };
@@ -113,12 +121,17 @@ impl Idmap {
         let target_package = read_id(&mut reader, "the target's package id")?;
         let count = reader.u16("the number of types")?;
         if count > 255 {
-            bail!("it maps {count} types, and a package has at most 255");
+            bail!(Malformed, "it maps {count} types, and a package has at most 255");
         }
         let types = (1..=count).map(|number| TypeMap::read(&mut reader).within_with(|| format!("type map {number}")));
         let types = types.collect::<Result<_>>()?;
         if !reader.rest().is_empty() {
-            bail!("{} bytes follow the last type map, at offset {:#x}", reader.rest().len(), reader.offset());
+            bail!(
+                Malformed,
+                "{} bytes follow the last type map, at offset {:#x}",
+                reader.rest().len(),
+                reader.offset()
+            );
         }
         Ok(Self { target, overlay, target_package, types })
     }
@@ -151,7 +164,7 @@ impl TypeMap {
 fn read_id(reader: &mut Reader, field: &str) -> Result<u8> {
     let (offset, id) = (reader.offset(), reader.u16(field)?);
     let valid = u8::try_from(id).ok().filter(|&id| id != 0);
-    valid.ok_or_else(|| error!("{field} at offset {offset:#x} is {id}, which is not from 1 to 255"))
+    valid.ok_or_else(|| error!(Malformed, "{field} at offset {offset:#x} is {id}, which is not from 1 to 255"))
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use super::Value;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct StringId(pub u32);
 
-/// Markup over part of a string. With serde it has these three fields, as in `--json` reports.
+/// Markup over part of a string. With serde it has these three fields, as in JSON reports.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Span {
     /// The tag with its attributes, as the pool holds it: `font;color=#f00`.

@@ -10,6 +10,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde::Serialize;
 
 use super::arguments::GlobalArguments;
+use super::remedies::diagnostic_with_flags;
 use crate::diagnostic::{Severity, help_suffix, printable};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -57,7 +58,7 @@ impl Console {
 
     pub fn say(&self, diagnostic: &Diagnostic) {
         if diagnostic.is_error() || !self.is_quiet {
-            let text = self.render(diagnostic);
+            let text = self.render(&diagnostic_with_flags(diagnostic));
             // There is nowhere left to report a closed stderr.
             self.without_bar(|| _ = writeln!(io::stderr(), "{text}"));
         }
@@ -74,7 +75,7 @@ impl Console {
 
     pub fn fail(&self, error: &Error) {
         self.say_all(error.diagnostics());
-        self.say(&Diagnostic::error(error.summary()));
+        self.say(&error.to_diagnostic());
     }
 
     fn render(&self, diagnostic: &Diagnostic) -> String {

@@ -61,7 +61,7 @@ impl Arguments {
                 }
                 self.compare(a, b, console).map(|_| Outcome::Success)
             }
-            paths => bail!("expected two things to compare, found {}", paths.len()),
+            paths => bail!(InvalidArgument, "expected two things to compare, found {}", paths.len()),
         }
     }
 

@@ -99,14 +99,14 @@ impl Arguments {
     }
 
     fn dump_xml(&self, input: &Input, name: &str, console: &Console) -> Result<()> {
-        let Some(archive) = input.archive() else { bail!("a bare table has no XML files") };
+        let Some(archive) = input.archive() else { bail!(NotFound, "a bare table has no XML files") };
         let Some(entry) = archive.find(name) else {
             let help = did_you_mean(name, archive.entries().iter().map(|entry| &entry.name));
-            bail!("it has no entry `{name}`{}", help_suffix(help));
+            bail!(NotFound, "it has no entry `{name}`{}", help_suffix(help));
         };
         let bytes = entry.read(&console.limits)?;
         if !Xml::is_compiled_entry(name, &bytes) {
-            bail!("{name} is not compiled XML");
+            bail!(Malformed, "{name} is not compiled XML");
         }
         if self.chunks {
             self.list(console, |out| dump::chunks(&bytes, out))?;
@@ -118,7 +118,7 @@ impl Arguments {
             return self.list(console, |out| dump::strings(&xml.strings, out));
         }
         let table = input.table(&console.limits).unwrap_or_else(|error| {
-            console.say(&Diagnostic::warning(format!("references are shown as numbers: {error}")));
+            console.say(&error.to_warning(|cause| format!("references are shown as numbers: {cause}")));
             Table::default()
         });
         let symbols = self.symbols(&table, console)?;

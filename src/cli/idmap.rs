@@ -111,7 +111,7 @@ impl Arguments {
         if let Ok(existing) = canonical_path(output)
             && [target, overlay].iter().any(|side| canonical_path(side.path).is_ok_and(|input| input == existing))
         {
-            return Err(error!("this is an input; name another file with -o")).in_file(output);
+            return Err(error!(InvalidArgument, "this is an input; name another file with -o")).in_file(output);
         }
         let target_stamp = target.stamp(self.target_path.as_deref()).within("--target-path")?;
         let overlay_stamp = overlay.stamp(self.overlay_path.as_deref()).within("--overlay-path")?;
@@ -125,7 +125,7 @@ impl Arguments {
             let bytes = file.slice(0..file.len().min(Idmap::MAX_SIZE + 1))?;
             let bytes = bytes.bytes()?;
             if bytes.starts_with(b"PK") {
-                bail!("this is an APK, not an id map; to make a map, name the overlay after it");
+                bail!(Malformed, "this is an APK, not an id map; to make a map, name the overlay after it");
             }
             Idmap::read(&bytes)
         };
@@ -161,13 +161,18 @@ impl<'a> Side<'a> {
         let input = Input::open(path, limits)?;
         let read = |bytes: &[u8], limits: &Limits| Ok((Table::read(bytes, limits)?, crc32fast::hash(bytes)));
         let (table, crc32) = input.read_table(read, limits).in_file(path)?.unwrap_or_default();
-        let package = table.packages.into_iter().next().ok_or_else(|| error!("it has no package in {TABLE_ENTRY}"));
+        let package = table
+            .packages
+            .into_iter()
+            .next()
+            .ok_or_else(|| error!(InvalidArgument, "it has no package in {TABLE_ENTRY}"));
         Ok(Self { path, input, package: package.in_file(path)?, crc32 })
     }
 
     fn stamp(&self, on_device: Option<&str>) -> Result<Stamp> {
         let here = path::absolute(self.path)?;
-        let stored = on_device.or(here.to_str()).ok_or_else(|| error!("{} is not UTF-8", here.display()))?;
+        let stored =
+            on_device.or(here.to_str()).ok_or_else(|| error!(InvalidArgument, "{} is not UTF-8", here.display()))?;
         Stamp::new(stored, self.crc32)
     }
 }

@@ -49,9 +49,9 @@ impl KeyArguments {
     pub fn load(&self) -> Result<Signing> {
         let key = match &self.key {
             Some(key) => SigningKey::load(key, self.cert.as_deref(), self.alias.as_deref(), &mut || self.password())?,
-            None if self.debug_key => {
-                SigningKey::debug(&data_folder().ok_or_else(|| error!("there is no home folder; set ARSCRIBE_HOME"))?)?
-            }
+            None if self.debug_key => SigningKey::debug(
+                &data_folder().ok_or_else(|| error!(NotFound, "there is no home folder; set ARSCRIBE_HOME"))?,
+            )?,
             None => return Ok(Signing::Remove),
         };
         Ok(Signing::Sign(Box::new(key)))
@@ -60,17 +60,21 @@ impl KeyArguments {
     fn password(&self) -> Result<String> {
         if let Some(path) = &self.password_file {
             let text = decode_text(std::fs::read(path).in_file(path)?)
-                .map_err(|_| error!("it is not UTF-8 text"))
+                .map_err(|_| error!(Signing, "it is not UTF-8 text"))
                 .in_file(path)?;
             return Ok(text.lines().next().unwrap_or_default().to_owned());
         }
         if let Some(name) = &self.password_env {
-            return std::env::var(name).map_err(|_| error!("the environment variable {name} holds no password"));
+            return std::env::var(name)
+                .map_err(|_| error!(Signing, "the environment variable {name} holds no password"));
         }
         match std::env::var(PASSWORD_VARIABLE) {
             Ok(password) => Ok(password),
             Err(_) if std::io::stdin().is_terminal() => Ok(rpassword::prompt_password("Password for the key: ")?),
-            Err(_) => bail!("it needs a password; give --password-file or --password-env, or set {PASSWORD_VARIABLE}"),
+            Err(_) => bail!(
+                Signing,
+                "it needs a password; give --password-file or --password-env, or set {PASSWORD_VARIABLE}"
+            ),
         }
     }
 }

@@ -17,19 +17,20 @@ mod lint;
 mod merge;
 mod overlay;
 mod preload;
+mod remedies;
 mod resolve;
 mod set;
 mod sign;
 mod verify;
 
-use std::io::ErrorKind;
+use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use self::arguments::GlobalArguments;
 use self::console::Console;
-use crate::error::{Result, error};
+use crate::error::{ErrorKind, Result, error};
 
 /// Decode an APK's resources to an ordinary res/ tree and build them back, byte for byte.
 #[derive(Parser)]
@@ -96,7 +97,7 @@ pub fn main() -> ExitCode {
         Ok(Outcome::Found) => ExitCode::from(1),
         Ok(Outcome::Failed) => ExitCode::from(2),
         // Whoever closed the pipe has all that they wanted.
-        Err(error) if error.io_kind() == Some(ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
+        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
         Err(error) => {
             console.fail(&error);
             ExitCode::from(2)
@@ -128,5 +129,5 @@ fn run(command: Command, console: &Console) -> Result<Outcome> {
 fn start_threads(jobs: Option<u16>) -> Result<()> {
     let Some(jobs) = jobs else { return Ok(()) };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.into());
-    pool.build_global().map_err(|cause| error!("cannot start {jobs} threads: {cause}"))
+    pool.build_global().map_err(|cause| error!(Io(io::ErrorKind::Other), "cannot start {jobs} threads: {cause}"))
 }

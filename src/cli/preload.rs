@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::console::write_json;
+use super::remedies::error_with_flags;
 use super::{Console, Outcome};
 use crate::cli::arguments::device_config;
 use crate::diagnostic::printable;
@@ -114,7 +115,7 @@ impl<'a> Row<'a> {
             width: bitmap.map(|bitmap| bitmap.width),
             height: bitmap.map(|bitmap| bitmap.height),
             bytes: bitmap.map(|bitmap| bitmap.bytes()),
-            error: preloaded.outcome.as_ref().err().map(|error| error.summary()),
+            error: preloaded.outcome.as_ref().err().map(|error| error_with_flags(error).summary()),
         }
     }
 

@@ -42,6 +42,7 @@ impl Arguments {
         let request = Request {
             assignments: self.assignments.iter().map(|text| Assignment::parse(text)).collect::<Result<_>>()?,
             qualifiers: &self.config,
+            qualifiers_label: "--config",
             frameworks: self.frameworks.to_frameworks(),
             limits: console.limits,
         };

@@ -28,10 +28,10 @@ impl Arguments {
         let input = Input::open(&self.apk, &console.limits)?;
         let manifest = input.manifest(&console.limits).in_file(&self.apk)?;
         let Some((archive, manifest)) = input.archive().zip(manifest) else {
-            return Err(error!("not an APK: it has no AndroidManifest.xml")).in_file(&self.apk);
+            return Err(error!(Malformed, "not an APK: it has no AndroidManifest.xml")).in_file(&self.apk);
         };
         let signing @ Signing::Sign(_) = self.key.load()? else {
-            bail!("there is no key to sign with; give --key and --cert, or --debug-key");
+            bail!(InvalidArgument, "there is no key to sign with; give --key and --cert, or --debug-key");
         };
         let (layout, manifest) = (archive.layout().in_file(&self.apk)?, Manifest::of(&manifest));
         let packed =

@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::arguments::FrameworkArguments;
 use super::console::write_json;
+use super::remedies::error_with_flags;
 use super::{Console, Outcome};
 use crate::apk::{Input, apks_below};
 use crate::diagnostic::printable;
@@ -57,7 +58,7 @@ impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
         let files: Vec<Result<PathBuf>> = self.paths.iter().flat_map(|path| apks_below(path)).collect();
         if files.is_empty() {
-            bail!("there is no APK below {}", self.paths[0].display());
+            bail!(NotFound, "there is no APK below {}", self.paths[0].display());
         }
         let mut totals = Totals::default();
         console.with_progress("verifying", |progress| {
@@ -133,7 +134,7 @@ impl Arguments {
             Err(error) => {
                 totals.failed += 1;
                 console.fail(&error);
-                let object = json!({ "path": name, "status": "failed", "error": error.to_string() });
+                let object = json!({ "path": name, "status": "failed", "error": error_with_flags(&error).to_string() });
                 return if self.json { console.report(|out| write_json(out, &object)) } else { Ok(()) };
             }
         };

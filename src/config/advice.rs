@@ -6,7 +6,7 @@ use super::locale::{Locale, LocaleStyle};
 use super::name::{Setting, Token, assemble};
 use super::qualifier::{self, decimal};
 use super::vendor;
-use crate::error::Error;
+use crate::error::{Error, error};
 
 /// Why some text is not a list of qualifiers.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,7 +30,7 @@ impl fmt::Display for QualifierError {
 
 impl From<QualifierError> for Error {
     fn from(error: QualifierError) -> Self {
-        Self::new(error.to_string())
+        error!(InvalidArgument, "{error}")
     }
 }
 

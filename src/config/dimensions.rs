@@ -137,7 +137,11 @@ impl FromStr for Dimensions {
             let numeric = || u32::from_str_radix(part.strip_prefix("0x")?, 16).ok().map(Self);
             named.or_else(numeric).map(|dimension| set | dimension).ok_or_else(|| {
                 let names: Vec<&str> = NAMED.iter().map(|&(_, name, _)| name).collect();
-                error!("unknown dimension `{part}`; expected a hex number or one of {}", names.join(", "))
+                error!(
+                    InvalidArgument,
+                    "unknown dimension `{part}`; expected a hex number or one of {}",
+                    names.join(", ")
+                )
             })
         })
     }

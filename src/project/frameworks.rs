@@ -10,6 +10,7 @@ use crate::apk::{Input, NewEntry, Plan, apks_in_folder, write_atomically};
 use crate::binary::table::{Library, Table};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Result, bail, error};
+use crate::remedy::Remedy;
 use crate::symbols::PackageSymbols;
 use crate::{Diagnostic, Limits};
 
@@ -97,7 +98,7 @@ impl Frameworks {
                     frameworks.extend((!table.packages.is_empty()).then_some(Framework { path, table }));
                 }
                 Err(error) if index < asked_for => return Err(error),
-                Err(error) => notes.push(Diagnostic::warning(format!("skipped a framework: {error}"))),
+                Err(error) => notes.push(error.to_warning(|cause| format!("skipped a framework: {cause}"))),
             }
         }
         Ok(frameworks)
@@ -121,14 +122,19 @@ impl Frameworks {
 
     /// Keeps an APK's table and manifest in the folder of installed frameworks, and returns the new file's path.
     pub(crate) fn install(&self, apk: &Path, limits: &Limits) -> Result<PathBuf> {
-        let folder = self.installed.as_ref().ok_or_else(|| error!("there is no home folder; name a folder with -p"))?;
+        let folder = self
+            .installed
+            .as_ref()
+            .ok_or_else(|| error!(NotFound, "there is no home folder").with_remedy(Remedy::NameFrameworkFolder))?;
         let is_plain = |text: &str| text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-'));
         if let Some(tag) = self.tag.as_ref().filter(|tag| tag.is_empty() || !is_plain(tag)) {
-            bail!("the tag `{tag}` may have only letters, digits, `.`, `_` and `-`");
+            bail!(InvalidArgument, "the tag `{tag}` may have only letters, digits, `.`, `_` and `-`");
         }
         let input = Input::open(apk, limits)?;
         let table = input.table(limits).in_file(apk)?;
-        let Some(package) = table.packages.first() else { return Err(error!("it has no resources")).in_file(apk) };
+        let Some(package) = table.packages.first() else {
+            return Err(error!(InvalidArgument, "it has no resources")).in_file(apk);
+        };
         let stem = match package.id {
             0 => package.name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_"),
             id => id.to_string(),

@@ -32,20 +32,20 @@ pub trait Stored: Serialize + DeserializeOwned {
 
     fn to_bytes(&self) -> Result<Vec<u8>> {
         let mut encoder = GzEncoder::new(MARK.to_vec(), Compression::new(2));
-        encoder.write_all(&postcard::to_stdvec(self).map_err(|cause| error!("{cause}"))?)?;
+        encoder.write_all(&postcard::to_stdvec(self).map_err(|cause| error!(Unsupported, "{cause}"))?)?;
         Ok(encoder.finish()?)
     }
 
     fn from_bytes(bytes: &[u8], limits: &Limits) -> Result<Self> {
-        let Some(stream) = bytes.strip_prefix(MARK) else { bail!("it does not start as it should") };
+        let Some(stream) = bytes.strip_prefix(MARK) else { bail!(Malformed, "it does not start as it should") };
         let mut serialised = Vec::new();
         let most = limits.max_resource_size / Self::SHARE;
         if GzDecoder::new(stream).take(most + 1).read_to_end(&mut serialised)? as u64 > most {
-            bail!("it expands to more than {most} bytes; raise the limit with --max-resource-size");
+            bail!(Limit(ResourceSize), "it expands to more than {most} bytes");
         }
         match postcard::take_from_bytes(&serialised) {
             Ok((value, [])) => Ok(value),
-            _ => bail!("its contents make no sense"),
+            _ => bail!(Malformed, "its contents make no sense"),
         }
     }
 
@@ -58,9 +58,9 @@ pub trait Stored: Serialize + DeserializeOwned {
         let value = tree
             .read_file(Self::PATH, limits)
             .and_then(|bytes| bytes.map(|bytes| Self::from_bytes(&bytes, limits)).transpose());
-        value.map_err(|cause| {
-            let state = if cause.is_limit() { "too large" } else { "damaged" };
-            Diagnostic::warning(format!("this file is {state} ({cause}); building without it")).in_file(Self::PATH)
+        value.map_err(|error| {
+            let state = if error.is_limit() { "too large" } else { "damaged" };
+            error.to_warning(|cause| format!("this file is {state} ({cause}); building without it")).in_file(Self::PATH)
         })
     }
 }

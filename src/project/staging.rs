@@ -11,6 +11,7 @@ use super::paths::{APKTOOL_SETTINGS, SETTINGS, is_litter};
 use super::tree::Sink;
 use crate::apk::Blob;
 use crate::error::{Context, Result, bail, error};
+use crate::remedy::Remedy;
 
 /// What a replaced tree hands on to the new one.
 const KEPT: [&str; 3] = [".git", ".gitignore", ".hg"];
@@ -54,6 +55,7 @@ impl Staging {
         // From here a failure must not take the old tree with it.
         moved.map_err(|cause| {
             error!(
+                Io(cause.kind()),
                 "{}: {cause}; the tree that was there is now in {}",
                 destination.display(),
                 scratch.keep().join("old").display()
@@ -65,11 +67,12 @@ impl Staging {
 /// Returns the folder's real path.
 fn check_replaceable(folder: &Path, may_replace: bool, source: &Path) -> Result<PathBuf> {
     if !may_replace {
-        bail!("it exists; use -f to replace it");
+        return Err(error!(AlreadyExists, "it exists").with_remedy(Remedy::Replace));
     }
+    let refuse = |reason: &str| Err(error!(AlreadyExists, "{reason}").with_remedy(Remedy::CannotReplace));
     let real = fs::canonicalize(folder)?;
     if !real.is_dir() {
-        bail!("it is not a folder, so -f does not replace it");
+        return refuse("it is not a folder");
     }
     let is_tree = [SETTINGS, APKTOOL_SETTINGS].iter().any(|name| real.join(name).is_file());
     let is_harmless = |name: &str| {
@@ -78,14 +81,14 @@ fn check_replaceable(folder: &Path, may_replace: bool, source: &Path) -> Result<
     if !is_tree
         && !fs::read_dir(&real)?.all(|entry| entry.is_ok_and(|entry| is_harmless(&entry.file_name().to_string_lossy())))
     {
-        bail!("it is neither empty nor a decoded tree, so -f does not replace it");
+        return refuse("it is neither empty nor a decoded tree");
     }
     let holds = |path: &Path| fs::canonicalize(path).is_ok_and(|path| path.starts_with(&real));
     if holds(source) {
-        bail!("it holds the file being decoded, so -f does not replace it");
+        return refuse("it holds the file being decoded");
     }
     if holds(Path::new(".")) {
-        bail!("it holds the current folder; run the command from outside it");
+        bail!(AlreadyExists, "it holds the current folder; run the command from outside it");
     }
     Ok(real)
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::paths::{PRIVATE, is_litter};
 use crate::apk::Blob;
-use crate::error::{Context, Error, Result, bail};
+use crate::error::{Context, Error, Result, bail, error};
 use crate::{Diagnostic, Limits};
 
 /// Every file by its path. Contents are read only when they are asked for.
@@ -27,7 +27,7 @@ impl Sink for std::sync::Mutex<Tree> {
     fn put(&self, path: &str, content: Blob) -> Result<()> {
         let mut tree = self.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if tree.files.insert(path.to_owned(), content).is_some() {
-            bail!("two files would be written to {path}");
+            bail!(AlreadyExists, "two files would be written to {path}");
         }
         Ok(())
     }
@@ -64,11 +64,7 @@ impl Tree {
             }
             // Decoding adds values files and folders to an archive's entries.
             if seen > limits.max_entries.saturating_mul(2) {
-                bail!(
-                    "{}: the tree has more than {} files; raise the limit with --max-entries",
-                    root.display(),
-                    limits.max_entries
-                );
+                bail!(Limit(Entries), "{}: the tree has more than {} files", root.display(), limits.max_entries);
             }
         }
         errors.sort();
@@ -87,7 +83,7 @@ impl Tree {
 
 pub fn read_whole<'t>(file: &'t Blob, limits: &Limits) -> Result<Cow<'t, [u8]>> {
     if file.len() > limits.max_resource_size {
-        bail!("it has more than {} bytes; raise the limit with --max-resource-size", limits.max_resource_size);
+        bail!(Limit(ResourceSize), "it has more than {} bytes", limits.max_resource_size);
     }
     file.bytes()
 }
@@ -98,9 +94,9 @@ fn list(prefix: &str, folder: &Path, real_root: &Path, is_wanted: &(dyn Fn(&str)
         // The layout record and the cache can be done without.
         let is_dispensable = path.split('/').next() == Some(PRIVATE);
         let fault = if is_dispensable {
-            Diagnostic::warning(format!("{error}; building without it"))
+            error.to_warning(|cause| format!("{cause}; building without it"))
         } else {
-            Diagnostic::error(error.to_string())
+            error.to_diagnostic()
         };
         listing.diagnostics.push(fault.in_file(if path.is_empty() { "." } else { path }));
     };
@@ -115,7 +111,7 @@ fn list(prefix: &str, folder: &Path, real_root: &Path, is_wanted: &(dyn Fn(&str)
             continue;
         }
         match examine(&entry, real_root) {
-            Ok(_) if name.to_str().is_none() => report(&path, Error::new("its name is not valid Unicode")),
+            Ok(_) if name.to_str().is_none() => report(&path, error!(Unsupported, "its name is not valid Unicode")),
             Ok(metadata) if metadata.is_dir() => listing.folders.push((path + "/", entry.path())),
             Ok(metadata) => listing.files.push((path, Blob::from_path(entry.path(), metadata.len()))),
             Err(error) => report(&path, error),
@@ -131,14 +127,14 @@ fn examine(entry: &fs::DirEntry, real_root: &Path) -> Result<fs::Metadata> {
         let target = fs::canonicalize(entry.path()).within("this link leads nowhere")?;
         metadata = fs::metadata(&target)?;
         if !target.starts_with(real_root) {
-            bail!("this link leads outside the tree; copy the file in instead");
+            bail!(Unsupported, "this link leads outside the tree; copy the file in instead");
         }
         if metadata.is_dir() {
-            bail!("this links to a folder; link its files, or copy it");
+            bail!(Unsupported, "this links to a folder; link its files, or copy it");
         }
     }
     if !metadata.is_dir() && !metadata.is_file() {
-        bail!("this is neither a file nor a folder");
+        bail!(Unsupported, "this is neither a file nor a folder");
     }
     Ok(metadata)
 }

@@ -117,7 +117,8 @@ impl Assets {
         let canonical_path = canonical_path(path)?;
         if let Some(at) = self.apks.iter().position(|apk| apk.canonical_path == canonical_path) {
             if target.is_some() && self.apks[at].overlay.as_ref().map(|overlay| overlay.target) != target {
-                return Err(error!("it is loaded already, and not as an overlay of this target")).in_file(path);
+                return Err(error!(AlreadyExists, "it is loaded already, and not as an overlay of this target"))
+                    .in_file(path);
             }
             return Ok(Cookie(at));
         }
@@ -171,9 +172,12 @@ impl Assets {
     /// # Ok::<(), arscribe::Error>(())
     /// ```
     pub fn read_file(&self, apk: Cookie, name: &str) -> Result<Vec<u8>> {
-        let apk = self.apks.get(apk.0).ok_or_else(|| error!("no APK has the cookie {}", apk.get()))?;
+        let apk = self.apks.get(apk.0).ok_or_else(|| error!(InvalidArgument, "no APK has the cookie {}", apk.get()))?;
         let entry = apk.archive.as_ref().and_then(|archive| archive.find(name));
-        entry.ok_or_else(|| error!("it has no entry `{name}`")).and_then(|it| it.read(&self.limits)).in_file(&apk.path)
+        entry
+            .ok_or_else(|| error!(NotFound, "it has no entry `{name}`"))
+            .and_then(|it| it.read(&self.limits))
+            .in_file(&apk.path)
     }
 
     pub(crate) fn limits(&self) -> &Limits {

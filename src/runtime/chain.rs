@@ -5,7 +5,7 @@ use std::{fmt, iter};
 use super::{Assets, Entry, Theme, Value};
 use crate::binary::{ResId, ValueType};
 use crate::diagnostic::printable;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 
 /// How many references, or theme attributes, Android follows before it gives up.
 const MAX_HOPS: usize = 21;
@@ -31,6 +31,17 @@ pub enum ResolveError {
 }
 
 impl ResolveError {
+    /// The kind of [`Error`] that this becomes.
+    pub(crate) fn kind(&self) -> ErrorKind {
+        match self {
+            Self::NoValue(_) | Self::NotLoaded(_) | Self::MissingLibrary(_) | Self::NotInTheme(_) => {
+                ErrorKind::NotFound
+            }
+            Self::NotABag(_) => ErrorKind::InvalidArgument,
+            Self::Cycle(_) | Self::TooDeep(_) => ErrorKind::Malformed,
+        }
+    }
+
     /// The message, with resources called what `name` calls them.
     pub(crate) fn message(&self, name: impl Fn(ResId) -> String) -> String {
         match self {
@@ -58,7 +69,7 @@ impl std::error::Error for ResolveError {}
 
 impl From<ResolveError> for Error {
     fn from(error: ResolveError) -> Self {
-        Self::new(error.to_string())
+        Self::new(error.kind(), error.to_string())
     }
 }
 

@@ -59,7 +59,7 @@ impl Links {
 
     fn free_id(&self) -> Result<u8> {
         let free = (FIRST_DYNAMIC_ID..ResId::APP).find(|id| !self.groups.contains_key(id));
-        free.ok_or_else(|| error!("no package id is left for another shared library or overlay"))
+        free.ok_or_else(|| error!(Unsupported, "no package id is left for another shared library or overlay"))
     }
 
     pub fn ids_of(&self, apk: Cookie) -> &[u8] {

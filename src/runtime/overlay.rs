@@ -107,7 +107,9 @@ pub(super) struct Overlay {
 impl Overlay {
     /// As on Android, only the first package of each table takes part.
     pub fn new(assets: &Assets, target: Cookie, table: &Table) -> Result<Self> {
-        let Some(first) = assets.packages_of(target).next() else { bail!("its target has no resources") };
+        let Some(first) = assets.packages_of(target).next() else {
+            bail!(InvalidArgument, "its target has no resources")
+        };
         let targets = assets.group(first.id).map(|loaded| loaded.package);
         let pairings = table.packages.first().map(|overlay| pair(targets, overlay)).unwrap_or_default();
         let pairs = pairings.iter().filter_map(|it| Some((it.target?.in_package(0), it.overlay.in_package(0))));

@@ -50,7 +50,8 @@ pub fn parse_listing(text: &str) -> Result<Vec<PackageSymbols>> {
                 .map(|symbol| symbols.push(symbol)),
             _ => None,
         };
-        let expected = || error!("expected `package NAME ID`, or `ID type/name` with an id of the package above");
+        let expected =
+            || error!(Source, "expected `package NAME ID`, or `ID type/name` with an id of the package above");
         parsed.ok_or_else(expected).within_with(|| format!("line {number}"))?;
     }
     Ok(packages.into_iter().map(|(name, id, symbols)| PackageSymbols::new(name.to_owned(), id, symbols)).collect())

@@ -142,7 +142,11 @@ impl ResourceType {
 
     /// The error for a name that is no type, or none that the table has.
     pub(crate) fn unknown(name: &str) -> Error {
-        error!("`{name}` is not a resource type{}", help_suffix(did_you_mean(name, Self::standard_names())))
+        error!(
+            InvalidArgument,
+            "`{name}` is not a resource type{}",
+            help_suffix(did_you_mean(name, Self::standard_names()))
+        )
     }
 }
 

@@ -6,9 +6,10 @@ use super::literal::Literal;
 use super::source::{Element, SourceFile};
 use super::styled::Content;
 use super::{Conventions, Dialect, Name};
-use crate::Diagnostic;
 use crate::binary::{Span, Strings, Value};
+use crate::remedy::Remedy;
 use crate::symbols::{Attr, Macro, ResourceType};
+use crate::{Diagnostic, Limit};
 
 const MAX_CHAIN: usize = 100;
 
@@ -44,7 +45,7 @@ impl<'a> Dialect<'a> {
     fn spend_on_macro(self, size: usize) -> Result<(), Diagnostic> {
         let spend = |room: u64| room.checked_sub(size as u64);
         self.scope.symbols.macro_room.try_update(Ordering::Relaxed, Ordering::Relaxed, spend).map(drop).map_err(|_| {
-            Diagnostic::error("macros add too much text").with_help("raise the limit with --max-entity-size".to_owned())
+            Diagnostic::error("macros add too much text").with_remedy(Remedy::RaiseLimit(Limit::EntitySize))
         })
     }
 

@@ -7,6 +7,7 @@ use super::source::Element;
 use crate::Diagnostic;
 use crate::binary::{ResId, parse_hex};
 use crate::diagnostic::did_you_mean;
+use crate::remedy::Remedy;
 use crate::symbols::{Found, ResourceType, Scope, Symbol};
 
 /// A resource as text names it.
@@ -65,19 +66,21 @@ impl<'a> Name<'a> {
     }
 
     pub fn not_found(self, scope: Scope) -> Diagnostic {
-        let is_foreign = self.package.is_some_and(|package| scope.home.is_none_or(|home| home.name != package));
-        let in_android = Self { package: Some("android"), ..self };
-        let help = match self.package {
-            Some(package) if !scope.symbols.has_package_named(package) => {
-                Some(format!("no package `{package}` is known; give its APK with --framework"))
+        let mut fault = Diagnostic::error(format!("`{self}` is not defined"));
+        if let Some(package) = self.package {
+            fault = fault.for_foreign_name();
+            if !scope.symbols.has_package_named(package) {
+                return fault.with_remedy(Remedy::GivePackage(package.to_owned()));
             }
-            _ => did_you_mean(self.name, scope.names(self.package, self.resource_type))
-                .or_else(|| in_android.find(scope).map(|_| format!("did you mean `{in_android}`?")))
-                .or_else(|| {
-                    is_foreign.then(|| "a private resource needs its ROM's framework, given with --framework".into())
-                }),
-        };
-        Diagnostic::error(format!("`{self}` is not defined")).with_help(help)
+        }
+        let in_android = Self { package: Some("android"), ..self };
+        let suggestion = did_you_mean(self.name, scope.names(self.package, self.resource_type))
+            .or_else(|| in_android.find(scope).map(|_| format!("did you mean `{in_android}`?")));
+        let is_foreign = self.package.is_some_and(|package| scope.home.is_none_or(|home| home.name != package));
+        if suggestion.is_none() && is_foreign {
+            return fault.with_remedy(Remedy::GivePrivateFramework);
+        }
+        fault.with_help(suggestion)
     }
 
     /// Whether text with this name after `@` is meant as a reference. Otherwise it is a string, as for aapt2.

@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::binary::xml::Xml;
 use crate::binary::{ResId, attr_id};
 use crate::config::{Config, Device, Dimensions};
-use crate::error::{Context, Result, bail, error};
+use crate::error::{Context, Error, Result, bail, error};
 use crate::runtime::{Assets, Cookie, Entry, ResolveError, Value};
 use crate::symbols::ResourceType;
 
@@ -80,7 +80,7 @@ impl Bitmap {
 pub fn preload(assets: &Assets, framework: Cookie) -> Result<Vec<Preloaded<'_>>> {
     let arrays = ARRAYS.map(|(name, role)| Some((name, role, assets.identifier(&format!("array/{name}"), framework)?)));
     if arrays.iter().all(Option::is_none) {
-        bail!("it has no array/{}, so it is not an Android framework", ARRAYS[0].0);
+        bail!(InvalidArgument, "it has no array/{}, so it is not an Android framework", ARRAYS[0].0);
     }
     let switch = assets.identifier(FREEFORM_SWITCH, framework).and_then(|id| assets.resolve(id, None).ok());
     let has_freeform = switch.is_none_or(|switch| switch.value.data != 0);
@@ -117,7 +117,7 @@ impl<'a> Zygote<'a> {
             return known;
         }
         let (at, referrer, depth) = (self.report.len(), open.last().copied(), open.len());
-        let outcome = Err(error!("it is being loaded"));
+        let outcome = Err(error!(Malformed, "it is being loaded"));
         self.report.push(Preloaded {
             id,
             role,
@@ -144,7 +144,7 @@ impl<'a> Zygote<'a> {
             Some(file) if file.ends_with(".xml") => *varies |= self.inflate(entry.value, file, open).within(file)?,
             Some(file) => bitmap = Some(self.measure(&entry, file)?),
             None if entry.value.kind.is_color() => {}
-            None => bail!("it is neither a file nor a color"),
+            None => bail!(Malformed, "it is neither a file nor a color"),
         }
         let is_color = role == Role::Color || entry.value.kind.is_color();
         Ok(Loaded { entry, cache: cache(*varies, is_color, self.is_rtl), bitmap })
@@ -185,13 +185,13 @@ impl<'a> Zygote<'a> {
 
     fn measure(&self, entry: &Entry, file: &str) -> Result<Bitmap> {
         let size = imagesize::blob_size(&self.assets.read_file(entry.value.cookie, file)?);
-        let size = size.map_err(|_| error!("{file} is not an image that Android decodes"))?;
+        let size = size.map_err(|_| error!(Malformed, "{file} is not an image that Android decodes"))?;
         let scale = |pixels| scale(pixels, entry.config.density(), self.assets.config().density());
         Ok(Bitmap { width: scale(size.width), height: scale(size.height) })
     }
 
-    fn error(&self, fault: &ResolveError) -> crate::Error {
-        error!("{}", fault.message(|id| self.assets.label(id)))
+    fn error(&self, fault: &ResolveError) -> Error {
+        Error::new(fault.kind(), fault.message(|id| self.assets.label(id)))
     }
 }
 

@@ -11,6 +11,7 @@ mod corpus;
 mod diff;
 mod dump;
 mod editing;
+mod error_kinds;
 mod errors;
 mod extensions;
 mod idmap;

@@ -29,5 +29,5 @@ pub fn algorithm(oid: ObjectIdentifier) -> der::Result<Vec<u8>> {
 }
 
 pub fn unencodable(error: impl std::fmt::Display) -> Error {
-    error!("can't encode a key or signature: {error}")
+    error!(Signing, "can't encode a key or signature: {error}")
 }

@@ -25,7 +25,7 @@ impl SigningKey {
         if !path.try_exists().in_file(&path)? {
             create(folder, &path).in_file(&path)?;
         }
-        Self::load(&path, None, None, &mut || Err(error!("the debug key must not have a password")))
+        Self::load(&path, None, None, &mut || Err(error!(Signing, "the debug key must not have a password")))
     }
 }
 
@@ -44,7 +44,7 @@ fn create(folder: &Path, path: &Path) -> Result<()> {
 
 /// A new key and its self-signed certificate, in PEM. RSA, because every version of Android verifies it.
 fn generate() -> Result<String> {
-    let key = rsa::PrivateKey::try_generate().map_err(|error| error!("can't make a key: {error}"))?;
+    let key = rsa::PrivateKey::try_generate().map_err(|error| error!(Signing, "can't make a key: {error}"))?;
     let private_der = key.to_pkcs8_der().map_err(unencodable)?;
     let public_der = key.as_public_key().to_public_key_der().map_err(unencodable)?;
     let signed_part = to_be_signed(public_der.as_bytes()).map_err(unencodable)?;

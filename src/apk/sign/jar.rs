@@ -27,7 +27,10 @@ pub fn signature_files(entries: &[Planned], key: &SigningKey, min_sdk: u16) -> R
         _ if min_sdk >= FIRST_SDK_WITH_SHA256 => sign::<Sha256>(entries, key, "SHA-256-Digest"),
         PrivateKey::Rsa(_) => sign::<Sha1>(entries, key, "SHA1-Digest"),
         PrivateKey::Ec(_) => {
-            bail!("an EC key needs a minSdkVersion of {FIRST_SDK_WITH_SHA256} or more, not {min_sdk}; use an RSA key")
+            bail!(
+                Signing,
+                "an EC key needs a minSdkVersion of {FIRST_SDK_WITH_SHA256} or more, not {min_sdk}; use an RSA key"
+            )
         }
     }
 }
@@ -37,7 +40,7 @@ fn sign<D: Digest + AssociatedOid>(entries: &[Planned], key: &SigningKey, attrib
     files.sort_by_key(|entry| &entry.name);
     let sections_of = |entry: &&Planned| {
         if entry.name.contains(['\r', '\n']) {
-            bail!("a JAR signature can't list a name that has a line break");
+            bail!(Signing, "a JAR signature can't list a name that has a line break");
         }
         let name = lossless::to_bytes(&entry.name);
         let naming =

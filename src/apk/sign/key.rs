@@ -9,6 +9,7 @@ use sha2::Digest;
 
 use super::asn1::{EC_PUBLIC_KEY, RSA_ENCRYPTION};
 use crate::error::{Result, bail, error};
+use crate::remedy::Remedy;
 
 /// An RSA or EC P-256 key, with a certificate that is known to be its own.
 pub struct SigningKey {
@@ -35,9 +36,11 @@ pub(super) struct Certificate {
 
 impl SigningKey {
     pub(super) fn new(private: PrivateKey, mut chain: Vec<Certificate>) -> Result<Self> {
-        let Some(first) = chain.first() else { bail!("the key has no certificate; name its file with --cert") };
+        let Some(first) = chain.first() else {
+            return Err(error!(Signing, "the key has no certificate").with_remedy(Remedy::GiveCertificate));
+        };
         let Some(own) = chain.iter().position(|certificate| private.is_key_of(certificate)) else {
-            bail!("the key does not match the certificate of {}", first.subject);
+            bail!(Signing, "the key does not match the certificate of {}", first.subject);
         };
         chain[..=own].rotate_right(1);
         Ok(Self { private, chain })
@@ -65,21 +68,21 @@ impl fmt::Debug for SigningKey {
 
 impl PrivateKey {
     pub fn from_pkcs8(der: &[u8]) -> Result<Self> {
-        let info = PrivateKeyInfoRef::try_from(der).map_err(|error| error!("not a PKCS#8 key: {error}"))?;
+        let info = PrivateKeyInfoRef::try_from(der).map_err(|error| error!(Signing, "not a PKCS#8 key: {error}"))?;
         match info.algorithm.oid {
             RSA_ENCRYPTION => Self::rsa(info.try_into()),
             EC_PUBLIC_KEY => Self::ec(info.try_into()),
-            other => bail!("the key's algorithm ({other}) is neither RSA nor EC"),
+            other => bail!(Signing, "the key's algorithm ({other}) is neither RSA nor EC"),
         }
     }
 
     pub fn rsa(parsed: Result<rsa::PrivateKey, impl fmt::Display>) -> Result<Self> {
-        let key = parsed.map_err(|error| error!("not a valid RSA key of 1024 to 8192 bits: {error}"))?;
+        let key = parsed.map_err(|error| error!(Signing, "not a valid RSA key of 1024 to 8192 bits: {error}"))?;
         Ok(Self::Rsa(key.into()))
     }
 
     pub fn ec(parsed: Result<p256::SecretKey, impl fmt::Display>) -> Result<Self> {
-        parsed.map(Self::Ec).map_err(|error| error!("not a valid EC key on the curve P-256: {error}"))
+        parsed.map(Self::Ec).map_err(|error| error!(Signing, "not a valid EC key on the curve P-256: {error}"))
     }
 
     fn is_key_of(&self, certificate: &Certificate) -> bool {
@@ -98,11 +101,11 @@ impl PrivateKey {
     /// PKCS#1 v1.5, or ECDSA with the nonce of RFC 6979. Both are deterministic.
     pub fn sign<D: Digest + AssociatedOid>(&self, message: &[u8]) -> Result<Vec<u8>> {
         match self {
-            Self::Rsa(key) => key.pkcs1v15_sign::<D>(message).map_err(|error| error!("can't sign: {error}")),
+            Self::Rsa(key) => key.pkcs1v15_sign::<D>(message).map_err(|error| error!(Signing, "can't sign: {error}")),
             Self::Ec(key) => {
                 let signature: Result<p256::ecdsa::Signature, _> =
                     p256::ecdsa::SigningKey::from(key).sign_prehash(&D::digest(message));
-                Ok(signature.map_err(|error| error!("can't sign: {error}"))?.to_der().as_bytes().to_vec())
+                Ok(signature.map_err(|error| error!(Signing, "can't sign: {error}"))?.to_der().as_bytes().to_vec())
             }
         }
     }
@@ -111,7 +114,7 @@ impl PrivateKey {
 impl Certificate {
     pub fn from_der(der: &[u8]) -> Result<Self> {
         let (rest, parsed) =
-            x509_parser::parse_x509_certificate(der).map_err(|_| error!("not an X.509 certificate"))?;
+            x509_parser::parse_x509_certificate(der).map_err(|_| error!(Signing, "not an X.509 certificate"))?;
         Ok(Self {
             der: der[..der.len() - rest.len()].to_vec(),
             subject: parsed.subject().to_string(),

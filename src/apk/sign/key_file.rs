@@ -44,14 +44,14 @@ impl SigningKey {
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if File::open(path)?.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_SIZE {
-        bail!("too large to be a key or a certificate");
+        bail!(Signing, "too large to be a key or a certificate");
     }
     Ok(bytes)
 }
 
 /// Empty if the file is not PEM.
 fn pem_blocks(bytes: &[u8]) -> Result<Vec<pem::Pem>> {
-    pem::parse_many(bytes).map_err(|error| error!("damaged PEM: {error}"))
+    pem::parse_many(bytes).map_err(|error| error!(Signing, "damaged PEM: {error}"))
 }
 
 fn certificates_among(blocks: &[pem::Pem]) -> Result<Vec<Certificate>> {
@@ -67,6 +67,7 @@ fn parse_certificate_file(bytes: &[u8]) -> Result<Vec<Certificate>> {
 fn parse_key_file(bytes: &[u8], alias: Option<&str>, password: Password) -> Result<KeyAndChain> {
     if JAVA_KEYSTORE_MAGICS.iter().any(|magic| bytes.starts_with(magic)) {
         bail!(
+            Signing,
             "this is a JKS keystore; convert it with \
              `keytool -importkeystore -srckeystore FILE -destkeystore keystore.p12 -deststoretype PKCS12`"
         );
@@ -75,7 +76,7 @@ fn parse_key_file(bytes: &[u8], alias: Option<&str>, password: Password) -> Resu
         return parse_keystore(bytes, alias, password);
     }
     if alias.is_some() {
-        bail!("an alias was given, but this is not a PKCS#12 keystore");
+        bail!(Signing, "an alias was given, but this is not a PKCS#12 keystore");
     }
     let blocks = pem_blocks(bytes)?;
     let keys: Vec<_> = blocks.iter().filter(|block| block.tag().ends_with("PRIVATE KEY")).collect();
@@ -83,7 +84,7 @@ fn parse_key_file(bytes: &[u8], alias: Option<&str>, password: Password) -> Resu
         [] => bytes,
         [key] if key.headers().get("DEK-Info").is_some() => return Err(obsolete_encryption()),
         [key] => key.contents(),
-        _ => bail!("the file has {} private keys; keep only one", keys.len()),
+        _ => bail!(Signing, "the file has {} private keys; keep only one", keys.len()),
     };
     Ok((parse_key(der, password)?, certificates_among(&blocks)?))
 }
@@ -105,7 +106,7 @@ fn parse_key(der: &[u8], password: Password) -> Result<PrivateKey> {
         [Tag::Integer, Tag::Integer, ..] => PrivateKey::rsa(rsa::PrivateKey::from_pkcs1_der(der)),
         [Tag::Integer, Tag::OctetString, ..] => PrivateKey::ec(p256::SecretKey::from_sec1_der(der)),
         [Tag::Sequence, Tag::OctetString] => decrypt_key(der, password),
-        _ => bail!("not a private key: expected PKCS#8 (.pk8), a PEM key or a PKCS#12 keystore"),
+        _ => bail!(Signing, "not a private key: expected PKCS#8 (.pk8), a PEM key or a PKCS#12 keystore"),
     }
 }
 
@@ -117,15 +118,18 @@ fn decrypt_key(der: &[u8], password: Password) -> Result<PrivateKey> {
     if let Kdf::Scrypt(scrypt) = &parameters.kdf {
         let blocks = u64::from(scrypt.block_size) * u64::from(scrypt.parallelization);
         if scrypt.cost_parameter.saturating_mul(blocks) > MAX_SCRYPT_WORK {
-            bail!("the key's scrypt parameters ask for too much memory");
+            bail!(Signing, "the key's scrypt parameters ask for too much memory");
         }
     }
     let plain = encrypted.decrypt(password()?).ok().filter(|key| PrivateKeyInfoRef::try_from(key.as_bytes()).is_ok());
-    PrivateKey::from_pkcs8(plain.ok_or_else(|| error!("wrong password"))?.as_bytes())
+    PrivateKey::from_pkcs8(plain.ok_or_else(|| error!(Signing, "wrong password"))?.as_bytes())
 }
 
 fn obsolete_encryption() -> crate::Error {
-    error!("the key is encrypted in an obsolete way; convert it with `openssl pkcs8 -topk8 -in FILE -out key.pem`")
+    error!(
+        Signing,
+        "the key is encrypted in an obsolete way; convert it with `openssl pkcs8 -topk8 -in FILE -out key.pem`"
+    )
 }
 
 fn parse_keystore(bytes: &[u8], alias: Option<&str>, password: Password) -> Result<KeyAndChain> {
@@ -133,8 +137,8 @@ fn parse_keystore(bytes: &[u8], alias: Option<&str>, password: Password) -> Resu
     let store = match open("") {
         Ok(store) => store,
         Err(_) => open(&password()?).map_err(|error| match error {
-            p12_keystore::error::Error::MacError(_) => error!("wrong password"),
-            other => error!("can't read the PKCS#12 keystore: {other}"),
+            p12_keystore::error::Error::MacError(_) => error!(Signing, "wrong password"),
+            other => error!(Signing, "can't read the PKCS#12 keystore: {other}"),
         })?,
     };
     let mut keys: Vec<_> = store
@@ -145,7 +149,7 @@ fn parse_keystore(bytes: &[u8], alias: Option<&str>, password: Password) -> Resu
         })
         .collect();
     if keys.is_empty() {
-        bail!("the keystore has no private key");
+        bail!(Signing, "the keystore has no private key");
     }
     let names = keys.iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>().join(", ");
     // keytool lowers the case of an alias when it stores it.
@@ -155,7 +159,7 @@ fn parse_keystore(bytes: &[u8], alias: Option<&str>, password: Password) -> Resu
             let chain = key.certs().iter().map(|certificate| Certificate::from_der(certificate.as_der()));
             Ok((PrivateKey::from_pkcs8(key.key().as_der())?, chain.collect::<Result<_>>()?))
         }
-        ([], Some(alias)) => bail!("the keystore has no key `{alias}`, only {names}"),
-        _ => bail!("the keystore has several keys; choose one by its alias: {names}"),
+        ([], Some(alias)) => bail!(Signing, "the keystore has no key `{alias}`, only {names}"),
+        _ => bail!(Signing, "the keystore has several keys; choose one by its alias: {names}"),
     }
 }

@@ -68,7 +68,7 @@ impl Plan {
         let sections = Sections::new(&self.entries, &self.layout)?;
         let signing_block = block::signing_block(&sections, key)?;
         if sections.directory(signing_block.len() as u64).needs_zip64() {
-            bail!("an APK of 4 GiB or 65,535 entries can't be signed: Android does not verify zip64 archives");
+            bail!(Signing, "an APK of 4 GiB or 65,535 entries can't be signed: Android does not verify zip64 archives");
         }
         Ok((sections.join(signing_block), schemes))
     }
@@ -79,10 +79,10 @@ fn check_names(entries: &[Planned]) -> Result<()> {
     let mut seen = HashSet::default();
     for Planned { name, .. } in entries {
         if !seen.insert(name) {
-            bail!("{name}: can't sign an APK that has two entries of one name");
+            bail!(Signing, "{name}: can't sign an APK that has two entries of one name");
         }
         if name.contains('\0') || str::from_utf8(&lossless::to_bytes(name)).is_err() {
-            bail!("{name}: can't sign an entry whose name has a NUL or is not UTF-8");
+            bail!(Signing, "{name}: can't sign an entry whose name has a NUL or is not UTF-8");
         }
     }
     Ok(())

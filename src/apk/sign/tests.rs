@@ -50,7 +50,7 @@ impl Bench {
     }
 
     fn load(&self, key: &str, cert: Option<&str>, alias: Option<&str>, password: Option<&str>) -> Result<SigningKey> {
-        let mut password = || password.map(String::from).ok_or_else(|| error!("asked for a password"));
+        let mut password = || password.map(String::from).ok_or_else(|| error!(Signing, "asked for a password"));
         SigningKey::load(&self.path(key), cert.map(|cert| self.path(cert)).as_deref(), alias, &mut password)
     }
 
@@ -235,7 +235,7 @@ fn an_unusable_key_is_refused_with_the_reason() {
     for (key, cert, reason) in [
         ("rsa.pem", Some("other.crt"), "rsa.pem: the key does not match the certificate of CN=other"),
         ("ec.pem", Some("rsa.crt"), "does not match"),
-        ("rsa.pem", None, "--cert"),
+        ("rsa.pem", None, "has no certificate"),
         ("rsa.crt", Some("rsa.pem"), "rsa.crt: not a private key"),
         ("rsa.pem", Some("ec.pem"), "ec.pem: not an X.509 certificate"),
         ("p384.pem", Some("p384.crt"), "P-256"),

@@ -146,7 +146,7 @@ fn bundles_give_their_apks() {
     };
     assert_eq!(names_in(&path), ["a.APK", "c.apk", "splits/b.apk"]);
     let refusal = bundle::apks_in(&path, &Limits { max_size: 9, ..Limits::default() }).unwrap_err();
-    assert!(refusal.to_string().contains("--max-size"));
+    assert!(refusal.to_string().contains("Limits::max_size"));
 
     assert!(bundle::apks_in(folder.path(), &Limits::default()).unwrap_err().to_string().ends_with("holds no APK"));
     std::fs::write(folder.path().join("base.apk"), "base.apk").unwrap();

@@ -182,9 +182,9 @@ fn bad_archives_are_refused_with_the_place() {
         (with_size(deflated("a", TEXT), 25), usual, "a: the data expands to more than the 25 bytes declared"),
         (with_size(deflated("a", TEXT), 27), usual, "a: the data expands to fewer than the 27 bytes declared"),
         (with_size(deflated("a", TEXT), 1 << 30), usual, "can't expand to the 1073741824 declared"),
-        (good.clone(), Limits { max_entries: 1, ..usual }, "--max-entries"),
-        (good.clone(), Limits { max_size: 51, ..usual }, "--max-size"),
-        (good.clone(), Limits { max_resource_size: 25, ..usual }, "--max-resource-size"),
+        (good.clone(), Limits { max_entries: 1, ..usual }, "Limits::max_entries"),
+        (good.clone(), Limits { max_size: 51, ..usual }, "Limits::max_size"),
+        (good.clone(), Limits { max_resource_size: 25, ..usual }, "Limits::max_resource_size"),
     ] {
         let refusal = refusal(&bytes, limits);
         assert!(refusal.contains(message), "{refusal}");
@@ -208,7 +208,9 @@ fn offsets_are_described() {
         (bytes.len() - 1, "archive comment"),
         (bytes.len(), "past the end of the file"),
     ] {
-        assert_eq!(archive.describe_offset(offset as u64), description);
+        let place = archive.describe_offset(offset as u64);
+        let field = place.field.map(|field| format!(": field {field}")).unwrap_or_default();
+        assert_eq!(place.part + &field, description);
     }
 }
 

@@ -34,7 +34,7 @@ pub struct Part<'a> {
 enum Shape<'a> {
     File,
     Chunk(Chunk<'a>),
-    Entry,
+    Entry { index: u16 },
     String { is_utf8: bool },
     Style,
     Record(&'static [Fields]),
@@ -141,7 +141,7 @@ impl<'a> Part<'a> {
             (Shape::Chunk(ours), Shape::Chunk(theirs)) => ours.kind == theirs.kind,
             (Shape::String { .. }, Shape::String { .. }) | (Shape::Style, Shape::Style) => true,
             (Shape::Record(ours), Shape::Record(theirs)) => ours == theirs,
-            (Shape::Entry, Shape::Entry) => self.name.split(' ').nth(1) == other.name.split(' ').nth(1),
+            (Shape::Entry { index: ours }, Shape::Entry { index: theirs }) => ours == theirs,
             _ => false,
         }
     }
@@ -153,7 +153,7 @@ impl<'a> Part<'a> {
             Shape::Field(_) => return Vec::new(),
             Shape::File => parts.chunks(0),
             Shape::Chunk(chunk) => parts.chunk(&chunk),
-            Shape::Entry => parts.entry(),
+            Shape::Entry { .. } => parts.entry(),
             Shape::String { is_utf8 } => parts.string(is_utf8),
             Shape::Style => parts.style(),
             Shape::Record(fields) => _ = parts.fields(self.range.start, fields),

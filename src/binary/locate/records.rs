@@ -69,7 +69,7 @@ impl Parts<'_> {
                 let is_compact = scope.number(at + 2, 2) as u16 & ENTRY_COMPACT != 0;
                 let key = if is_compact { scope.number(at, 2) } else { scope.number(at + 4, 4) };
                 let name = format!("entry {index:#06x} {}", text_at(scope.keys, key).unwrap_or_default());
-                self.add(name.trim_end().to_owned(), at, REST, Shape::Entry);
+                self.add(name.trim_end().to_owned(), at, REST, Shape::Entry { index });
             }
         }
     }

@@ -46,7 +46,7 @@ impl Edge {
 
     fn fault(self, source: &Image, position: usize, message: impl fmt::Display) -> Error {
         let (x, y) = self.point(source, position + 1);
-        error!("{self} edge, pixel x={x} y={y}: {message}")
+        error!(Malformed, "{self} edge, pixel x={x} y={y}: {message}")
     }
 
     fn paint(self, source: &mut Image, positions: Range<usize>, color: Pixel) {
@@ -70,17 +70,20 @@ impl fmt::Display for Edge {
 pub(super) fn read(source: &Image) -> Result<Regions> {
     let &Image { width, height, .. } = source;
     if width < 3 || height < 3 {
-        bail!("a nine-patch needs at least 3x3 pixels, counting its border, but this has {width}x{height}");
+        bail!(Malformed, "a nine-patch needs at least 3x3 pixels, counting its border, but this has {width}x{height}");
     }
     let corner = source.get((0, 0));
     if alpha(corner) != 0 && corner != WHITE {
-        bail!("the top left pixel is {}, but a nine-patch needs a transparent or white border", hex(corner));
+        bail!(Malformed, "the top left pixel is {}, but a nine-patch needs a transparent or white border", hex(corner));
     }
     let x = read_axis(source, Edge::Top, Edge::Bottom)?;
     let y = read_axis(source, Edge::Left, Edge::Right)?;
     let (columns, rows) = (x.segments(width - 2).len(), y.segments(height - 2).len());
     if columns * rows > MAX_REGIONS {
-        bail!("the top and left edges cut the image into {columns}x{rows} regions, but Android allows {MAX_REGIONS}");
+        bail!(
+            Malformed,
+            "the top and left edges cut the image into {columns}x{rows} regions, but Android allows {MAX_REGIONS}"
+        );
     }
     Ok(Regions { x, y })
 }
@@ -190,11 +193,15 @@ fn draw_axis(source: &mut Image, stretch_edge: Edge, content_edge: Edge, axis: &
     match read_axis(source, stretch_edge, content_edge) {
         Ok(drawn) if drawn == *axis => Ok(()),
         Ok(drawn) if drawn.stretches != *stretches => {
-            bail!("the {length} pixels of the {stretch_edge} edge cannot show the stretch regions {stretches:?}")
+            bail!(
+                Unsupported,
+                "the {length} pixels of the {stretch_edge} edge cannot show the stretch regions {stretches:?}"
+            )
         }
         _ => {
             let [padding, optical] = [padding, optical].map(|it| format!("{} and {}", it.start as i32, it.end as i32));
             bail!(
+                Unsupported,
                 "the {length} pixels of the {content_edge} edge cannot show padding of {padding} with optical insets of {optical}"
             )
         }

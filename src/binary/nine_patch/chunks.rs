@@ -49,8 +49,8 @@ pub(super) fn beyond_plain_color(png: &[u8]) -> Option<&'static str> {
 }
 
 pub(super) fn read(png: &[u8]) -> Result<Regions> {
-    let patch = find(png, PATCH).ok_or_else(|| error!("not a compiled nine-patch: it has no npTc chunk"))?;
-    let wrong_size = || error!("the npTc chunk's {} bytes don't match its counts", patch.len());
+    let patch = find(png, PATCH).ok_or_else(|| error!(Malformed, "not a compiled nine-patch: it has no npTc chunk"))?;
+    let wrong_size = || error!(Malformed, "the npTc chunk's {} bytes don't match its counts", patch.len());
     let (header, body) = patch.split_first_chunk::<PATCH_HEADER_SIZE>().ok_or_else(wrong_size)?;
     let [x_count, y_count, color_count] = [header[1], header[2], header[3]].map(usize::from);
     if body.len() != 4 * (x_count + y_count + color_count) {
@@ -59,7 +59,7 @@ pub(super) fn read(png: &[u8]) -> Result<Regions> {
     let padding = words(&header[PADDING_IN_HEADER], u32::from_be_bytes);
     let divs = words(body, u32::from_be_bytes);
     let optical = words(find(png, OPTICAL_BOUNDS).unwrap_or(&[0; 16]), u32::from_le_bytes);
-    let [left, top, right, bottom] = optical[..] else { bail!("the npLb chunk does not hold four numbers") };
+    let [left, top, right, bottom] = optical[..] else { bail!(Malformed, "the npLb chunk does not hold four numbers") };
     Ok(Regions {
         x: Axis {
             stretches: pair_up(&divs[..x_count])?,
@@ -80,7 +80,7 @@ fn words(bytes: &[u8], read: fn([u8; 4]) -> u32) -> Vec<usize> {
 }
 
 fn pair_up(divs: &[usize]) -> Result<Vec<Range<usize>>> {
-    let (pairs, []) = divs.as_chunks() else { bail!("a stretch region in the npTc chunk has no end") };
+    let (pairs, []) = divs.as_chunks() else { bail!(Malformed, "a stretch region in the npTc chunk has no end") };
     Ok(pairs.iter().map(|&[start, end]| start..end).collect())
 }
 

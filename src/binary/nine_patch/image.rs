@@ -31,14 +31,14 @@ impl Image {
         let size = width.checked_mul(height).and_then(|count| count.checked_mul(size_of::<Pixel>()));
         if size.is_none_or(|size| size as u64 > limits.max_resource_size) {
             let limit = limits.max_resource_size;
-            bail!("{width}x{height} pixels take more than {limit} bytes; raise the limit with --max-resource-size");
+            bail!(Limit(ResourceSize), "{width}x{height} pixels take more than {limit} bytes");
         }
         Ok(Self { width, height, pixels: vec![TRANSPARENT; width * height] })
     }
 
     /// Reads a PNG of any colour type and depth. Like aapt2, keeps 8 bits a channel and ignores colour profiles.
     pub fn decode(png: &[u8], limits: &Limits) -> Result<Self> {
-        let unreadable = |error| error!("not a readable PNG image: {error}");
+        let unreadable = |error| error!(Malformed, "not a readable PNG image: {error}");
         let mut decoder = Decoder::new(Cursor::new(png));
         decoder.set_transformations(Transformations::EXPAND | Transformations::ALPHA | Transformations::STRIP_16);
         decoder.set_ignore_text_chunk(true);
@@ -48,7 +48,7 @@ impl Image {
         if let Some(size) = reader.info().palette.as_ref().map(|palette| palette.len())
             && (!size.is_multiple_of(3) || size > 3 * 256)
         {
-            bail!("not a readable PNG image: its palette has {size} bytes");
+            bail!(Malformed, "not a readable PNG image: its palette has {size} bytes");
         }
         let (width, height) = reader.info().size();
         let mut image = Self::blank(width as usize, height as usize, limits)?;
@@ -75,7 +75,7 @@ impl Image {
             writer.write_image_data(self.pixels.as_flattened())?;
             writer.finish()
         });
-        written.map_err(|error| error!("cannot write the image: {error}"))?;
+        written.map_err(|error| error!(Unsupported, "cannot write the image: {error}"))?;
         Ok(png)
     }
 

@@ -28,7 +28,7 @@ pub(crate) fn is_compiled(bytes: &[u8]) -> bool {
 pub(crate) fn to_source(compiled: &[u8], limits: &Limits) -> Result<Vec<u8>> {
     let regions = chunks::read(compiled)?;
     if let Some(feature) = chunks::beyond_plain_color(compiled) {
-        bail!("the image has {feature}, which compiling it again would lose");
+        bail!(Unsupported, "the image has {feature}, which compiling it again would lose");
     }
     let source = Image::decode(compiled, limits)?.framed(limits)?;
     border::draw(source, &regions)?.encode(&[])

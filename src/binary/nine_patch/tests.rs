@@ -120,7 +120,7 @@ fn faults_name_the_edge_and_the_pixel() {
         assert!(fault.contains(words), "{fault}");
     }
     let small = Limits { max_resource_size: 100, ..Limits::default() };
-    assert!(compile(&drawing(BUTTON), &small).unwrap_err().to_string().contains("--max-resource-size"));
+    assert!(compile(&drawing(BUTTON), &small).unwrap_err().to_string().contains("Limits::max_resource_size"));
 }
 
 proptest! {

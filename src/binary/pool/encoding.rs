@@ -37,7 +37,7 @@ impl Encoding {
         // aapt wrote only the low 15 bits of a long string's length, and Android looks further for the terminator.
         let mut candidates = (stated..reader.rest().len()).step_by(MAX_UTF8_LENGTH + 1);
         let Some(length) = candidates.find(|&length| reader.rest()[length] == 0) else {
-            bail!("its text at offset {:#x} has no terminator after {stated} bytes", reader.offset());
+            bail!(Malformed, "its text at offset {:#x} has no terminator after {stated} bytes", reader.offset());
         };
         let bytes = reader.bytes(length, "its text")?;
         if *self == Self::Utf8 && memchr::memchr2(0xf0, 0xf3, bytes).is_some() {

@@ -141,7 +141,7 @@ impl Pool {
     #[inline]
     pub fn checked(&self, index: u32) -> Result<StringId> {
         if index as usize >= self.strings.len() {
-            bail!("string index {index} is out of range: the pool has {} strings", self.strings.len());
+            bail!(Malformed, "string index {index} is out of range: the pool has {} strings", self.strings.len());
         }
         match self.unreadable.get(&StringId(index)) {
             Some(error) => Err(error.clone().within(format!("string {index}"))),

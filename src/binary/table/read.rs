@@ -76,9 +76,9 @@ fn top_chunks<'a>(bytes: &'a [u8], budget: &mut Budget, flaws: &mut Flaws) -> Re
         return Ok(chunks);
     }
     if !bytes.starts_with(&ChunkType::TABLE.0.to_le_bytes()) {
-        bail!("not a resource table: it does not start with a table chunk");
+        bail!(Malformed, "not a resource table: it does not start with a table chunk");
     }
-    Err(file.chunk().err().unwrap_or_else(|| error!("the table chunk at offset 0x0 is truncated")))
+    Err(file.chunk().err().unwrap_or_else(|| error!(Malformed, "the table chunk at offset 0x0 is truncated")))
 }
 
 /// A size that is too small can leave resources outside their parent, where Android doesn't look.
@@ -119,7 +119,9 @@ impl Reading {
         let (type_names, last_public_type) = (header.u32("typeStrings")?, header.u32("lastPublicType")?);
         let (keys, last_public_key) = (header.u32("keyStrings")?, header.u32("lastPublicKey")?);
         let type_id_offset = header.u32("typeIdOffset").ok();
-        let Ok(offset) = u8::try_from(type_id_offset.unwrap_or(0)) else { bail!("typeIdOffset is above 255") };
+        let Ok(offset) = u8::try_from(type_id_offset.unwrap_or(0)) else {
+            bail!(Malformed, "typeIdOffset is above 255")
+        };
         let mut package = Package { id, name, type_id_offset: offset, ..Package::default() };
 
         let mut chunks = PackageChunks::default();
@@ -228,7 +230,7 @@ impl Reading {
 
     fn declare_type<'p>(&mut self, package: &'p mut Package, id: u8, names: &Pool) -> Result<&'p mut Type> {
         let Some(index) = u32::from(id).checked_sub(1 + u32::from(package.type_id_offset)) else {
-            bail!("type id {id:#04x} is below the package's first");
+            bail!(Malformed, "type id {id:#04x} is below the package's first");
         };
         let name = names.checked(index).map(|name| names.strings.text(name));
         if let (Err(flaw), None) = (&name, package.type_by_id(id)) {

@@ -119,7 +119,7 @@ impl Slots {
 
 pub(super) fn check_entry_count(count: u32) -> Result<()> {
     if count > MAX_ENTRIES {
-        bail!("entryCount is {count}, and a type can have only {MAX_ENTRIES} entries");
+        bail!(Malformed, "entryCount is {count}, and a type can have only {MAX_ENTRIES} entries");
     }
     Ok(())
 }
@@ -161,7 +161,7 @@ fn read_offsets(mut body: Reader, count: u32, offsets: Offsets) -> Result<Vec<(u
 fn read_entry(data: Reader, offset: u32, index: u16, budget: &mut Budget) -> Result<(Entry, u32, u16)> {
     let at = data.ahead(offset as usize, "its offset")?;
     if !offset.is_multiple_of(4) {
-        bail!("its offset {:#x} is not a multiple of four", at.offset());
+        bail!(Malformed, "its offset {:#x} is not a multiple of four", at.offset());
     }
     let mut reader = at;
     let (size, flags, key) = (reader.u16("its size")?, reader.u16("its flags")?, reader.u32("its key")?);
@@ -173,11 +173,11 @@ fn read_entry(data: Reader, offset: u32, index: u16, budget: &mut Budget) -> Res
     let mut rest = at.ahead(size.into(), "its size")?;
     let least_size = if flags & ENTRY_COMPLEX == 0 { 8 } else { 16 };
     if size < least_size {
-        bail!("its size of {size} bytes is too small");
+        bail!(Malformed, "its size of {size} bytes is too small");
     }
     if flags & ENTRY_COMPLEX == 0 {
         if size < 16 && rest.peek().u16("its value")? < 8 {
-            bail!("its value's size is too small");
+            bail!(Malformed, "its value's size is too small");
         }
         return Ok((entry(Body::Value(Value::read(&mut rest)?)), key, flags));
     }
@@ -273,7 +273,7 @@ fn write_config(out: &mut Vec<u8>, config: &Config, layout: &TypeLayout) -> Resu
         _ => (4 + body.len()).max(TypeForm::default().config_size.into()),
     };
     if size > MAX_SIZE {
-        bail!("a configuration of {size} bytes is too large for a type chunk");
+        bail!(Unsupported, "a configuration of {size} bytes is too large for a type chunk");
     }
     let size = size.next_multiple_of(4);
     out.put_u32(size as u32);

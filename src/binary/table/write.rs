@@ -84,7 +84,7 @@ pub(super) fn write(table: &Table, layout: &TableLayout, limits: &Limits) -> Res
 /// A dense chunk has a slot for every resource of its type, so a table can be far larger than its sources.
 fn check_size(out: &[u8], limits: &Limits) -> Result<()> {
     if u32::try_from(out.len()).is_err() {
-        bail!("the table would be larger than the 4 GiB that its format can state");
+        bail!(Unsupported, "the table would be larger than the 4 GiB that its format can state");
     }
     limits.check_resource_size("the table would have", out.len() as u64)
 }
@@ -93,7 +93,12 @@ fn check_size(out: &[u8], limits: &Limits) -> Result<()> {
 fn check(package: &Package) -> Result<()> {
     for kind in &package.types {
         if kind.id <= package.type_id_offset {
-            bail!("type `{}` has id {:#04x}, which is not above the type id offset", kind.name, kind.id);
+            bail!(
+                InvalidArgument,
+                "type `{}` has id {:#04x}, which is not above the type id offset",
+                kind.name,
+                kind.id
+            );
         }
         let is_named =
             |index: u16| kind.resources.get(usize::from(index)).is_some_and(|resource| resource.name.is_some());
@@ -101,7 +106,12 @@ fn check(package: &Package) -> Result<()> {
             if !group.entries.is_sorted_by(|a, b| a.index < b.index)
                 || !group.entries.iter().all(|entry| is_named(entry.index))
             {
-                bail!("the values of `{}` for {} are out of order, or lack a name", kind.name, group.variant.config);
+                bail!(
+                    InvalidArgument,
+                    "the values of `{}` for {} are out of order, or lack a name",
+                    kind.name,
+                    group.variant.config
+                );
             }
         }
     }

@@ -31,7 +31,8 @@ struct Reading {
 }
 
 pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<(Xml, XmlLayout)> {
-    let document = Reader::new(bytes).chunk()?.ok_or_else(|| error!("the xml chunk at offset 0x0 is truncated"))?;
+    let document =
+        Reader::new(bytes).chunk()?.ok_or_else(|| error!(Malformed, "the xml chunk at offset 0x0 is truncated"))?;
     let mut reading = Reading {
         pool: Pool::default(),
         string_count: 0,
@@ -58,7 +59,7 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<(Xml, XmlLayout)> {
         reading.read_chunk(&chunk).within(chunk)?;
         // Text may be printed as an element.
         if reading.depth + usize::from(chunk.kind == ChunkType::TEXT) > limits.max_depth {
-            bail!("its elements nest more than {} deep; raise the limit with --max-depth", limits.max_depth);
+            bail!(Limit(Depth), "its elements nest more than {} deep", limits.max_depth);
         }
     }
     reading.finish()
@@ -103,7 +104,9 @@ impl Reading {
             ChunkType::END_NAMESPACE => {
                 self.namespace_lines.extend(line.ok().map(|line| (line, self.nodes.len().saturating_sub(1))));
             }
-            ChunkType::START_ELEMENT if self.is_complete() => bail!("the document has a second root element"),
+            ChunkType::START_ELEMENT if self.is_complete() => {
+                bail!(Malformed, "the document has a second root element")
+            }
             ChunkType::START_ELEMENT => {
                 let line = line?;
                 let element = self.read_element(body, line)?;
@@ -196,7 +199,7 @@ impl Reading {
 
     fn finish(mut self) -> Result<(Xml, XmlLayout)> {
         if self.nodes.is_empty() {
-            bail!("the document has no element");
+            bail!(Malformed, "the document has no element");
         }
         for _ in 0..self.depth {
             self.push(Node::End, self.lines.last().copied().unwrap_or(0));

@@ -118,7 +118,7 @@ impl NodeWriter<'_> {
 
     fn start(&mut self, element: &Element, line: u32) -> Result<()> {
         let Ok(count) = u16::try_from(element.attributes.len()) else {
-            bail!("<{}> has more than {} attributes", self.xml.strings.text(element.name), u16::MAX);
+            bail!(Unsupported, "<{}> has more than {} attributes", self.xml.strings.text(element.name), u16::MAX);
         };
         let declarations: Vec<_> =
             element.declarations.iter().map(|it| [self.index(it.prefix), self.index(it.uri)]).collect();

@@ -13,7 +13,7 @@ use crate::Diagnostic;
 use crate::apk::Input;
 use crate::binary::table::Package;
 use crate::cli::arguments::device_config;
-use crate::error::{Context, Result, bail, error};
+use crate::error::{Context, Error, Result, bail};
 use crate::runtime::overlay::Declaration;
 use crate::runtime::{Assets, Cookie, ResolveError, Theme};
 
@@ -73,7 +73,9 @@ impl Arguments {
         let is_attribute = resource.starts_with('?') || names.is_attribute(id) && !resource.starts_with('@');
         let answer = match theme {
             Some(theme) if is_attribute => Answer::in_theme(names.assets, id, theme),
-            None if resource.starts_with('?') => bail!("`{resource}` is looked up in a theme; name one with --theme"),
+            None if resource.starts_with('?') => {
+                bail!(InvalidArgument, "`{resource}` is looked up in a theme; name one with --theme")
+            }
             _ => Answer::new(names.assets, id, theme, self.explain),
         };
         if !answer.chain.is_empty() || !answer.candidates.is_empty() {
@@ -83,7 +85,7 @@ impl Arguments {
         let is_unknown = matches!(fault, ResolveError::NotLoaded(_) | ResolveError::MissingLibrary(_));
         let message = names.message(fault) + if is_unknown { "; add it with --with" } else { "" };
         if is_endless(fault) || is_unknown && answer.chain.is_empty() {
-            return Err(error!("{message}")).in_file(&self.apk);
+            return Err(Error::new(fault.kind(), message)).in_file(&self.apk);
         }
         console.say(&Diagnostic::warning(message));
         Ok(Outcome::found_if(!is_unknown))
@@ -149,7 +151,7 @@ impl Arguments {
         let mut theme = None;
         for style in &self.theme {
             let bag = assets.bag(names.find_style(style).within("--theme")?);
-            let bag = bag.map_err(|fault| error!("{}", names.message(&fault))).within("--theme")?;
+            let bag = bag.map_err(|fault| Error::new(fault.kind(), names.message(&fault))).within("--theme")?;
             if let Some(fault) = &bag.missing_ancestor {
                 console.say(&Diagnostic::warning(format!("the theme is incomplete: {}", names.message(fault))));
             }

@@ -72,20 +72,24 @@ impl<'a> Names<'a> {
 
     pub fn find(&self, text: &str) -> Result<ResId> {
         if let Ok(id) = text.trim_start_matches(['@', '?']).parse() {
-            return self.of(id).map(|_| id).ok_or_else(|| error!("no resource has the id {id}"));
+            return self.of(id).map(|_| id).ok_or_else(|| error!(NotFound, "no resource has the id {id}"));
         }
         let Some(name) = Name::parse(text, self.home_name()) else {
-            bail!("`{text}` is neither `type/name` nor an id such as 0x7f010000{}", self.suggest(text, "", text));
+            bail!(
+                InvalidArgument,
+                "`{text}` is neither `type/name` nor an id such as 0x7f010000{}",
+                self.suggest(text, "", text)
+            );
         };
         let in_tree = || {
             Some(self.scope().by_name(Some(name.package), ResourceType::from_name(name.kind)?, name.entry)?.symbol.id)
         };
         self.assets.identifier(text, self.apk).or_else(in_tree).ok_or_else(|| {
             if name.package != self.home_name() && !self.symbols.has_package_named(name.package) {
-                return error!("no package named `{}` is loaded; add it with --with", name.package);
+                return error!(NotFound, "no package named `{}` is loaded; add it with --with", name.package);
             }
             let help = self.suggest(&format!("{}/{}", name.kind, name.entry), name.package, name.entry);
-            error!("there is no resource `{text}`{help}")
+            error!(NotFound, "there is no resource `{text}`{help}")
         })
     }
 

@@ -100,7 +100,7 @@ fn read_package(
     Ok(())
 }
 
-/// With `-c`, what is in `original/` replaces the tree's own.
+/// If the signature is to be kept, what is in `original/` replaces the tree's own.
 fn place_original(tree: &mut Tree, project: &mut Project, options: &BuildOptions) {
     let originals: Vec<_> = tree.files.extract_if(.., |path, _| path_below(ORIGINAL, path).is_some()).collect();
     let originals =
@@ -112,8 +112,9 @@ fn place_original(tree: &mut Tree, project: &mut Project, options: &BuildOptions
     }
     if originals.iter().any(|(path, _)| path == MANIFEST_ENTRY) {
         project.settings.files.entry(MANIFEST_ENTRY.into()).or_default().form = Some(Form::Verbatim);
-        let note =
-            Diagnostic::note("with -c the manifest is the one in original/, so edits to this one have no effect");
+        let note = Diagnostic::note(
+            "to keep the signature the manifest is the one in original/, so edits to this one have no effect",
+        );
         project.notes.push(note.in_file(MANIFEST_ENTRY));
     }
     tree.files.extend(originals);

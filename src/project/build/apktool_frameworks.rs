@@ -8,6 +8,7 @@ use crate::Diagnostic;
 use crate::error::{Error, Result};
 use crate::project::frameworks::{Framework, Frameworks};
 use crate::project::paths::APKTOOL_SETTINGS;
+use crate::remedy::Remedy;
 
 /// The frameworks that Apktool took the tree's names from. Those may be private, and so differ from ROM to ROM.
 #[derive(Default)]
@@ -36,7 +37,7 @@ impl UsedFrameworks {
                     frameworks.extend(found);
                     notes.push(note);
                 }
-                Err(error) => notes.push(Diagnostic::warning(format!("skipped a framework: {error}"))),
+                Err(error) => notes.push(error.to_warning(|cause| format!("skipped a framework: {cause}"))),
             }
         }
         Ok(frameworks)
@@ -44,16 +45,16 @@ impl UsedFrameworks {
 
     /// Adds what to pass, if a name of another package was missing.
     pub fn explain(&self, error: Error) -> Error {
-        let is_foreign =
-            |fault: &Diagnostic| fault.message().ends_with("is not defined") && fault.message().contains(':');
-        if self.ids.is_empty() || !error.diagnostics().iter().any(is_foreign) {
+        if self.ids.is_empty() || !error.diagnostics().iter().any(Diagnostic::lacks_foreign_name) {
             return error;
         }
         let tag = self.tag.as_ref().map(|tag| format!("-{tag}")).unwrap_or_default();
         let files = self.ids.iter().map(|id| format!("{id}{tag}.apk")).collect::<Vec<_>>().join(", ");
-        let help = "pass the folder that `apktool d` used with -p DIR, or each APK with --framework APK".to_owned();
         let note = Diagnostic::note(format!("Apktool took this tree's names from the frameworks {files}"));
-        Error::from_diagnostics([error.diagnostics(), &[note.with_help(help).in_file(APKTOOL_SETTINGS)]].concat())
+        Error::from_diagnostics(
+            [error.diagnostics(), &[note.with_remedy(Remedy::GiveApktoolFrameworks).in_file(APKTOOL_SETTINGS)]]
+                .concat(),
+        )
     }
 }
 

@@ -68,7 +68,7 @@ pub fn load<'t>(path: &str, content: &'t Blob, options: &BuildOptions) -> Result
 }
 
 pub fn fault_in(path: &str, error: &Error) -> Diagnostic {
-    Diagnostic::error(error.to_string()).in_file(path)
+    error.to_diagnostic().in_file(path)
 }
 
 /// Moves the faults into `diagnostics`, and keeps each file's place.

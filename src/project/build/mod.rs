@@ -22,8 +22,9 @@ use super::paths::{APKTOOL_SETTINGS, DIST, SETTINGS, is_portable_name};
 use super::tree::Tree;
 use crate::apk::{Blob, ChangeKind, Signing, write_atomically};
 use crate::binary::{MANIFEST_ENTRY, to_hex};
-use crate::error::{Context, Result, bail, error};
+use crate::error::{Context, Result, error};
 use crate::progress::Progress;
+use crate::remedy::Remedy;
 use crate::{Diagnostic, Limits};
 
 /// How to build. Start from `default()` and set fields.
@@ -111,7 +112,8 @@ pub(crate) fn bytes_of(path: &Path, options: &BuildOptions) -> Result<Blob> {
         return Blob::open(path);
     }
     if !is_tree(path) {
-        return Err(error!("this folder is not a tree: it has no arscribe.toml and no manifest")).in_file(path);
+        return Err(error!(InvalidArgument, "this folder is not a tree: it has no arscribe.toml and no manifest"))
+            .in_file(path);
     }
     Ok(Compiled::of_folder(path, None, options)?.pack(&Signing::Keep).in_file(path)?.0)
 }
@@ -144,7 +146,8 @@ fn default_output(folder: &Path, original: &str) -> Result<PathBuf> {
     let path = folder.join(DIST).join(name);
     // A tree from elsewhere must not choose where we write.
     if let Some(link) = path.ancestors().take(2).find(|path| path.is_symlink()) {
-        bail!("{}: this is a link, so it is not written to unasked; name the output with -o", link.display());
+        let refusal = error!(AlreadyExists, "this is a link, so it is not written to unasked");
+        return Err(refusal.with_remedy(Remedy::NameOutput)).in_file(link);
     }
     Ok(path)
 }

@@ -50,10 +50,18 @@ pub fn read_tree(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Tree> {
     if !fs::metadata(folder).in_file(folder)?.is_dir() {
-        bail!("{}: this is not a folder; `build` takes the folder that `decode` made", folder.display());
+        bail!(
+            InvalidArgument,
+            "{}: this is not a folder; `build` takes the folder that `decode` made",
+            folder.display()
+        );
     }
     if !super::is_tree(folder) {
-        bail!("{}: there is no {SETTINGS}, {APKTOOL_SETTINGS} or {MANIFEST_ENTRY} here", folder.display());
+        bail!(
+            InvalidArgument,
+            "{}: there is no {SETTINGS}, {APKTOOL_SETTINGS} or {MANIFEST_ENTRY} here",
+            folder.display()
+        );
     }
     let (is_decoded, is_apktool) = (folder.join(SETTINGS).is_file(), folder.join(APKTOOL_SETTINGS).is_file());
     let is_wanted = |name: &str| match name {

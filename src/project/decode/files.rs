@@ -94,7 +94,10 @@ impl Decoder<'_> {
                 Ok((printed.text.into_bytes(), Form::Xml))
             }));
         } else if matches!(file.role, Role::Manifest) {
-            converted = Some(Err(error!("it is not compiled XML; one in protobuf form needs `aapt2 convert` first")));
+            converted = Some(Err(error!(
+                Malformed,
+                "it is not compiled XML; one in protobuf form needs `aapt2 convert` first"
+            )));
         } else if may_be_nine_patch && is_named_nine_patch && start.starts_with(PNG_MARK) {
             let compiled = whole()?;
             converted = nine_patch::is_compiled(&compiled).then(|| {

@@ -2,7 +2,6 @@
 
 use super::DecodeReport;
 use super::files::Decoded;
-use crate::Diagnostic;
 use crate::apk::Archive;
 use crate::binary::TABLE_ENTRY;
 use crate::error::Result;
@@ -66,7 +65,7 @@ pub(super) fn write_metadata(
         if let Some(reason) = file.undecoded {
             report
                 .diagnostics
-                .push(Diagnostic::warning(format!("carried undecoded: {reason}")).in_file(&file.entry.name));
+                .push(reason.to_warning(|cause| format!("carried undecoded: {cause}")).in_file(&file.entry.name));
             report.undecoded.push(file.entry.name.clone());
         }
         let key = FileKey::new(&file.path, &file.entry.name);

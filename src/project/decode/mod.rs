@@ -26,6 +26,7 @@ use crate::binary::{Manifest, ResId, TABLE_ENTRY, to_hex};
 use crate::config::LocaleStyle;
 use crate::error::{Context, Result, bail};
 use crate::progress::Progress;
+use crate::remedy::Remedy;
 use crate::symbols::Symbols;
 use crate::text::values::{print_overlayables, print_public, print_values};
 use crate::text::{Conventions, Dialect};
@@ -198,7 +199,7 @@ impl Decoder<'_> {
     fn count_text(&self, size: usize) -> Result<()> {
         let limit = self.options.limits.max_size;
         if self.text_size.fetch_add(size as u64, Ordering::Relaxed) + size as u64 > limit {
-            bail!("it decodes to more than {limit} bytes of text; raise the limit with --max-size");
+            bail!(Limit(Size), "it decodes to more than {limit} bytes of text");
         }
         Ok(())
     }
@@ -259,6 +260,5 @@ fn missing_framework_hint(symbols: &Symbols, has_android: bool) -> Option<Diagno
         |id| if id == ResId::FRAMEWORK { "private Android resources".to_owned() } else { format!("package {id:#04x}") };
     let missing: Vec<String> = symbols.packages_with_unknown_ids().filter(is_missing).map(describe).collect();
     let hint = Diagnostic::note(format!("references to {} stay numeric", missing.join(" and ")));
-    (!missing.is_empty())
-        .then(|| hint.with_help("for their names, give the ROM's frameworks with --framework".to_owned()))
+    (!missing.is_empty()).then(|| hint.with_remedy(Remedy::GiveFramework))
 }

@@ -121,10 +121,10 @@ impl<'a> Placement<'a> {
         // Each resource gets a file of its own, so a table can multiply an entry.
         let limits = &options.limits;
         if files.iter().fold(0u64, |size, file| size.saturating_add(file.entry.size)) > limits.max_size {
-            bail!("its files expand to more than {} bytes; raise the limit with --max-size", limits.max_size);
+            bail!(Limit(Size), "its files expand to more than {} bytes", limits.max_size);
         }
         if files.len() + values.len() > limits.max_entries {
-            bail!("it decodes to more than {} files; raise the limit with --max-entries", limits.max_entries);
+            bail!(Limit(Entries), "it decodes to more than {} files", limits.max_entries);
         }
         // A dex file takes as long as hundreds of resources, so it must not come last.
         files.sort_by_key(|file| file.entry.size < 1 << 20);

@@ -9,6 +9,7 @@ use crate::Diagnostic;
 use crate::binary::ResId;
 use crate::binary::table::Package;
 use crate::diagnostic::did_you_mean;
+use crate::remedy::Remedy;
 use crate::symbols::{PackageSymbols, ResourceType, Symbol, type_to_join};
 use crate::text::source::SourceFile;
 use crate::text::values::{Contents, Pin, Strength};
@@ -77,8 +78,7 @@ impl<'s, 'a> Names<'s, 'a> {
                 if names.slots.get(&(excluded.resource_type, excluded.name)).is_some_and(|slot| !slot.is_defined) {
                     let message =
                         format!("`{}/{}` has no value for the default product", excluded.resource_type, excluded.name);
-                    let help = "add one with product=\"default\", or choose a product with --product".to_owned();
-                    diagnostics.push(file.error(excluded.element.span(), message).with_help(help));
+                    diagnostics.push(file.error(excluded.element.span(), message).with_remedy(Remedy::ChooseProduct));
                 }
             }
         }
@@ -257,7 +257,7 @@ pub fn unknown_to_base(resource_type: ResourceType, name: &str) -> Diagnostic {
     Diagnostic::warning(format!(
         "`{resource_type}/{name}` is new to this split, and its id may be another resource's in the base APK"
     ))
-    .with_help("give a base that has it with --framework".to_owned())
+    .with_remedy(Remedy::GiveBase)
 }
 
 fn ids_by_number(text: &str) -> impl Iterator<Item = ResId> {

@@ -91,7 +91,7 @@ pub fn link(
     scanned.iter_mut().flatten().for_each(|contents| diagnostics.append(&mut contents.diagnostics));
     let pinned_size = scanned.iter().map(|package| pinned_rows(package) * size_of::<Resource>() as u64).sum();
     if let Err(refusal) = options.limits.check_resource_size("the pinned ids would take", pinned_size) {
-        diagnostics.push(Diagnostic::error(refusal.to_string()));
+        diagnostics.push(refusal.to_diagnostic());
         scanned.iter_mut().flatten().for_each(|contents| contents.pins.clear());
     }
 

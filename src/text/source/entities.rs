@@ -9,7 +9,8 @@ use super::chars::{is_name, is_xml_char};
 use super::faults::{self, with_help};
 use super::file::MAX_TEXT;
 use crate::diagnostic::{Diagnostic, did_you_mean};
-use crate::limits::Limits;
+use crate::limits::{Limit, Limits};
+use crate::remedy::Remedy;
 
 /// The entities that a DOCTYPE declares, and how much more text they may add.
 pub(super) struct Entities {
@@ -65,7 +66,7 @@ impl Entities {
         self.added.set(self.added.get() + entity.text.len());
         if self.added.get() > self.limit {
             let message = format!("entities add more than {} bytes to this file", self.limit);
-            return Err(with_help(message, "raise the limit with --max-entity-size"));
+            return Err(Diagnostic::error(message).with_remedy(Remedy::RaiseLimit(Limit::EntitySize)));
         }
         Ok(Replacement::Entity(entity))
     }

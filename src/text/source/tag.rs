@@ -6,9 +6,11 @@ use quick_xml::events::BytesStart;
 use super::chars::{is_name, is_space, starts_name};
 use super::document::{AttributeData, Binding, Declaration, Document, ElementData, Name, NodeData, Piece};
 use super::entities::{Entities, is_special_in_value};
-use super::faults::{self, first_char, with_help};
+use super::faults::{self, first_char};
 use super::parser::{OpenElement, Parser};
 use crate::diagnostic::Diagnostic;
+use crate::limits::Limit;
+use crate::remedy::Remedy;
 
 /// Up to this many attributes, comparing every pair is cheaper than hashing them.
 const FEW_ATTRIBUTES: usize = 24;
@@ -30,7 +32,8 @@ impl Parser<'_> {
         }
         if self.open.len() >= self.max_depth {
             let message = format!("elements are nested more than {} deep", self.max_depth);
-            return Err(self.at(written, with_help(message, "raise the limit with --max-depth")));
+            let fault = Diagnostic::error(message).with_remedy(Remedy::RaiseLimit(Limit::Depth));
+            return Err(self.at(written, fault));
         }
 
         let (first_attribute, first_declaration) = (self.document.attributes.len(), self.document.declarations.len());

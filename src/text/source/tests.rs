@@ -63,13 +63,13 @@ fn entities_nest_and_hold_markup() {
 fn entities_and_depth_are_bounded() {
     let laughs: String = (1..9).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(10))).collect();
     let doctype = format!("<!DOCTYPE a [<!ENTITY e0 '{}'>{laughs}]>\n", "x".repeat(9000));
-    assert_fault(format!("{doctype}<a>&e8;</a>"), "2:4", "--max-entity-size");
-    assert_fault(format!("{doctype}<a b='&e8;'/>"), "2:7", "--max-entity-size");
+    assert_fault(format!("{doctype}<a>&e8;</a>"), "2:4", "Limits::max_entity_size");
+    assert_fault(format!("{doctype}<a b='&e8;'/>"), "2:7", "Limits::max_entity_size");
     assert_fault("<!DOCTYPE a [<!ENTITY x '&y;'><!ENTITY y '&x;'>]>\n<a>&x;</a>", "2:4", "refers to itself");
     assert_fault("<!DOCTYPE a [<!ENTITY x SYSTEM 'other.xml'>]>\n<a>&x;</a>", "2:4", "never read");
     assert_fault("<!DOCTYPE a [<!ENTITY x '<b>'>]>\n<a>&x;</b></a>", "2:4", "never closed");
     assert_fault("<!DOCTYPE a [<!ENTITY x '</a>'>]>\n<a>&x;", "2:4", "no start tag");
-    assert_fault("<a>".repeat(513), "1:1538", "--max-depth");
+    assert_fault("<a>".repeat(513), "1:1538", "Limits::max_depth");
 }
 
 #[test]

@@ -88,8 +88,7 @@ pub fn explain(a: &Blob, b: &Blob, limits: &Limits, most: usize) -> Result<Vec<B
     }
     let Some(archive) = archives.iter().flatten().next() else { return explain_content(a, b, first, limits, most) };
     let place = archive.describe_offset(first);
-    let (record, field) = place.rsplit_once(": field ").unwrap_or((&place, "bytes"));
-    Ok(vec![ByteDifference::at(&format!("zip > {record}"), field, first, a, b)?])
+    Ok(vec![ByteDifference::at(&format!("zip > {}", place.part), place.field.unwrap_or("bytes"), first, a, b)?])
 }
 
 fn explain_entries(a: &Archive, b: &Archive, limits: &Limits, most: usize) -> Result<Vec<ByteDifference>> {

@@ -12,6 +12,7 @@ use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Value, ValueType, attr_id};
 use crate::config::{Config, Device};
 use crate::error::{Context, Result};
 use crate::project::frameworks::Framework;
+use crate::remedy::Remedy;
 use crate::symbols::ResourceType;
 use crate::{Diagnostic, Limits};
 
@@ -68,7 +69,7 @@ impl Reference {
 impl<'a> Subject<'a> {
     pub fn read(input: &'a Input, table: &'a Table, options: &Options<'a>, notes: &mut Vec<Diagnostic>) -> Self {
         let xml = input.manifest(options.limits).unwrap_or_else(|error| {
-            notes.push(Diagnostic::warning(format!("not checked: {error}")));
+            notes.push(error.to_warning(|cause| format!("not checked: {cause}")));
             None
         });
         let (manifest, role) = (xml.as_ref().map(Manifest::of), xml.as_ref().map_or(Role::Whole, Role::of));
@@ -77,7 +78,7 @@ impl<'a> Subject<'a> {
         let stated = manifest.as_ref().filter(|manifest| manifest.package != "android" || manifest.min_sdk > 1);
         let min_sdk = options.min_sdk.or(stated.map(|manifest| manifest.min_sdk.max(lowest)));
         if min_sdk.is_none() {
-            notes.push(Diagnostic::note("no minSdkVersion is known; the rules about old devices need --min-sdk"));
+            notes.push(Diagnostic::note("no minSdkVersion is known").with_remedy(Remedy::GiveMinSdk));
         }
         let mut resources = BTreeMap::new();
         for (package, kind) in table.types() {
@@ -103,7 +104,7 @@ impl<'a> Subject<'a> {
                 };
                 let entry = self.archive.and_then(|archive| archive.find(path));
                 let xml = entry.map_or(Ok(None), |entry| read_if_xml(entry, limits)).unwrap_or_else(|error| {
-                    notes.push(Diagnostic::warning(format!("not checked: {error}")));
+                    notes.push(error.to_warning(|cause| format!("not checked: {cause}")));
                     None
                 });
                 self.documents

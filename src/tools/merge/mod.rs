@@ -15,6 +15,7 @@ use crate::binary::table::Table;
 use crate::binary::xml::XmlLayout;
 use crate::binary::{MANIFEST_ENTRY, Manifest, TABLE_ENTRY};
 use crate::error::{Context, Result};
+use crate::remedy::Remedy;
 use crate::symbols::ResourceType;
 use crate::{Diagnostic, Limits};
 
@@ -51,8 +52,7 @@ pub fn merge(paths: &[PathBuf], signing: &Signing, limits: &Limits) -> Result<Me
         Signing::Sign(_) => notes.extend(packed.notes),
         _ if packed.file.same_bytes(base.archive.blob())? => {}
         _ => notes.push(
-            Diagnostic::warning("the merged APK is not signed, so it won't install yet")
-                .with_help("sign it with --key or --debug-key".to_owned()),
+            Diagnostic::warning("the merged APK is not signed, so it won't install yet").with_remedy(Remedy::Sign),
         ),
     }
     Ok(Merged { file: packed.file, splits: splits.iter().map(|split| split.split().to_owned()).collect(), notes })

@@ -22,7 +22,8 @@ pub struct Part {
 
 impl Part {
     fn new(label: String, archive: Archive, limits: &Limits) -> Result<Self> {
-        let entry = archive.find(MANIFEST_ENTRY).ok_or_else(|| error!("not an APK: it has no {MANIFEST_ENTRY}"));
+        let entry =
+            archive.find(MANIFEST_ENTRY).ok_or_else(|| error!(Malformed, "not an APK: it has no {MANIFEST_ENTRY}"));
         let manifest = entry.and_then(|entry| Xml::read(&entry.read(limits)?, limits).within(MANIFEST_ENTRY));
         Ok(Self { manifest: manifest.within(&label)?, label, archive })
     }
@@ -59,7 +60,7 @@ pub fn gather(paths: &[PathBuf], limits: &Limits) -> Result<(Part, Vec<Part>)> {
     let mut found = found.into_iter().peekable();
     let Some(base) = found.next_if(|part| part.split().is_empty()) else {
         let labels: Vec<_> = found.map(|part| part.label).collect();
-        bail!("there is no base APK, only splits: {}", labels.join(", "));
+        bail!(NotFound, "there is no base APK, only splits: {}", labels.join(", "));
     };
     let mut splits: Vec<Part> = Vec::new();
     for part in found {
@@ -73,7 +74,7 @@ pub fn gather(paths: &[PathBuf], limits: &Limits) -> Result<(Part, Vec<Part>)> {
     for split in &splits {
         let feature = split.plain("configForSplit");
         if !feature.is_empty() && splits.iter().all(|other| other.split() != feature) {
-            bail!("{}: it belongs to the split `{feature}`, which is missing", split.label);
+            bail!(NotFound, "{}: it belongs to the split `{feature}`, which is missing", split.label);
         }
     }
     Ok((base, splits))
@@ -82,15 +83,25 @@ pub fn gather(paths: &[PathBuf], limits: &Limits) -> Result<(Part, Vec<Part>)> {
 fn check(part: &Part, base: &Part, previous: &Part) -> Result<()> {
     let (package, expected) = (part.plain("package"), base.plain("package"));
     if package != expected {
-        bail!("it belongs to another app: its package is {package}, and that of {} is {expected}", base.label);
+        bail!(
+            InvalidArgument,
+            "it belongs to another app: its package is {package}, and that of {} is {expected}",
+            base.label
+        );
     }
     let expected = base.version().unwrap_or(0);
     if let Some(version) = part.version().filter(|version| *version != expected) {
-        bail!("it belongs to another version: its versionCode is {version}, and that of {} is {expected}", base.label);
+        bail!(
+            InvalidArgument,
+            "it belongs to another version: its versionCode is {version}, and that of {} is {expected}",
+            base.label
+        );
     }
     match part.split() {
-        "" => bail!("it is a base APK, and so is {}", base.label),
-        split if split == previous.split() => bail!("it is the split `{split}`, and so is {}", previous.label),
+        "" => bail!(InvalidArgument, "it is a base APK, and so is {}", base.label),
+        split if split == previous.split() => {
+            bail!(InvalidArgument, "it is the split `{split}`, and so is {}", previous.label)
+        }
         _ => Ok(()),
     }
 }

@@ -36,12 +36,22 @@ fn join_type(ours: &mut Type, theirs: Type, mut adopt: impl FnMut(Value) -> Valu
     if ours.named().next().is_none() {
         ours.name.clone_from(&theirs.name);
     } else if ours.name != theirs.name && theirs.named().next().is_some() {
-        bail!("it is of another build: its type {:#04x} is `{}`, and not `{}`", ours.id, theirs.name, ours.name);
+        bail!(
+            InvalidArgument,
+            "it is of another build: its type {:#04x} is `{}`, and not `{}`",
+            ours.id,
+            theirs.name,
+            ours.name
+        );
     }
     for (index, resource) in (0..=u16::MAX).zip(theirs.resources) {
         let known = ours.resource_or_insert(index);
         if let Some((known, name)) = known.name.as_ref().zip(resource.name.as_ref()).filter(|(a, b)| a != b) {
-            bail!("it is of another build: it gives the id of `{0}/{known}` to `{0}/{name}`", theirs.name);
+            bail!(
+                InvalidArgument,
+                "it is of another build: it gives the id of `{0}/{known}` to `{0}/{name}`",
+                theirs.name
+            );
         }
         known.name = known.name.take().or(resource.name);
         known.is_public |= resource.is_public;

@@ -197,7 +197,7 @@ impl<'c, 'a> Contents<'c, 'a> {
         for (type_id, (type_name, resources)) in (1..=u8::MAX).zip(self.resources) {
             let kind = package.type_or_insert(type_id, type_name);
             if resources.len() > usize::from(u16::MAX) {
-                bail!("the type `{}` has more resources than ids allow", kind.name);
+                bail!(Unsupported, "the type `{}` has more resources than ids allow", kind.name);
             }
             for (index, (name, values)) in (0..=u16::MAX).zip(resources) {
                 kind.resource_or_insert(index).name = Some(name.to_owned());
@@ -213,5 +213,5 @@ impl<'c, 'a> Contents<'c, 'a> {
 
 fn free_id(first: u8, libraries: &[Library]) -> Result<u8> {
     let is_free = |id: &u8| *id != ResId::APP && libraries.iter().all(|library| library.id != *id);
-    (first..=u8::MAX).find(is_free).ok_or_else(|| error!("no package id is left for the overlay"))
+    (first..=u8::MAX).find(is_free).ok_or_else(|| error!(Unsupported, "no package id is left for the overlay"))
 }

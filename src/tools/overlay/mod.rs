@@ -13,7 +13,8 @@ use crate::apk::{Blob, NewEntry, Signing, pack};
 use crate::binary::table::{Package, Policy, TableLayout};
 use crate::binary::xml::{Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, TABLE_ENTRY, Value, ValueType, attr_id};
-use crate::error::{Context, Result, bail, error};
+use crate::error::{Context, Result, error};
+use crate::remedy::Remedy;
 use crate::runtime::overlay::{Declaration, Permission, Permissions};
 use crate::symbols::{LATEST_SDK, bit_names};
 
@@ -39,8 +40,12 @@ pub struct Overlay {
 }
 
 pub fn overlay(base: &Side, edited: &Side, request: &Request, signing: &Signing) -> Result<Overlay> {
-    let target =
-        base.table.packages.first().ok_or_else(|| error!("it has no resources to overlay")).in_file(&base.path)?;
+    let target = base
+        .table
+        .packages
+        .first()
+        .ok_or_else(|| error!(InvalidArgument, "it has no resources to overlay"))
+        .in_file(&base.path)?;
     let target_package = base.manifest.as_ref().map_or(&target.name, |manifest| &manifest.package);
     let package = request.package.clone().unwrap_or_else(|| format!("{target_package}.overlay"));
     check_package_name(&package, target_package)?;
@@ -99,8 +104,7 @@ pub fn overlay(base: &Side, edited: &Side, request: &Request, signing: &Signing)
     let packed = pack(entries, None, &Manifest::of(&manifest), signing, &|_| false)?;
     made.notes.extend(packed.notes);
     if !matches!(signing, Signing::Sign(_)) {
-        let help = "sign it with --key or --debug-key".to_owned();
-        made.notes.push(Diagnostic::note("a device takes only a signed overlay").with_help(help));
+        made.notes.push(Diagnostic::note("a device takes only a signed overlay").with_remedy(Remedy::Sign));
     }
     Ok(Overlay { file: Some(packed.file), ..made })
 }
@@ -159,7 +163,8 @@ impl Overlay {
     fn check_policies(&mut self, target: &Package, overlaid: &[(Key, ResId)], declaration: &Declaration) {
         let (permissions, mut needed) = (Permissions::of(target), indexmap::IndexSet::new());
         for &(key, id) in overlaid {
-            let reason = match permissions.to_replace(id, declaration) {
+            let forbidden = || format!("{key}: forbidden from Android 10 on");
+            let warning = match permissions.to_replace(id, declaration) {
                 Permission::Unrestricted => continue,
                 Permission::Policies(flags) => {
                     if flags & Policy::PUBLIC == 0 {
@@ -167,10 +172,14 @@ impl Overlay {
                     }
                     continue;
                 }
-                Permission::OtherSet(name) => format!("it is overlayable only with --target-name {name}"),
-                Permission::NotOverlayable => "the target does not declare it overlayable".to_owned(),
+                Permission::OtherSet(name) => {
+                    Diagnostic::warning(forbidden()).with_remedy(Remedy::NameOverlayable(name.to_owned()))
+                }
+                Permission::NotOverlayable => {
+                    Diagnostic::warning(forbidden() + ": the target does not declare it overlayable")
+                }
             };
-            self.leave_out(key, &format!("forbidden from Android 10 on: {reason}"));
+            self.left_out.push(warning);
         }
         let note = |policies| Diagnostic::note(format!("the overlay's partition or signature must meet `{policies}`"));
         self.notes.extend(needed.into_iter().map(note));
@@ -183,7 +192,8 @@ fn check_package_name(name: &str, target: &str) -> Result<()> {
             && word.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
     };
     if name == target || !name.contains('.') || !name.split('.').all(is_word) {
-        bail!("`{name}` can't be the overlay's package; give --package a name of its own, such as org.example.overlay");
+        let refusal = error!(InvalidArgument, "`{name}` can't be the overlay's package");
+        return Err(refusal.with_remedy(Remedy::NameOverlayPackage));
     }
     Ok(())
 }

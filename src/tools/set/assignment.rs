@@ -1,14 +1,13 @@
 //! `type/name[item]=VALUE`, read by putting it in the XML that a values file would have.
 
+use crate::Limits;
 use crate::binary::table::{Bag, BagItem, Body};
 use crate::binary::{Strings, Value};
-use crate::diagnostic::help_suffix;
 use crate::error::{Error, Result, bail, error};
 use crate::symbols::{Formats, ResourceType, is_name_character};
 use crate::text::source::{Document, SourceFile};
 use crate::text::values::{Reader, scan, style_order};
 use crate::text::{ArrayKeys, Dialect, Name, Spelling};
-use crate::{Diagnostic, Limits};
 
 /// The tags that Android gives a meaning. One of these is markup even if it is never closed, which is then an error.
 const SPAN_TAGS: [&str; 14] =
@@ -25,7 +24,8 @@ pub struct Assignment<'a> {
 
 impl<'a> Assignment<'a> {
     pub fn parse(text: &'a str) -> Result<Self> {
-        let malformed = || error!("expected TYPE/NAME=VALUE, such as string/app_name=Settings, found `{text}`");
+        let malformed =
+            || error!(InvalidArgument, "expected TYPE/NAME=VALUE, such as string/app_name=Settings, found `{text}`");
         let (target, value) = text.split_once('=').ok_or_else(malformed)?;
         let bracketed = target.strip_suffix(']').and_then(|rest| rest.split_once('['));
         let (name, item) = bracketed.map_or((target, None), |(name, item)| (name, Some(item)));
@@ -34,7 +34,7 @@ impl<'a> Assignment<'a> {
         let name = Name::parse(name, None).ok_or_else(|| ResourceType::unknown(type_name).within(name))?;
         if item.is_some_and(|item| item.is_empty() || !item.chars().all(|c| is_name_character(c) || ":*+/".contains(c)))
         {
-            bail!("{target}: expected a quantity, a position or an attribute between the brackets");
+            bail!(InvalidArgument, "{target}: expected a quantity, a position or an attribute between the brackets");
         }
         Ok(Self { target, name, item, value })
     }
@@ -62,8 +62,10 @@ impl ValueParser<'_> {
             ResourceType::Array if is_of_strings => ("string-array", ""),
             ResourceType::Style => ("style", "parent=''"),
             ResourceType::Array | ResourceType::Plurals => (resource_type.as_str(), ""),
-            _ if assignment.item.is_some() => bail!("only arrays, plurals and styles have items to set"),
-            ResourceType::Attr => bail!("an attribute's definition can be edited only in a tree"),
+            _ if assignment.item.is_some() => {
+                bail!(InvalidArgument, "only arrays, plurals and styles have items to set")
+            }
+            ResourceType::Attr => bail!(Unsupported, "an attribute's definition can be edited only in a tree"),
             _ => return self.single(resource_type, &content, old),
         };
         match (resource_type, assignment.item) {
@@ -72,7 +74,11 @@ impl ValueParser<'_> {
                 bag.items = self.bag(tag, attributes, &content)?.items;
             }
             (_, None) => {
-                bail!("name an item, as in `{}[ITEM]=VALUE`, or give all as `<item>…</item>`", assignment.name)
+                bail!(
+                    InvalidArgument,
+                    "name an item, as in `{}[ITEM]=VALUE`, or give all as `<item>…</item>`",
+                    assignment.name
+                )
             }
             (ResourceType::Style, Some("parent")) => {
                 let parent = assignment.value.replace('&', "&amp;").replace('<', "&lt;").replace('\'', "&apos;");
@@ -108,7 +114,7 @@ impl ValueParser<'_> {
             _ if content.trim_ascii().is_empty()
                 && !matches!(resource_type, ResourceType::String | ResourceType::Id) =>
             {
-                bail!("the value is empty; write @null for none")
+                bail!(InvalidArgument, "the value is empty; write @null for none")
             }
             _ if resource_type.is_standard() => {
                 self.read(&format!("<{resource_type} name='_'>{content}</{resource_type}>"))
@@ -120,7 +126,7 @@ impl ValueParser<'_> {
     fn bag(&mut self, tag: &str, attributes: &str, items: &str) -> Result<Bag> {
         match self.read(&format!("<{tag} name='_' {attributes}>{items}</{tag}>"))? {
             Body::Bag(bag) => Ok(*bag),
-            Body::Value(_) => bail!("expected items"),
+            Body::Value(_) => bail!(InvalidArgument, "expected items"),
         }
     }
 
@@ -132,7 +138,7 @@ impl ValueParser<'_> {
                 let keys = ArrayKeys::of(bag).unwrap_or(self.dialect.conventions.array_keys);
                 bag.items.push(BagItem { key: keys.key(at), value });
             }
-            _ => bail!("expected `+` or a position from 0 to {count}: the array has {count} items"),
+            _ => bail!(InvalidArgument, "expected `+` or a position from 0 to {count}: the array has {count} items"),
         }
         Ok(())
     }
@@ -142,26 +148,25 @@ impl ValueParser<'_> {
         let text = format!("<resources xmlns:xliff='urn:oasis:names:tc:xliff:document:1.2'>{element}</resources>");
         let file = SourceFile::from_text(String::new(), text);
         let document = Document::parse(&file, self.limits).map_err(|fault| {
-            error!("the markup is not well-formed: {}; write `&lt;` for a `<` that starts no tag", fault.message())
+            error!(
+                InvalidArgument,
+                "the markup is not well-formed: {}; write `&lt;` for a `<` that starts no tag",
+                fault.message()
+            )
         })?;
         let contents = scan(document.root(), &file, None);
         let mut reader = Reader::new(&file, self.dialect);
         let body = match &contents.definitions[..] {
-            [definition] => reader.body(definition).map_err(|fault| unplaced(&fault)),
-            _ => Err(error!("expected one value")),
+            [definition] => reader.body(definition).map_err(|fault| Error::from_unplaced(&fault)),
+            _ => Err(error!(InvalidArgument, "expected one value")),
         };
         if let Some(fault) = contents.diagnostics.iter().chain(&reader.diagnostics).find(|it| it.is_error()) {
-            return Err(unplaced(fault));
+            return Err(Error::from_unplaced(fault));
         }
         let mut body = body?;
         body.map_values(|value| self.strings.adopt(value, &reader.strings));
         Ok(body)
     }
-}
-
-/// A fault without its position, which is in XML that the user never saw.
-fn unplaced(fault: &Diagnostic) -> Error {
-    error!("{}{}", fault.message(), help_suffix(fault.help()))
 }
 
 fn put_by_key(bag: &mut Bag, item: BagItem, is_style: bool) {

@@ -38,11 +38,12 @@ impl Source {
             return Ok(None);
         }
         let path = Path::new(value);
-        let file = Blob::open(path)
-            .map_err(|cause| error!("expected a file, a reference or a colour such as #ff0000, but {cause}"))?;
+        let file = Blob::open(path).map_err(|cause| {
+            error!(InvalidArgument, "expected a file, a reference or a colour such as #ff0000, but {cause}")
+        })?;
         let file_name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
         let read = || match file.len() > limits.max_resource_size {
-            true => Err(error!("it is too large; raise the limit with --max-resource-size")).in_file(path),
+            true => Err(error!(Limit(ResourceSize), "it is too large")).in_file(path),
             false => Ok(file.bytes().in_file(path)?.into_owned()),
         };
         let form = Form::of_resource(name.resource_type, &file_name);
@@ -151,7 +152,7 @@ impl Entries {
         table: &Table,
     ) -> Result<String> {
         if self.by_name.is_empty() {
-            bail!("a bare table can't hold a file");
+            bail!(Unsupported, "a bare table can't hold a file");
         }
         let fits = |path: &str| path.ends_with(extension) && path.ends_with(".9.png") == (extension == ".9.png");
         if let Some(old) = self.get(old).filter(|old| fits(&old.name) && uses(table, &old.name) == 1) {

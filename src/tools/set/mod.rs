@@ -17,6 +17,7 @@ use crate::config::Config;
 use crate::error::{Context, Result, bail, error};
 use crate::project::frameworks::{Framework, symbols_of};
 use crate::project::{Change, Frameworks, config_in, entry_suffix, name_hints};
+use crate::remedy::Remedy;
 use crate::symbols::{ResourceType, Symbols};
 use crate::text::document::Unit;
 use crate::text::source::Document;
@@ -27,6 +28,8 @@ pub struct Request<'a> {
     /// Applied in order.
     pub assignments: Vec<Assignment<'a>>,
     pub qualifiers: &'a str,
+    /// What an error calls the qualifiers.
+    pub qualifiers_label: &'a str,
     pub frameworks: Frameworks,
     pub limits: Limits,
 }
@@ -40,7 +43,7 @@ pub struct Patched {
 pub fn set(path: &Path, request: &Request, signing: &Signing) -> Result<Patched> {
     let input = Input::open(path, &request.limits)?;
     if input.archive().is_none() && matches!(signing, Signing::Sign(_)) {
-        return Err(error!("a bare table can't be signed")).in_file(path);
+        return Err(error!(Signing, "a bare table can't be signed")).in_file(path);
     }
     // Reading a framework takes as long as all the rest, so one that wasn't named waits until a name is not found.
     if request.frameworks.paths.is_empty()
@@ -70,14 +73,14 @@ fn patch(
     let manifest = input.manifest(limits).in_file(path)?.map(|xml| Manifest::of(&xml)).unwrap_or_default();
     if table.packages.is_empty() {
         if manifest.package.is_empty() {
-            return Err(error!("it has no package to hold a resource")).in_file(path);
+            return Err(error!(NotFound, "it has no package to hold a resource")).in_file(path);
         }
         table.packages.push(Package { id: ResId::APP, name: manifest.package.clone(), ..Package::default() });
     }
     let known_collisions = collisions::find(&table, manifest.min_sdk);
 
     let mut editor = Editor {
-        variant: config_in(&table, request.qualifiers, manifest.min_sdk).within("--config")?.into(),
+        variant: config_in(&table, request.qualifiers, manifest.min_sdk).within(request.qualifiers_label)?.into(),
         home: table.packages.iter().position(|package| package.name == manifest.package).unwrap_or(0),
         entries: Entries::new(archive.map(Archive::to_new_entries).unwrap_or_default(), manifest.min_sdk, *limits),
         table,
@@ -153,7 +156,8 @@ impl Editor {
         }
         let home = self.home;
         let find = |name: Name| {
-            names::find(name, &symbols, home).ok_or_else(|| error!("`{name}` can't name a file on every system"))
+            names::find(name, &symbols, home)
+                .ok_or_else(|| error!(InvalidArgument, "`{name}` can't name a file on every system"))
         };
         for name in new_ids {
             self.put(&name.to_string(), find(name)?, &Variant::default(), Body::Value(Value::FALSE));
@@ -213,7 +217,7 @@ impl Editor {
         }
         let body = ValueParser { dialect, strings: &mut self.table.strings, limits }.body(assignment, old.as_ref())?;
         if body.values().any(|value| value.target() == Some(place.id)) && matches!(body, Body::Value(_)) {
-            bail!("it would refer to itself");
+            bail!(InvalidArgument, "it would refer to itself");
         }
         if assignment.name.resource_type != ResourceType::String {
             self.entries.release(self.old_text(place).as_deref());
@@ -248,7 +252,7 @@ impl Editor {
         let others: Vec<_> = self.table.values_of(place.id).map(|(it, _)| it.config.to_string()).collect();
         if change == ChangeKind::Added && variant.config.is_default() && !others.is_empty() {
             let message = format!("`{label}` had no default value, and its others still apply: {}", others.join(", "));
-            self.notes.push(Diagnostic::warning(message).with_help("choose one with --config".to_owned()));
+            self.notes.push(Diagnostic::warning(message).with_remedy(Remedy::ChooseConfig));
         }
         let kind = self.table.packages[place.package].type_or_insert(place.id.type_id(), "");
         kind.group_or_insert(variant).put(Entry::new(place.id.entry(), body));

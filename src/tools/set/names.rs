@@ -37,7 +37,7 @@ pub fn add_missing<'a>(
     for name in names.filter(|&name| find(name, symbols, home).is_none()) {
         let package = name.package.map_or(Some(home), |name| table.packages.iter().position(|it| it.name == name));
         missing.insert((
-            package.ok_or_else(|| error!("{name}: the table has no such package"))?,
+            package.ok_or_else(|| error!(NotFound, "{name}: the table has no such package"))?,
             name.resource_type,
             name.name,
         ));
@@ -71,22 +71,27 @@ fn add(package: &mut Package, resource_type: ResourceType, name: &str, in_base: 
     if let Some(id) = in_base.filter(|id| id.package() == package.id && id.type_id() > package.type_id_offset) {
         let known = package.type_or_insert(id.type_id(), resource_type.as_str());
         if ResourceType::of(known) != resource_type || known.resource_or_insert(id.entry()).name.is_some() {
-            bail!("its id in the base, {id}, is another resource's here");
+            bail!(AlreadyExists, "its id in the base, {id}, is another resource's here");
         }
         known.resource_or_insert(id.entry()).name = Some(name.to_owned());
         return Ok(());
     }
     if !is_resource_name(name) {
-        bail!("a name starts with a letter or `_`, and goes on with letters, digits, `_`, `.` and `-`");
+        bail!(
+            InvalidArgument,
+            "a name starts with a letter or `_`, and goes on with letters, digits, `_`, `.` and `-`"
+        );
     }
     let existing = type_to_join(package, resource_type);
     if existing.is_none() && !resource_type.is_standard() {
         return Err(ResourceType::unknown(resource_type.as_str()));
     }
     let next = package.types.last().map_or(package.type_id_offset, |last| last.id).checked_add(1);
-    let kind =
-        package.type_or_insert(existing.or(next).ok_or_else(|| error!("no type id is left"))?, resource_type.as_str());
-    let entry = kind.resources.len().try_into().map_err(|_| error!("its type has no id left"))?;
+    let kind = package.type_or_insert(
+        existing.or(next).ok_or_else(|| error!(Unsupported, "no type id is left"))?,
+        resource_type.as_str(),
+    );
+    let entry = kind.resources.len().try_into().map_err(|_| error!(Unsupported, "its type has no id left"))?;
     kind.resource_or_insert(entry).name = Some(name.to_owned());
     Ok(())
 }

@@ -1,0 +1,47 @@
+//! The library's advice in terms of flags. Every error and diagnostic passes through here on its way out.
+
+use crate::remedy::Remedy;
+use crate::{Diagnostic, Error, Limit};
+
+pub fn error_with_flags(error: &Error) -> Error {
+    error.clone().reworded(with_flags)
+}
+
+pub fn diagnostic_with_flags(diagnostic: &Diagnostic) -> Diagnostic {
+    diagnostic.clone().reworded(with_flags)
+}
+
+fn with_flags(remedy: &Remedy) -> String {
+    match remedy {
+        Remedy::RaiseLimit(limit) => format!("raise the limit with {}", flag_of(*limit)),
+        Remedy::GiveFramework => "for their names, give the ROM's frameworks with --framework".into(),
+        Remedy::GivePrivateFramework => "a private resource needs its ROM's framework, given with --framework".into(),
+        Remedy::GivePackage(package) => format!("no package `{package}` is known; give its APK with --framework"),
+        Remedy::GiveBase => "give a base that has it with --framework".into(),
+        Remedy::GiveApktoolFrameworks => {
+            "pass the folder that `apktool d` used with -p DIR, or each APK with --framework APK".into()
+        }
+        Remedy::NameFrameworkFolder => "name a folder with -p".into(),
+        Remedy::Replace => "use -f to replace it".into(),
+        Remedy::CannotReplace => "-f does not replace it".into(),
+        Remedy::NameOutput => "name the output with -o".into(),
+        Remedy::Sign => "sign it with --key or --debug-key".into(),
+        Remedy::SignOrKeepSignature => "sign with --key or --debug-key, or keep the old one with -c".into(),
+        Remedy::GiveCertificate => "name its file with --cert".into(),
+        Remedy::ChooseProduct => "add one with product=\"default\", or choose a product with --product".into(),
+        Remedy::ChooseConfig => "choose one with --config".into(),
+        Remedy::GiveMinSdk => "the rules about old devices need --min-sdk".into(),
+        Remedy::NameOverlayPackage => "give --package a name of its own, such as org.example.overlay".into(),
+        Remedy::NameOverlayable(name) => format!("it is overlayable only with --target-name {name}"),
+    }
+}
+
+fn flag_of(limit: Limit) -> &'static str {
+    match limit {
+        Limit::Size => "--max-size",
+        Limit::ResourceSize => "--max-resource-size",
+        Limit::Entries => "--max-entries",
+        Limit::Depth => "--max-depth",
+        Limit::EntitySize => "--max-entity-size",
+    }
+}

@@ -1,0 +1,165 @@
+//! What a caller can do about an error or a warning.
+//!
+//! The library knows no flags. It names a [`Remedy`], which is worded here for the author of a program, and in
+//! `cli/remedies.rs` for someone at a shell.
+
+use std::fmt;
+
+use crate::limits::Limit;
+
+/// Advice that depends on how arscribe is called. Any other advice is plain text in a message or its help.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Remedy {
+    RaiseLimit(Limit),
+
+    /// Some ids have no names.
+    GiveFramework,
+    /// A name of a known package is missing, and may be a private one.
+    GivePrivateFramework,
+    /// A name is in this package, which is not known.
+    GivePackage(String),
+    /// A split has a resource whose id only its base can tell.
+    GiveBase,
+    /// An Apktool tree needs the frameworks that it was decoded with.
+    GiveApktoolFrameworks,
+    NameFrameworkFolder,
+
+    /// The output folder exists.
+    Replace,
+    /// The output folder is one that is not replaced even on request.
+    CannotReplace,
+    NameOutput,
+
+    Sign,
+    SignOrKeepSignature,
+    GiveCertificate,
+
+    ChooseProduct,
+    ChooseConfig,
+    GiveMinSdk,
+    NameOverlayPackage,
+    /// A resource is in the target's `<overlayable>` of this name.
+    NameOverlayable(String),
+}
+
+/// Puts a remedy in words that follow a message and a semicolon.
+pub(crate) type Wording = fn(&Remedy) -> String;
+
+/// What an error or a diagnostic says to do: some text, and the remedy that it is the wording of, if any.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Advice {
+    text: String,
+    remedy: Option<Remedy>,
+}
+
+impl Advice {
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn remedy(&self) -> Option<&Remedy> {
+        self.remedy.as_ref()
+    }
+
+    pub fn reworded(self, wording: Wording) -> Self {
+        Self { text: self.remedy.as_ref().map_or(self.text, wording), remedy: self.remedy }
+    }
+}
+
+impl From<String> for Advice {
+    fn from(text: String) -> Self {
+        Self { text, remedy: None }
+    }
+}
+
+impl From<Remedy> for Advice {
+    fn from(remedy: Remedy) -> Self {
+        Self { text: remedy.to_string(), remedy: Some(remedy) }
+    }
+}
+
+impl fmt::Display for Remedy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const FRAMEWORKS: &str = "`Frameworks::paths`";
+        match self {
+            Self::RaiseLimit(limit) => write!(f, "raise `Limits::{}`", limit.field_name()),
+            Self::GiveFramework => write!(f, "for their names, add the ROM's frameworks to {FRAMEWORKS}"),
+            Self::GivePrivateFramework => write!(f, "a private resource needs its ROM's framework in {FRAMEWORKS}"),
+            Self::GivePackage(package) => write!(f, "no package `{package}` is known; add its APK to {FRAMEWORKS}"),
+            Self::GiveBase => write!(f, "add a base that has it to {FRAMEWORKS}"),
+            Self::GiveApktoolFrameworks => write!(
+                f,
+                "set `Frameworks::installed` to the folder that `apktool d` used, or add each APK to {FRAMEWORKS}"
+            ),
+            Self::NameFrameworkFolder => f.write_str("name a folder in `Frameworks::installed`"),
+            Self::Replace => f.write_str("set `DecodeOptions::replace` to replace it"),
+            Self::CannotReplace => f.write_str("`DecodeOptions::replace` does not replace it"),
+            Self::NameOutput => f.write_str("name the output"),
+            Self::Sign => f.write_str("sign it with a key"),
+            Self::SignOrKeepSignature => {
+                f.write_str("sign the APK, or keep the old signature with `BuildOptions::keep_signature`")
+            }
+            Self::GiveCertificate => f.write_str("give the certificate's file too"),
+            Self::ChooseProduct => {
+                f.write_str("add one with product=\"default\", or choose a product with `BuildOptions::product`")
+            }
+            Self::ChooseConfig => f.write_str("name one of these configurations"),
+            Self::GiveMinSdk => f.write_str("the rules about old devices need one to be given"),
+            Self::NameOverlayPackage => f.write_str("give it a name of its own, such as org.example.overlay"),
+            Self::NameOverlayable(name) => write!(f, "it is overlayable only with the target name {name}"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::path::{Path, PathBuf};
+
+    /// Messages may quote a command line of these programs.
+    const OTHER_PROGRAMS: [&str; 5] = ["aapt ", "aapt2 ", "apktool ", "keytool ", "openssl "];
+
+    fn has_flag(line: &str) -> bool {
+        let ours = line.split('`').filter(|part| !OTHER_PROGRAMS.iter().any(|program| part.starts_with(program)));
+        ours.flat_map(|part| part.split([' ', '"', '(', ')', ',', ';', '.'])).any(|word| match word.as_bytes() {
+            [b'-', b'-', first, ..] | [b'-', first] => first.is_ascii_alphabetic(),
+            _ => false,
+        })
+    }
+
+    /// The source files below a folder, apart from the command line's and the tests'.
+    fn library_files(folder: &Path) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        for entry in fs::read_dir(folder).unwrap() {
+            let path = entry.unwrap().path();
+            if path.file_stem().is_some_and(|name| name == "cli" || name == "tests") {
+                continue;
+            }
+            if path.is_dir() {
+                files.extend(library_files(&path));
+            } else if path.extension().is_some_and(|extension| extension == "rs") {
+                files.push(path);
+            }
+        }
+        files
+    }
+
+    #[test]
+    fn flags_are_recognised() {
+        assert!(["\"use -f to\"", "(`--max-size`)", "within(\"--config\")", "with -o\")"].into_iter().all(has_flag));
+        assert!(!["add -v21", "`apktool d -s`", "`<!--`", "a - b", "-1"].into_iter().any(has_flag));
+    }
+
+    #[test]
+    fn no_message_or_comment_of_the_library_names_a_flag() {
+        let files = library_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
+        assert!(files.iter().any(|path| path.ends_with("project/staging.rs")));
+        for path in files {
+            let text = fs::read_to_string(&path).unwrap();
+            let lines = text.lines().take_while(|line| *line != "mod tests {");
+            for line in lines.filter(|line| line.contains('"') || line.contains("//")) {
+                assert!(!has_flag(line), "{}: name a `Remedy` in place of the flag in: {line}", path.display());
+            }
+        }
+    }
+}
