@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{TempDir, tempdir};
 
-use crate::by_name::{Values, compile_with_aapt2};
+use crate::aapt2::compile_with_aapt2;
+use crate::by_name::Values;
 use crate::support::{arscribe, arscribe_command, files_below, peer_file, run, shared, testdata};
 
 /// Every file of an APK as `decode` prints it, which tells apart types that aapt2's dump does not.
@@ -22,9 +23,8 @@ fn assert_compiles_alike(folder: &Path, scratch: &Path, our_flags: &[&str], thei
     compile_with_aapt2(folder, &theirs, &their_flags).ok();
     run(arscribe_command().arg("build").arg(folder).arg("-o").arg(&ours).args(our_flags)).ok();
 
-    let (expected, actual) = (Values::of(&theirs), Values::of(&ours));
-    let differences = expected.differences(&actual).into_iter().map(|name| expected.describe_difference(&actual, name));
-    let mut report: String = differences.collect();
+    let (expected, actual) = (Values::of(&theirs).unwrap(), Values::of(&ours).unwrap());
+    let mut report = expected.report(&actual, expected.differences(&actual));
     let (expected, actual) = (decoded(&theirs), decoded(&ours));
     for file in files_below(&expected.join("res")).iter().filter(|file| file.extension().is_some_and(|it| it == "xml"))
     {

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::support::{arscribe, arscribe_command, corpus, testdata};
+use crate::support::{arscribe, arscribe_command, assert_compared_enough, corpus, testdata};
 
 fn dumped(apk: &str, flags: &[&str]) -> String {
     crate::support::run(arscribe_command().arg("dump").arg(testdata(apk)).args(flags)).ok().stdout
@@ -160,5 +160,5 @@ fn values_equal_those_of_aapt() {
         assert!(ours.stdout == expected, "{}", apk.display());
         compared += 1;
     }
-    assert!(compared >= 175, "only {compared} were compared");
+    assert_compared_enough(compared, 175);
 }

@@ -2,6 +2,7 @@
 //!
 //! Those that need the corpus or outside tools are `#[ignore]`d; `.ci/run` installs what they need and runs them.
 
+mod aapt2;
 mod aapt2_source;
 mod apktool;
 mod bad_input;

@@ -59,8 +59,27 @@ fn the_run_is_a_whole_one() {
     }
 }
 
-/// All APKs of the corpus.
+/// The APKs of the corpus that this run is about: all, unless [`ONLY`] is set.
 pub fn corpus() -> Vec<PathBuf> {
+    let mut apks = whole_corpus();
+    apks.retain(|apk| is_selected(&corpus_name(apk)));
+    assert!(!apks.is_empty(), "{ONLY} names no APK of the corpus");
+    apks
+}
+
+/// `rom/App.apk`.
+pub fn corpus_name(apk: &Path) -> String {
+    apk.strip_prefix(shared("corpus")).unwrap().to_str().unwrap().replace('\\', "/")
+}
+
+/// Guards against a check that passes because it compared little. A narrowed run must still compare something.
+#[track_caller]
+pub fn assert_compared_enough(count: usize, in_whole_corpus: usize) {
+    let least = if std::env::var_os(ONLY).is_some() { 1 } else { in_whole_corpus };
+    assert!(count >= least, "compared only {count}, and not {least} or more");
+}
+
+pub fn whole_corpus() -> Vec<PathBuf> {
     let mut apks = files_below(&shared("corpus"));
     apks.retain(|path| path.extension().is_some_and(|extension| extension == "apk"));
     assert!(apks.len() >= 184, "the corpus has only {} APKs", apks.len());

@@ -1,6 +1,5 @@
 //! Both directions, for every APK of the corpus that Apktool can rebuild.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -8,8 +7,13 @@ use std::process::Command;
 use rayon::prelude::*;
 use tempfile::tempdir;
 
-use crate::by_name::{Values, compile_with_aapt2, dump_table};
-use crate::support::{Ran, arscribe, arscribe_command, corpus, peer_file, run, shared, tool};
+use super::exceptions::Exception;
+use crate::aapt2::{UNREADABLE, compile_with_aapt2, dump_table};
+use crate::by_name::Values;
+use crate::support::{
+    Ran, arscribe, arscribe_command, assert_compared_enough, corpus_name, is_selected, peer_file, run, shared, tool,
+    whole_corpus,
+};
 
 /// What Apktool itself passes, so that aapt2 neither adds values nor drops any.
 const LITERAL_LINKING: [&str; 5] = [
@@ -32,8 +36,8 @@ struct App {
 
 impl App {
     fn of(apk: PathBuf) -> Self {
-        let name = apk.strip_prefix(shared("corpus")).unwrap().to_str().unwrap().replace('\\', "/");
-        let dump = dump_table(&apk);
+        let name = corpus_name(&apk);
+        let dump = if name == UNREADABLE { String::new() } else { dump_table(&apk).unwrap() };
         let packages: Vec<_> =
             dump.lines().filter_map(|it| it.strip_prefix("Package name=")?.split_once(" id=")).collect();
         let package = packages.last().map(|(name, id)| (name.to_string(), u8::from_str_radix(id, 16).unwrap()));
@@ -68,7 +72,7 @@ fn run_apktool(apps: &[App]) {
     for app in apps.iter().filter(|app| app.package.as_ref().is_some_and(|(_, id)| (2..0x7f).contains(id))) {
         jobs += &format!("if\t{}\t{}\n", app.frameworks().display(), app.apk.display());
     }
-    for app in apps.iter().filter(|app| !app.cache.join("verdict").exists()) {
+    for app in apps.iter().filter(|app| is_selected(&app.name) && !app.cache.join("verdict").exists()) {
         fs::create_dir_all(app.frameworks()).unwrap();
         let libraries: String = app.libraries(apps).map(|(package, apk)| format!("\t{package}:{apk}")).collect();
         jobs += &format!(
@@ -87,13 +91,12 @@ fn run_apktool(apps: &[App]) {
 }
 
 fn succeeded(ran: Ran) -> Result<(), String> {
-    if ran.status == 0 { Ok(()) } else { Err(ran.stderr.lines().take(8).collect::<Vec<_>>().join("\n")) }
+    if ran.status == 0 { Ok(()) } else { Err(ran.stderr) }
 }
 
 fn same_values<'n>(expected: &Values, actual: &Values, names: impl IntoIterator<Item = &'n str>) -> Result<(), String> {
-    let differences: Vec<String> = names.into_iter().map(|name| expected.describe_difference(actual, name)).collect();
-    let shown = differences.iter().take(4).flat_map(|text| text.lines().take(7)).collect::<Vec<_>>().join("\n");
-    if differences.is_empty() { Ok(()) } else { Err(format!("{} differ:\n{shown}", differences.len())) }
+    let report = expected.report(actual, names);
+    if report.is_empty() { Ok(()) } else { Err(report) }
 }
 
 /// Each value must be the one that Apktool builds from its tree, or the original's.
@@ -107,8 +110,8 @@ fn we_build_apktools_tree(app: &App, apps: &[App], original: &Values, scratch: &
     };
     // Most trees need no framework, and a debug build is slow to read one.
     build(scratch).or_else(|_| build(&app.frameworks()))?;
-    let (theirs, ours) = (Values::of(&app.cache.join("rebuilt.apk")).loosely(), Values::of(&ours).loosely());
-    same_values(&theirs, &ours, &theirs.differences(&ours) & &original.differences(&ours))
+    let (theirs, ours) = (Values::of(&app.cache.join("rebuilt.apk"))?.loosely(), Values::of(&ours)?.loosely());
+    same_values(&theirs, &ours, &theirs.differences(&ours) & &original.clone().loosely().differences(&ours))
 }
 
 fn aapt2_compiles_our_tree(app: &App, apps: &[App], original: &Values, scratch: &Path) -> Result<(), String> {
@@ -133,44 +136,46 @@ fn aapt2_compiles_our_tree(app: &App, apps: &[App], original: &Values, scratch: 
             id => vec!["--allow-reserved-package-id".into(), "--package-id".into(), id.to_string()],
         });
     }
-    succeeded(compile_with_aapt2(&tree, &theirs, &flags))?;
-    let theirs = Values::of(&theirs).loosely();
-    same_values(original, &theirs, original.differences(&theirs))
-}
-
-/// The APKs that the manual names under a heading.
-fn documented(heading: &str) -> Vec<&'static str> {
-    let section = include_str!("../../../docs/apktool.md").split_once(heading).unwrap().1.split("\n#").next().unwrap();
-    let mut apks: Vec<&str> = section.split('`').filter(|it| it.ends_with(".apk") && it.contains('/')).collect();
-    apks.sort_unstable();
-    apks.dedup();
-    apks
+    let check = |exception: Exception| {
+        exception.prepare(&tree);
+        succeeded(compile_with_aapt2(&tree, &theirs, &flags))?;
+        exception.compare(original, &theirs)
+    };
+    match (check(Exception::NONE), Exception::of(&app.name)) {
+        (outcome, None) => outcome,
+        (Ok(()), Some(_)) => Err("its exception is no longer needed".to_owned()),
+        (Err(_), Some(exception)) => check(exception),
+    }
 }
 
 #[test]
 #[ignore = "needs the corpus, Java, Apktool 3 and the current aapt2"]
 fn each_tool_builds_the_others_trees_with_the_documented_exceptions() {
-    let apps: Vec<App> = corpus().into_par_iter().map(App::of).collect();
+    let apps: Vec<App> = whole_corpus().into_par_iter().map(App::of).collect();
     run_apktool(&apps);
-    let rebuilt: Vec<&App> =
-        apps.iter().filter(|app| fs::read(app.cache.join("verdict")).unwrap().is_empty()).collect();
-    assert!(rebuilt.len() > apps.len() / 2, "Apktool rebuilt only {} APKs", rebuilt.len());
-    let check = |app: &&App| {
-        let (scratch, original) = (tempdir().unwrap(), Values::of(&app.apk).loosely());
-        [we_build_apktools_tree, aapt2_compiles_our_tree].map(|check| check(app, &apps, &original, scratch.path()))
+    let rebuilt: Vec<&App> = apps
+        .iter()
+        .filter(|app| is_selected(&app.name) && fs::read(app.cache.join("verdict")).unwrap().is_empty())
+        .collect();
+    assert_compared_enough(rebuilt.len(), 139);
+    let failures_of = |app: &&App| {
+        let (scratch, original) = (tempdir().unwrap(), Values::of(&app.apk).unwrap());
+        let outcomes = [
+            ("Apktool's tree under arscribe", we_build_apktools_tree(app, &apps, &original, scratch.path())),
+            ("arscribe's tree under aapt2", aapt2_compiles_our_tree(app, &apps, &original, scratch.path())),
+        ];
+        let mut failures = String::new();
+        for (direction, outcome) in outcomes {
+            if let Err(reason) = outcome {
+                let start: Vec<&str> = reason.lines().take(30).collect();
+                failures += &format!("== {}, {direction}:\n{}\n", app.name, start.join("\n"));
+            }
+        }
+        failures
     };
-    let outcomes: Vec<_> = rebuilt.par_iter().map(check).collect();
-
-    let headings = ["### Apktool's trees under arscribe", "### arscribe's trees under aapt2"];
-    let exceptions = [0, 1].map(|direction| {
-        let failures =
-            rebuilt.iter().zip(&outcomes).filter_map(|(app, it)| Some((&*app.name, it[direction].as_ref().err()?)));
-        let failures: BTreeMap<_, _> = failures.collect();
-        println!("{}: {} exceptions in {} APKs", headings[direction], failures.len(), rebuilt.len());
-        failures.iter().for_each(|(name, reason)| println!("== {name}: {reason}"));
-        failures.into_keys().collect::<Vec<_>>()
-    });
-    assert_eq!(exceptions, headings.map(documented));
+    let failures: String = rebuilt.par_iter().map(failures_of).collect();
+    println!("compared {} APKs", rebuilt.len());
+    assert!(failures.is_empty(), "{failures}");
 }
 
 #[test]
@@ -192,7 +197,7 @@ fn trees_of_apktool_2_build_to_the_originals_values() {
         apktool.env("HOME", scratch.path()).args(["-JXX:TieredStopAtLevel=1", "d", "-s", "-p"]).arg(&frameworks);
         run(apktool.arg("-o").arg(&tree).arg(&apk)).ok();
         arscribe!("b", tree, "-p", frameworks, "-o", ours).ok();
-        let (original, ours) = (Values::of(&apk).loosely(), Values::of(&ours).loosely());
+        let (original, ours) = (Values::of(&apk).unwrap().loosely(), Values::of(&ours).unwrap().loosely());
         same_values(&original, &ours, original.differences(&ours)).unwrap_or_else(|reason| panic!("{name}: {reason}"));
     });
 }

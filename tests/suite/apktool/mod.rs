@@ -1,6 +1,7 @@
 //! Apktool's trees and flags.
 
 mod corpus;
+mod exceptions;
 
 use std::fs;
 use std::io::Read;

@@ -3,12 +3,16 @@
 //! The tree is read here with quick-xml and a few lines of unescaping, none of which the product shares.
 
 use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use quick_xml::events::Event;
 use rayon::prelude::*;
 
-use crate::support::{corpus, peer_file, tool};
-use crate::tree::Tree;
+use crate::aapt2::{UNREADABLE, dump_table, is_compiled_xml};
+use crate::by_name::file_path;
+use crate::support::{assert_compared_enough, corpus, corpus_name, files_below};
+use crate::tree::{Tree, ZipEntry, entries};
 
 /// By id and configuration. Two may share those: the language `car` and the car dock, or a repeated chunk.
 type Values = BTreeMap<(String, String), Vec<String>>;
@@ -20,15 +24,17 @@ fn plain_config(qualifiers: &str) -> String {
             && part.starts_with('r')
             && part[1..].bytes().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit())
     };
-    let parts =
-        qualifiers.split('-').map(|part| if is_region(part) { &part[1..] } else { part.trim_start_matches("b+") });
-    parts
-        .collect::<Vec<_>>()
-        .join("-")
-        .replace('+', "-")
-        .replace("mnc65535", "mnc00")
-        .replace("mcc00", "mcc")
-        .to_lowercase()
+    let mut parts = Vec::new();
+    for part in qualifiers.trim_start_matches("b+").replace("-b+", "-").split('-') {
+        let part = if is_region(part) { &part[1..] } else { part };
+        // aapt2 leaves out a vendor's bytes, or prints them as a locale's script.
+        for subtag in part.split('+').filter(|subtag| !subtag.starts_with("vendor") && !subtag.contains('\0')) {
+            // It has no names for MIUI's modes, such as `hugeui`.
+            let is_miui_mode = subtag.len() > 3 && subtag.ends_with("ui");
+            parts.push(if is_miui_mode { "uiModeType=0" } else { subtag }.to_owned());
+        }
+    }
+    parts.join("-").replace("mnc65535", "mnc00").replace("mcc00", "mcc").to_lowercase()
 }
 
 /// Each single value as aapt2 prints it.
@@ -134,62 +140,130 @@ fn agrees(element: &str, ours: &str, theirs: &str) -> Option<bool> {
     })
 }
 
+/// Whether a file of the tree is the entry that aapt2 printed; `None` where `decode` gives the entry another form.
+fn file_agrees(file: &Path, theirs: &str, entries: &BTreeMap<String, ZipEntry>) -> Option<bool> {
+    let Some(entry) = file_path("", theirs).and_then(|path| entries.get(path)) else { return Some(false) };
+    if entry.content == fs::read(file).unwrap() {
+        return Some(true);
+    }
+    let is_xml = is_compiled_xml(&entry.content) || theirs.ends_with(" type=XML");
+    let is_nine_patch = memchr::memmem::find(&entry.content, b"npTc").is_some();
+    if is_xml || is_nine_patch { None } else { Some(false) }
+}
+
+/// A value as the tree has it.
+struct Definition {
+    kind: String,
+    name: String,
+    /// The element of a values file and its text; `None` for a resource that is a file.
+    element: Option<(String, String)>,
+}
+
+fn definitions(folder_kind: &str, file: &Path) -> Vec<Definition> {
+    let file_name = file.file_name().unwrap().to_str().unwrap();
+    if folder_kind != "values" {
+        let name = file_name.split('.').next().unwrap().to_owned();
+        return vec![Definition { kind: folder_kind.to_owned(), name, element: None }];
+    }
+    if ["public.xml", "overlayable.xml"].contains(&file_name) {
+        return Vec::new();
+    }
+    let mut found = Vec::new();
+    for (element, attributes, text) in elements(&fs::read_to_string(file).unwrap()) {
+        let kind = attributes.get("type").map_or(element.rsplit('-').next().unwrap(), String::as_str).to_owned();
+        found.push(Definition { kind, name: attributes["name"].clone(), element: Some((element, text)) });
+    }
+    found
+}
+
+/// The `res/` folder of each package.
+fn res_folders(tree: &Tree) -> Vec<PathBuf> {
+    let mut packages = vec![tree.root.clone()];
+    if let Ok(further) = fs::read_dir(tree.root.join("packages")) {
+        packages.extend(further.map(|package| package.unwrap().path()));
+    }
+    packages.iter().map(|package| package.join("res")).filter(|res| res.is_dir()).collect()
+}
+
+/// The resources that the table has and aapt2's dump leaves out.
+fn undumped_ids<'d>(apk: &Path, dump: &'d str) -> Vec<&'d str> {
+    // aapt2 folds a staged resource into the one that it became.
+    let mut ids: Vec<&str> = dump.split(" STAGED_ID=").skip(1).map(|rest| &rest[.."0x01d90000".len()]).collect();
+    // It ignores `typeIdOffset`, so it finds no name for this table's last type.
+    if apk.ends_with("arsclib-tests/type_id_offset.apk") {
+        ids.push("0x7f040000");
+    }
+    ids
+}
+
+/// Pairs each value of the tree with one that aapt2 reads in the original, and leaves none over on either side.
+/// Returns how many of the pairs could be compared in full.
+fn compare(tree: &Tree) -> Result<usize, String> {
+    let dump = dump_table(&tree.original)?;
+    let (mut theirs, entries) = (dumped(&dump), entries(&tree.original));
+    let undumped = undumped_ids(&tree.original, &dump);
+    let mut count = 0;
+    for res in res_folders(tree) {
+        let pins = elements(&fs::read_to_string(res.join("values/public.xml")).unwrap());
+        let ids: BTreeMap<_, _> =
+            pins.iter().map(|(_, pin, _)| ((pin["type"].as_str(), pin["name"].as_str()), &pin["id"])).collect();
+        for file in files_below(&res) {
+            let folder = file.parent().unwrap().file_name().unwrap().to_str().unwrap();
+            let (folder_kind, qualifiers) = folder.split_once('-').unwrap_or((folder, ""));
+            for Definition { kind, name, element } in definitions(folder_kind, &file) {
+                let id = ids[&(kind.as_str(), name.as_str())];
+                if undumped.contains(&id.as_str()) {
+                    continue;
+                }
+                let candidates = theirs.entry((id.clone(), plain_config(qualifiers))).or_default();
+                let verdict_on = |candidate: &String| match &element {
+                    Some((element, text)) => agrees(element, text, candidate),
+                    None => file_agrees(&file, candidate, &entries),
+                };
+                let verdicts: Vec<Option<bool>> = candidates.iter().map(verdict_on).collect();
+                let equal = verdicts.iter().position(|verdict| *verdict == Some(true));
+                let Some(at) = equal.or_else(|| verdicts.iter().position(Option::is_none)) else {
+                    return Err(format!("{kind}/{name} in {folder} is {element:?}, but {candidates:?} to aapt2"));
+                };
+                candidates.remove(at);
+                count += usize::from(equal.is_some());
+            }
+        }
+    }
+    match theirs.iter().find(|(_, values)| !values.is_empty()) {
+        Some(left_over) => Err(format!("the tree lacks {left_over:?}")),
+        None => Ok(count),
+    }
+}
+
 #[test]
 #[ignore = "needs the corpus and aapt2"]
 fn values_and_folders_are_what_aapt2_reads() {
-    let compared = corpus().into_par_iter().map(|apk| {
-        let (tree, dump) = (Tree::of(&apk), tool!(peer_file("aapt2"), "dump", "resources", apk).stdout);
-        let (mut theirs, settings) = (dumped(&dump), tree.read("arscribe.toml"));
-        // aapt2 misnames the types of the one, and merges the packages of the other.
-        if theirs.is_empty() || settings.contains("type-id-offset") || settings.contains("folder = ") {
-            return 0;
+    let mut apks = corpus();
+    apks.retain(|apk| corpus_name(apk) != UNREADABLE);
+    let outcomes: Vec<_> = apks.par_iter().map(|apk| compare(&Tree::of(apk))).collect();
+    let (mut compared, mut failures) = (0, String::new());
+    for (apk, outcome) in apks.iter().zip(outcomes) {
+        match outcome {
+            Ok(count) => compared += count,
+            Err(failure) => failures += &format!("{}: {failure}\n", corpus_name(apk)),
         }
-        let pins = elements(&tree.read("res/values/public.xml"));
-        let ids: BTreeMap<_, _> =
-            pins.iter().map(|(_, pin, _)| ((pin["type"].as_str(), pin["name"].as_str()), &pin["id"])).collect();
-        let mut count = 0;
-        for path in crate::support::files_below(&tree.root.join("res")) {
-            let folder = path.parent().unwrap().file_name().unwrap().to_str().unwrap();
-            let (kind, qualifiers) = folder.split_once('-').unwrap_or((folder, ""));
-            let name = path.file_name().unwrap().to_str().unwrap();
-            // aapt2 has no names for these, or leaves them out.
-            if ["vendor", "ui"].iter().any(|mark| qualifiers.contains(mark))
-                || ["public.xml", "overlayable.xml"].contains(&name) && kind == "values"
-            {
-                continue;
-            }
-            let defined = match kind {
-                "values" => elements(&std::fs::read_to_string(&path).unwrap()),
-                _ => vec![(
-                    "file".into(),
-                    [("type", kind), ("name", name.split('.').next().unwrap())]
-                        .map(|(k, v)| (k.into(), v.into()))
-                        .into(),
-                    String::new(),
-                )],
-            };
-            for (element, attributes, text) in defined {
-                let kind = attributes.get("type").map_or(element.rsplit('-').next().unwrap(), String::as_str);
-                let key = (ids[&(kind, attributes["name"].as_str())].clone(), plain_config(qualifiers));
-                let values = theirs.get_mut(&key).unwrap_or_else(|| panic!("{}: aapt2 has no {key:?}", path.display()));
-                let verdicts: Vec<_> = values.iter().map(|value| agrees(&element, &text, value)).collect();
-                let at = verdicts.iter().position(|verdict| *verdict != Some(false));
-                let at = at.unwrap_or_else(|| panic!("{}: {key:?}: `{text}` is {values:?} to aapt2", apk.display()));
-                let verdict = verdicts[at];
-                values.remove(at);
-                if values.is_empty() {
-                    theirs.remove(&key);
-                }
-                count += usize::from(verdict.is_some());
-            }
-        }
-        let has_unnamed = std::fs::read_dir(tree.root.join("res")).unwrap().any(|it| {
-            ["vendor", "ui"].iter().any(|mark| it.as_ref().unwrap().file_name().to_str().unwrap().contains(mark))
-        });
-        assert!(theirs.is_empty() || has_unnamed, "{}: the tree lacks {:?}", apk.display(), theirs.first_key_value());
-        count
-    });
-    let compared: usize = compared.sum();
+    }
+    assert!(failures.is_empty(), "{failures}");
     println!("compared {compared} values");
-    assert!(compared > 150_000);
+    assert_compared_enough(compared, 150_000);
+}
+
+#[test]
+#[ignore = "needs aapt2"]
+fn a_wrong_or_missing_value_or_file_is_noticed() {
+    let failure_after = |edit: fn(&Tree)| {
+        let tree = Tree::settings();
+        edit(&tree);
+        compare(&tree).err().unwrap_or_default()
+    };
+    assert_eq!(failure_after(|_| {}), "");
+    assert!(failure_after(|tree| tree.replace("res/values/strings.xml", "nightly", "weekly")).contains("build_type"));
+    assert!(failure_after(|tree| tree.write("res/drawable-mdpi-v4/ic_display.png", "other")).contains("ic_display"));
+    assert!(failure_after(|tree| tree.remove("res/values-land")).contains("the tree lacks"));
 }

@@ -8,14 +8,18 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+use crate::aapt2::{UNREADABLE, dump_documents, dump_table, is_compiled_xml};
 use crate::resolve::oracle::is_misread;
-use crate::support::{arscribe, corpus, debian_framework, files_below, peer_file, shared, tool};
+use crate::support::{
+    arscribe, assert_compared_enough, corpus, corpus_name, debian_framework, files_below, peer_file, shared, tool,
+    whole_corpus,
+};
 use crate::tree::{Tree, entries};
 
 #[test]
 #[ignore = "needs the corpus"]
 fn every_apk_comes_back_with_nothing_carried_undecoded() {
-    let count = corpus().len() + 2;
+    let count = whole_corpus().len() + 2;
     let ran = arscribe!("verify", shared("corpus"), debian_framework(), peer_file("ApiDemos-debug.apk")).ok();
     assert_eq!(
         ran.stdout,
@@ -63,49 +67,55 @@ fn without_the_cache_and_reformatted_every_entry_is_the_same() {
 const DEVICES: [&str; 4] =
     ["v29", "b+ast+ES-sw600dp-land-xhdpi-v22", "mcc310-mnc260-es-rMX-port-night-hdpi-v26", "ar-ldrtl-large-xxhdpi-v19"];
 
+/// Android 10 refuses to load the tables of these.
+const REFUSED_BY_ANDROID_10: [&str; 6] = [
+    "apktool-tests/client.apk",
+    "apktool-tests/framework.apk",
+    "apktool-tests/issue3366.apk",
+    "apktool-tests/library.apk",
+    "arsclib-tests/android-35.apk",
+    "arsclib-tests/android-36.apk",
+];
+
 /// What aapt2 reads in the table and in every XML file, without what only a layout decides: lines and chunk order.
-fn aapt2_view(apk: &Path, xml_entries: &[&String]) -> Vec<String> {
-    let table = tool!(peer_file("aapt2"), "dump", "resources", apk).stdout;
-    let mut command = std::process::Command::new(peer_file("aapt2"));
-    command.args(["dump", "xmltree"]).arg(apk).args(xml_entries.iter().flat_map(|name| ["--file", name]));
-    let xml = crate::support::run(&mut command).stdout;
-    table.lines().chain(xml.lines().map(|line| line.split(" (line=").next().unwrap())).map(String::from).collect()
+fn aapt2_view(apk: &Path, xml_entries: &[&str]) -> Result<String, String> {
+    Ok(dump_table(apk)? + &dump_documents(apk, xml_entries)?.concat())
+}
+
+/// Returns how many lines it compared.
+fn assert_reads_the_same_without_any_record(apk: &Path) -> usize {
+    let (name, tree) = (corpus_name(apk), Tree::of(apk));
+    tree.remove(".arscribe");
+    tree.build().ok();
+    let old_entries = entries(apk);
+    let compiled_xml = old_entries.iter().filter(|(_, entry)| is_compiled_xml(&entry.content));
+    let xml_entries: Vec<&str> = compiled_xml.map(|(name, _)| name.as_str()).collect();
+
+    let mut compared: Vec<[String; 2]> = Vec::new();
+    if name == UNREADABLE {
+        assert!(dump_table(apk).is_err(), "aapt2 now reads {name}");
+    } else {
+        compared.push([apk, &tree.output].map(|apk| aapt2_view(apk, &xml_entries).unwrap()));
+    }
+    let ask_android = |device: &str, apk: &Path| tool!(shared("tools/android-resolve"), device, apk);
+    if REFUSED_BY_ANDROID_10.contains(&name.as_str()) {
+        ask_android(DEVICES[0], apk).expect_status(1);
+    } else if !is_misread(apk) {
+        compared.extend(DEVICES.map(|device| [apk, &tree.output].map(|apk| ask_android(device, apk).ok().stdout)));
+    }
+
+    for [old, new] in &compared {
+        let difference = old.lines().zip(new.lines()).find(|(old, new)| old != new);
+        assert!(old == new, "{name}: {difference:?}, {} and {} lines", old.lines().count(), new.lines().count());
+    }
+    compared.iter().map(|[old, _]| old.lines().count()).sum()
 }
 
 #[test]
 #[ignore = "needs the corpus, aapt2 and the oracle"]
 fn without_any_record_android_and_aapt2_read_the_same() {
-    let lines: usize = (corpus().par_iter())
-        .map(|apk| {
-            let tree = Tree::of(apk);
-            tree.remove(".arscribe");
-            tree.build().ok();
-            let old_entries = entries(apk);
-            let xml: Vec<_> = old_entries
-                .iter()
-                .filter(|(_, entry)| entry.content.starts_with(&[3, 0, 8, 0]))
-                .map(|(name, _)| name)
-                .collect();
-            let mut compared = vec![(aapt2_view(apk, &xml), aapt2_view(&tree.output, &xml))];
-            // aapt2 refuses some tables for their padding, which only the record has.
-            compared.retain(|(old, _)| !old.is_empty());
-            for device in DEVICES {
-                let [old, new] = [apk, &tree.output].map(|apk| tool!(shared("tools/android-resolve"), device, apk));
-                if old.status == 0 && !is_misread(apk) {
-                    compared.push((
-                        old.stdout.lines().map(String::from).collect(),
-                        new.ok().stdout.lines().map(String::from).collect(),
-                    ));
-                }
-            }
-            for (old, new) in &compared {
-                let difference = old.iter().zip(new).find(|(old, new)| old != new);
-                assert!(old == new, "{}: {difference:?}, {} and {} lines", apk.display(), old.len(), new.len());
-            }
-            compared.iter().map(|(old, _)| old.len()).sum::<usize>()
-        })
-        .sum();
-    assert!(lines > 500_000, "only {lines} lines were compared");
+    let lines = corpus().par_iter().map(|apk| assert_reads_the_same_without_any_record(apk)).sum();
+    assert_compared_enough(lines, 500_000);
 }
 
 #[test]
