@@ -19,6 +19,18 @@
 //!
 //! Work is spread over the current [rayon](https://docs.rs/rayon) thread pool. Nothing is printed: warnings come back as
 //! [`Diagnostic`]s. `docs/architecture.md` is the map of the private modules.
+//!
+//! # Cargo features
+//!
+//! Both are on by default. A program that only reads and edits can set `default-features = false`.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `sign` | reading keys and signing APKs |
+//! | `cli` | the `arscribe` command; implies `sign` |
+
+// Some of the private code is called only by the commands.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod diagnostic;
 mod error;
@@ -37,6 +49,7 @@ mod symbols;
 mod text;
 mod tools;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(fuzzing)]

@@ -21,6 +21,7 @@ mod plan;
 mod records;
 mod rewrite;
 mod search;
+#[cfg(feature = "sign")]
 mod sign;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,7 @@ pub use layout::ZipLayout;
 pub use pack::{Signing, pack, signature_warning};
 pub use plan::{ChangeKind, NewEntry, Plan};
 pub use search::{apks_below, apks_in_folder};
+#[cfg(feature = "sign")]
 pub use sign::SigningKey;
 
 /// Names the certificate of a source stamp, which is in the signing block.

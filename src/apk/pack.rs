@@ -1,7 +1,7 @@
 //! Entries to a file that is ready for a device: the original if nothing changed, and otherwise aligned, with what must
 //! be stored stored, and with its signature seen to.
 
-use super::{Blob, ChangeKind, NewEntry, Plan, SigningKey, ZipLayout, is_v1_signature_file};
+use super::{Blob, ChangeKind, NewEntry, Plan, ZipLayout, is_v1_signature_file};
 use crate::Diagnostic;
 use crate::binary::{Manifest, TABLE_ENTRY};
 use crate::error::Result;
@@ -13,7 +13,14 @@ pub enum Signing {
     Remove,
     /// Keep it all the same. A system partition's APKs are read for their certificate, and not verified.
     Keep,
-    Sign(Box<SigningKey>),
+    #[cfg(feature = "sign")]
+    Sign(Box<super::SigningKey>),
+}
+
+impl Signing {
+    pub fn has_key(&self) -> bool {
+        !matches!(self, Self::Remove | Self::Keep)
+    }
 }
 
 pub struct Packed {
@@ -42,7 +49,7 @@ pub fn pack(
         .any(|entry| is_v1_signature_file(&entry.name) && !entry.name.to_ascii_uppercase().ends_with(".MF"));
     // An original that breaks these rules comes back as it was.
     let as_given = if entries.iter().any(must_be_stored) { Some(Plan::new(entries.clone(), layout)?) } else { None };
-    let mut plan = match as_given.filter(|plan| plan.is_exact() && !matches!(signing, Signing::Sign(_))) {
+    let mut plan = match as_given.filter(|plan| plan.is_exact() && !signing.has_key()) {
         Some(exact) => exact,
         None => {
             entries
@@ -57,6 +64,7 @@ pub fn pack(
     let is_signed = has_jar_signature || plan.has_signing_block();
     let is_edited = layout.is_none() || changes.iter().any(|(name, _)| !is_no_edit(name));
     let file = match signing {
+        #[cfg(feature = "sign")]
         Signing::Sign(key) => {
             let (file, schemes) = plan.into_signed(key, manifest.min_sdk)?;
             notes.push(Diagnostic::note(format!("signed with {schemes} as {}", key.subject())));

@@ -49,6 +49,7 @@ pub fn merge(paths: &[PathBuf], signing: &Signing, limits: &Limits) -> Result<Me
     let layout = base.archive.layout().within(&base.label)?;
     let packed = pack(entries.into_values().collect(), Some(&layout), &Manifest::of(&manifest), signing, &|_| false)?;
     match signing {
+        #[cfg(feature = "sign")]
         Signing::Sign(_) => notes.extend(packed.notes),
         _ if packed.file.same_bytes(base.archive.blob())? => {}
         _ => notes.push(

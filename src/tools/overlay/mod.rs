@@ -103,7 +103,7 @@ pub fn overlay(base: &Side, edited: &Side, request: &Request, signing: &Signing)
     entries.extend(files);
     let packed = pack(entries, None, &Manifest::of(&manifest), signing, &|_| false)?;
     made.notes.extend(packed.notes);
-    if !matches!(signing, Signing::Sign(_)) {
+    if !signing.has_key() {
         made.notes.push(Diagnostic::note("a device takes only a signed overlay").with_remedy(Remedy::Sign));
     }
     Ok(Overlay { file: Some(packed.file), ..made })

@@ -42,7 +42,7 @@ pub struct Patched {
 
 pub fn set(path: &Path, request: &Request, signing: &Signing) -> Result<Patched> {
     let input = Input::open(path, &request.limits)?;
-    if input.archive().is_none() && matches!(signing, Signing::Sign(_)) {
+    if input.archive().is_none() && signing.has_key() {
         return Err(error!(Signing, "a bare table can't be signed")).in_file(path);
     }
     // Reading a framework takes as long as all the rest, so one that wasn't named waits until a name is not found.
