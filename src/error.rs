@@ -88,6 +88,11 @@ impl Error {
         error
     }
 
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
     pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
         self.0.advice = Some(remedy.into());
         self

@@ -12,6 +12,7 @@
 //!
 //! | to | use |
 //! |---|---|
+//! | open an APK, read and edit it, sign and save it | [`Apk`], in [`model`] |
 //! | turn an APK or a bare table into a tree | [`decode`] |
 //! | compile a tree, Apktool's tree or plain source | [`build`] |
 //! | check that a file round-trips, in memory | [`verify`] |
@@ -44,6 +45,7 @@ mod test_support;
 mod apk;
 mod binary;
 mod config;
+pub mod model;
 mod project;
 mod symbols;
 mod text;
@@ -64,7 +66,10 @@ pub use config::{Config, LocaleStyle};
 pub use diagnostic::{Diagnostic, Severity};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Limit, Limits};
-pub use project::{BuildOptions, BuildReport, Change, DecodeOptions, DecodeReport, Frameworks, build, decode};
+#[cfg(feature = "sign")]
+pub use model::SigningKey;
+pub use model::{Apk, Change, Frameworks, OpenOptions, ResourceName, SaveOptions, SaveReport, Signing};
+pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, build, decode};
 pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};
 

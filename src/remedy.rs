@@ -96,9 +96,9 @@ impl fmt::Display for Remedy {
             Self::CannotReplace => f.write_str("`DecodeOptions::replace` does not replace it"),
             Self::NameOutput => f.write_str("name the output"),
             Self::Sign => f.write_str("sign it with a key"),
-            Self::SignOrKeepSignature => {
-                f.write_str("sign the APK, or keep the old signature with `BuildOptions::keep_signature`")
-            }
+            Self::SignOrKeepSignature => f.write_str(
+                "sign the APK, or keep the old signature with `Signing::Keep` or `BuildOptions::keep_signature`",
+            ),
             Self::GiveCertificate => f.write_str("give the certificate's file too"),
             Self::ChooseProduct => {
                 f.write_str("add one with product=\"default\", or choose a product with `BuildOptions::product`")

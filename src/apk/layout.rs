@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::archive::{Archive, Entry};
 use super::blob::Blob;
-use super::records::{END_SIZE, Header, Sizes, Skeleton};
+use super::records::{CentralRecord, END_SIZE, Header, Sizes, Skeleton};
 use crate::error::{Result, bail, error};
 use crate::limits::Limits;
 use crate::lossless;
@@ -205,6 +205,12 @@ impl ZipLayout {
     /// The CRC and the size that each entry had, by name.
     pub fn checksums(&self) -> foldhash::HashMap<&str, (u32, u64)> {
         self.entries.iter().rev().map(|entry| (entry.name.as_str(), (entry.crc32, entry.size))).collect()
+    }
+
+    /// The names in the central directory that lead to no entry.
+    pub fn unreadable_names(&self) -> impl Iterator<Item = String> {
+        let records = self.unreadable.iter().filter_map(|(_, bytes)| CentralRecord::read(&mut &bytes[..]).ok());
+        records.map(|record| lossless::from_bytes(record.name).into_owned())
     }
 
     /// Indices into `entries` in the order of the local headers. A damaged order counts as none.

@@ -16,7 +16,6 @@ mod deflate;
 mod describe;
 mod input;
 mod layout;
-mod pack;
 mod plan;
 mod records;
 mod rewrite;
@@ -31,7 +30,6 @@ pub use atomic::write_atomically;
 pub use blob::Blob;
 pub use input::{Input, canonical_path};
 pub use layout::ZipLayout;
-pub use pack::{Signing, pack, signature_warning};
 pub use plan::{ChangeKind, NewEntry, Plan};
 pub use search::{apks_below, apks_in_folder};
 #[cfg(feature = "sign")]
@@ -55,4 +53,16 @@ pub fn is_v1_signature_file(name: &str) -> bool {
     file == "MANIFEST.MF"
         || file.starts_with("SIG-")
         || [".SF", ".RSA", ".DSA", ".EC"].iter().any(|extension| file.ends_with(extension))
+}
+
+/// Formats that are compressed already, or that an app opens by file descriptor, which needs a stored entry.
+pub const MEDIA_EXTENSIONS: [&str; 34] = [
+    "3g2", "3gp", "3gpp", "3gpp2", "aac", "amr", "awb", "gif", "imy", "jet", "jpeg", "jpg", "m4a", "m4v", "mid",
+    "midi", "mkv", "mp2", "mp3", "mp4", "mpeg", "mpg", "ogg", "opus", "png", "rtttl", "smf", "tflite", "wav", "webm",
+    "webp", "wma", "wmv", "xmf",
+];
+
+/// Whether compilers leave an entry of this name uncompressed.
+pub fn is_usually_stored(name: &str) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, extension)| MEDIA_EXTENSIONS.contains(&extension))
 }

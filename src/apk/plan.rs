@@ -10,7 +10,6 @@ use super::archive::is_directory;
 use super::blob::Blob;
 use super::deflate::{Compressor, check_stream};
 use super::layout::{Data, EntryLayout, ZipLayout};
-use super::records::CentralRecord;
 use super::rewrite::Sections;
 use crate::error::{Context, Result, bail};
 use crate::lossless;
@@ -123,10 +122,12 @@ impl Plan {
             changes.push((entry.name.clone(), change));
         }
         changes.extend(unused.into_iter().flatten().map(|old| (old.name.clone(), ChangeKind::Removed)));
-        let unreadable =
-            self.layout.unreadable.iter().filter_map(|(_, bytes)| CentralRecord::read(&mut &bytes[..]).ok());
-        changes.extend(unreadable.map(|old| (lossless::from_bytes(old.name).into_owned(), ChangeKind::Removed)));
+        changes.extend(self.layout.unreadable_names().map(|name| (name, ChangeKind::Removed)));
         changes
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|entry| entry.name.as_str())
     }
 
     /// Leaves out the entries with these names, and returns how many there were.

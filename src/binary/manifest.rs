@@ -13,13 +13,34 @@ pub struct Manifest {
     pub target_sdk: u16,
     /// If not, native libraries are loaded straight from the APK, and must be stored.
     pub extracts_native_libs: bool,
-    /// A split that has only further values for its base's resources.
-    pub is_config_split: bool,
+    /// `None` for a base, or for an app that has no splits.
+    pub split: Option<Split>,
+}
+
+/// What a manifest says of being one of an app's splits.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Split {
+    pub name: String,
+    /// Whether it brings code and resources of its own, and not only further values for its base's resources.
+    pub is_feature: bool,
+}
+
+impl Split {
+    /// From the root's `split` and `android:isFeatureSplit`. Android takes an empty name for none.
+    pub fn of(name: Option<&str>, is_feature: bool) -> Option<Self> {
+        name.filter(|name| !name.is_empty()).map(|name| Self { name: name.to_owned(), is_feature })
+    }
+
+    /// Whether the ids of its package are its base's. Old feature splits don't say that they are such, and show it by
+    /// numbering their types after the base's.
+    pub fn takes_base_ids(&self, type_id_offset: u8) -> bool {
+        !self.is_feature && type_id_offset == 0
+    }
 }
 
 impl Default for Manifest {
     fn default() -> Self {
-        Self { package: String::new(), min_sdk: 1, target_sdk: 1, extracts_native_libs: true, is_config_split: false }
+        Self { package: String::new(), min_sdk: 1, target_sdk: 1, extracts_native_libs: true, split: None }
     }
 }
 
@@ -32,18 +53,13 @@ impl Manifest {
         let min_sdk = uses_sdk.and_then(|element| sdk_version(xml, element, attr_id::MIN_SDK_VERSION)).unwrap_or(1);
         let target_sdk =
             uses_sdk.and_then(|element| sdk_version(xml, element, attr_id::TARGET_SDK_VERSION)).unwrap_or(min_sdk);
-        let is_config_split = xml.elements().next().is_some_and(|(_, root)| {
-            xml.plain_attribute(root, "split").is_some() && root.attribute(attr_id::IS_FEATURE_SPLIT).is_none()
+        let split = xml.elements().next().and_then(|(_, root)| {
+            let is_feature = root.attribute(attr_id::IS_FEATURE_SPLIT).is_some_and(|it| it.value != Value::FALSE);
+            Split::of(xml.plain_attribute(root, "split"), is_feature)
         });
         let mut extracts = xml.elements().filter_map(|(_, element)| element.attribute(attr_id::EXTRACT_NATIVE_LIBS));
         let extracts_native_libs = extracts.all(|attribute| attribute.value != Value::FALSE);
-        Self {
-            package: package.unwrap_or_default().to_owned(),
-            min_sdk,
-            target_sdk,
-            extracts_native_libs,
-            is_config_split,
-        }
+        Self { package: package.unwrap_or_default().to_owned(), min_sdk, target_sdk, extracts_native_libs, split }
     }
 
     /// Android 11 and later install such an app only if its table is stored and aligned.

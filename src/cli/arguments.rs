@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::Console;
 use crate::error::Context;
-use crate::project::frameworks::data_folder;
-use crate::project::{BuildOptions, Frameworks};
+use crate::model::frameworks::data_folder;
+use crate::{BuildOptions, Frameworks, OpenOptions};
 use crate::{Config, Diagnostic, Limits};
 
 #[derive(Args)]
@@ -100,6 +100,10 @@ pub struct FrameworkArguments {
 impl FrameworkArguments {
     pub fn to_frameworks(&self) -> Frameworks {
         Frameworks { paths: [&self.framework[..], &self.libraries].concat(), ..self.installed.to_frameworks() }
+    }
+
+    pub fn to_open_options(&self, limits: Limits) -> OpenOptions {
+        OpenOptions { frameworks: self.to_frameworks(), limits }
     }
 
     /// For a command that takes a tree in place of an APK.

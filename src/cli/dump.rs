@@ -14,7 +14,7 @@ use crate::binary::table::Table;
 use crate::binary::xml::Xml;
 use crate::diagnostic::{did_you_mean, help_suffix, printable};
 use crate::error::{Context, Result, bail};
-use crate::project::frameworks::symbols_of;
+use crate::model::frameworks::symbols_of;
 use crate::symbols::{NameHints, Symbols};
 use crate::tools::dump::{self, Listing};
 

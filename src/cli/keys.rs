@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::apk::{Signing, SigningKey};
 use crate::error::{Context, Result, bail, error};
-use crate::project::frameworks::data_folder;
+use crate::model::frameworks::data_folder;
 use crate::text::source::decode_text;
+use crate::{Signing, SigningKey};
 
 const PASSWORD_VARIABLE: &str = "ARSCRIBE_KEY_PASSWORD";
 
@@ -54,7 +54,7 @@ impl KeyArguments {
             )?,
             None => return Ok(Signing::Remove),
         };
-        Ok(Signing::Sign(Box::new(key)))
+        Ok(key.into())
     }
 
     fn password(&self) -> Result<String> {

@@ -3,9 +3,9 @@ use std::path::PathBuf;
 use super::arguments::FrameworkArguments;
 use super::keys::SigningArguments;
 use super::{Console, Outcome};
-use crate::apk::write_atomically;
-use crate::error::Result;
-use crate::tools::set::{Assignment, Request, set};
+use crate::error::{Context, Result};
+use crate::tools::set::{Assignment, set};
+use crate::{Apk, Config};
 
 /// Change or add resources in an APK or a bare table, with no tree
 ///
@@ -39,19 +39,17 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let request = Request {
-            assignments: self.assignments.iter().map(|text| Assignment::parse(text)).collect::<Result<_>>()?,
-            qualifiers: &self.config,
-            qualifiers_label: "--config",
-            frameworks: self.frameworks.to_frameworks(),
-            limits: console.limits,
-        };
-        let patched = set(&self.apk, &request, &self.signing.load()?)?;
-        write_atomically(&self.output, |out| patched.file.write_to(out))?;
-        console.say_all(&patched.notes);
-        let summary = if patched.changes.is_empty() { ": it had these values already" } else { "" };
+        let assignments = self.assignments.iter().map(|text| Assignment::parse(text)).collect::<Result<Vec<_>>>()?;
+        let (config, signing) = (self.config.parse::<Config>().within("--config")?, self.signing.load()?);
+        let mut apk = Apk::open(&self.apk, &self.frameworks.to_open_options(console.limits))?;
+        let remarks = set(&mut apk, &assignments, &config)?;
+        let report = apk.save(&self.output, &signing.into())?;
+
+        console.say_all(&remarks);
+        console.say_all(&report.diagnostics);
+        let summary = if report.changes.is_empty() { ": it had these values already" } else { "" };
         console.done(format_args!("wrote {}{summary}", self.output.display()))?;
-        patched.changes.iter().try_for_each(|it| console.done(format_args!("  {:<7} {}", it.kind, it.name)))?;
+        report.changes.iter().try_for_each(|change| console.done(format_args!("  {change}")))?;
         Ok(Outcome::Success)
     }
 }

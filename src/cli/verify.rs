@@ -11,12 +11,12 @@ use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::remedies::error_with_flags;
 use super::{Console, Outcome};
-use crate::apk::{Input, apks_below};
+use crate::apk::apks_below;
 use crate::diagnostic::printable;
-use crate::error::{Context, Result, bail};
+use crate::error::{Result, bail};
 use crate::progress::Progress;
 use crate::project::DecodeOptions;
-use crate::tools::verify::{Verification, verify_input};
+use crate::tools::verify::{Verification, verify_file};
 
 /// Decode and build in memory, and check that the result is the original
 #[derive(clap::Args)]
@@ -88,7 +88,7 @@ impl Arguments {
             progress: inner,
             ..Default::default()
         };
-        let verify = |path: &PathBuf| verify_input(&Input::open(path, &options.limits)?, &options).in_file(path);
+        let verify = |path: &PathBuf| verify_file(path, &options);
         let (next, (sender, results)) = (AtomicUsize::new(0), mpsc::channel());
         progress.expect(files.len());
         std::thread::scope(|scope| {

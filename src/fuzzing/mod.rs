@@ -14,9 +14,10 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use self::meaning::assert_same_meaning;
-use crate::apk::{Blob, Input, NewEntry, Plan, Signing};
+use crate::apk::{Blob, NewEntry, Plan};
 use crate::binary::idmap::Idmap;
 use crate::binary::{MANIFEST_ENTRY, nine_patch};
+use crate::model::{Signing, Snapshot};
 use crate::project::{Compiled, Tree, decode_in_memory};
 use crate::tools::byte_diff;
 use crate::{BuildOptions, Config, DecodeOptions, Limits, LocaleStyle, Result};
@@ -57,11 +58,11 @@ pub const RECORD: Target = Target { seeds: seeds::records, check: record };
 
 fn decode(file: &Blob, limits: Limits) -> Result<Tree> {
     let options = DecodeOptions { limits, ..DecodeOptions::default() };
-    Ok(decode_in_memory(&Input::from_blob(file.clone(), &limits)?, None, &options)?.0)
+    Ok(decode_in_memory(&Snapshot::from_blob(file.clone(), None, &options.frameworks, &limits)?, &options)?.0)
 }
 
 fn build(tree: Tree, limits: Limits) -> Result<Blob> {
-    Ok(Compiled::of_tree(tree, &BuildOptions { limits, ..BuildOptions::default() })?.pack(&Signing::Keep)?.0)
+    Ok(Compiled::of_tree(tree, &BuildOptions { limits, ..BuildOptions::default() })?.pack(&Signing::Keep)?.file)
 }
 
 #[track_caller]

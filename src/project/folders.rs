@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::settings::Qualifiers;
-use crate::binary::table::Table;
 use crate::config::{Config, LocaleStyle, QualifierError};
+use crate::model::ImpliedVersions;
+use crate::model::files::entry_suffix;
 
 /// Longer qualifiers would not leave room for the type in a folder's name.
 const MAX_QUALIFIERS: usize = 200;
@@ -45,11 +46,7 @@ impl FolderNamer {
 /// Reads folder names for a build.
 pub struct FolderReader<'a> {
     qualifiers: &'a Qualifiers,
-    exact: HashSet<Config>,
-    /// The configurations of the tree's folders, as they are spelt.
-    spelt: HashSet<Config>,
-    /// Versions up to this one go without saying.
-    min_sdk: u16,
+    implied: ImpliedVersions,
     versions: Versions,
 }
 
@@ -79,11 +76,6 @@ impl FolderConfig {
     }
 }
 
-/// The suffix of a configuration's folders in an APK.
-pub fn entry_suffix(config: &Config) -> String {
-    if config.is_default() { String::new() } else { format!("-{config}") }
-}
-
 impl<'a> FolderReader<'a> {
     pub fn new<'n>(
         qualifiers: &'a Qualifiers,
@@ -91,8 +83,9 @@ impl<'a> FolderReader<'a> {
         min_sdk: u16,
         versions: Versions,
     ) -> Self {
-        let exact = qualifiers.exact.iter().filter_map(|name| Config::parse(name).ok()).collect();
-        Self { qualifiers, exact, spelt: all.filter_map(|name| Config::parse(name).ok()).collect(), min_sdk, versions }
+        let unversioned = qualifiers.exact.iter().filter_map(|name| Config::parse(name).ok()).collect();
+        let in_use = all.filter_map(|name| Config::parse(name).ok()).collect();
+        Self { qualifiers, implied: ImpliedVersions { unversioned, in_use, min_sdk }, versions }
     }
 
     /// `qualifiers` is what follows the type and its `-`.
@@ -102,29 +95,20 @@ impl<'a> FolderReader<'a> {
             return as_it_is(Config::parse(full)?);
         }
         let written = Config::parse(qualifiers)?;
-        if self.versions == Versions::AsWritten {
-            return as_it_is(written);
+        match self.versions {
+            Versions::AsWritten => as_it_is(written),
+            Versions::AsOriginal => as_it_is(self.implied.complete(&written)),
+            Versions::Dropped => {
+                let implied = written.implied_sdk_version();
+                let version = written.sdk_version().max(if implied <= LAST_IMPLIED_BY_AAPT2 { implied } else { 0 });
+                if version <= self.implied.min_sdk {
+                    Ok(FolderConfig::new(written.with_sdk_version(0), version))
+                } else {
+                    as_it_is(written.with_sdk_version(version))
+                }
+            }
         }
-        let implied = Some(written.implied_sdk_version())
-            .filter(|&implied| self.versions == Versions::AsOriginal || implied <= LAST_IMPLIED_BY_AAPT2);
-        let versioned = written.with_sdk_version(written.sdk_version().max(implied.unwrap_or(0)));
-        let goes_without_saying = versioned.sdk_version() <= self.min_sdk;
-        if self.versions == Versions::Dropped && goes_without_saying {
-            return Ok(FolderConfig::new(written.with_sdk_version(0), versioned.sdk_version()));
-        }
-        // A new folder joins its versioned twin, and otherwise does as the original's compiler did.
-        let follows_aapt2 = goes_without_saying && !self.exact.is_empty() && !self.spelt.contains(&versioned);
-        as_it_is(if follows_aapt2 || self.exact.contains(&written) { written } else { versioned })
     }
-}
-
-/// The configuration that a new folder with these qualifiers would have in the table's tree.
-pub fn config_in(table: &Table, qualifiers: &str, min_sdk: u16) -> Result<Config, QualifierError> {
-    let groups = table.types().flat_map(|(_, kind)| &kind.groups).filter(|group| !group.entries.is_empty());
-    let mut namer = FolderNamer::default();
-    groups.for_each(|group| _ = namer.suffix(&group.variant.config));
-    let spelt = namer.suffixes.values().map(|suffix| suffix.trim_start_matches('-'));
-    Ok(FolderReader::new(&namer.qualifiers, spelt, min_sdk, Versions::AsOriginal).config(qualifiers)?.config)
 }
 
 #[cfg(test)]

@@ -5,20 +5,16 @@ mod cache;
 mod decode;
 mod digests;
 mod folders;
-pub(crate) mod frameworks;
 mod paths;
 mod record;
 mod settings;
 mod staging;
 mod tree;
 
-pub use self::build::{BuildOptions, BuildReport, Change, build};
+pub use self::build::{BuildOptions, BuildReport, build};
 pub(crate) use self::build::{Compiled, build_to, bytes_of};
-pub(crate) use self::decode::hints::find as name_hints;
 pub use self::decode::{DecodeOptions, DecodeReport, decode};
 pub(crate) use self::decode::{decode_in_memory, default_folder};
-pub(crate) use self::folders::{config_in, entry_suffix};
-pub use self::frameworks::Frameworks;
 pub(crate) use self::settings::Form;
 #[cfg(any(fuzzing, test))]
 pub(crate) use self::{record::MARK as RECORD_MARK, tree::Tree};

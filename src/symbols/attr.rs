@@ -9,8 +9,9 @@ use crate::binary::{ResId, ValueType, parse_hex};
 
 /// A set of value formats, as in `format="reference|color"`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Formats(pub u32);
+pub struct Formats(pub(crate) u32);
 
+#[allow(missing_docs, reason = "these are the words of `format=\"…\"`")]
 impl Formats {
     pub const NONE: Self = Self(0);
     pub const REFERENCE: Self = Self(1);
@@ -21,11 +22,12 @@ impl Formats {
     pub const FLOAT: Self = Self(1 << 5);
     pub const DIMENSION: Self = Self(1 << 6);
     pub const FRACTION: Self = Self(1 << 7);
+    /// Every format but enums and flags.
     pub const ANY: Self = Self(0xffff);
     pub const ENUM: Self = Self(1 << 16);
     pub const FLAGS: Self = Self(1 << 17);
 
-    pub const NAMES: [(&str, Self); 10] = [
+    pub(crate) const NAMES: [(&str, Self); 10] = [
         ("reference", Self::REFERENCE),
         ("string", Self::STRING),
         ("integer", Self::INTEGER),
@@ -39,7 +41,7 @@ impl Formats {
     ];
 
     /// The format whose literals give this type.
-    pub fn of(kind: ValueType) -> Self {
+    pub(crate) fn of(kind: ValueType) -> Self {
         match kind {
             ValueType::STRING => Self::STRING,
             ValueType::FLOAT => Self::FLOAT,
@@ -53,16 +55,17 @@ impl Formats {
         }
     }
 
+    /// Whether the two sets have a format in common.
     pub fn allows(self, format: Self) -> bool {
         self.0 & format.0 != 0
     }
 
-    pub fn without(self, other: Self) -> Self {
+    pub(crate) fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
 
     /// The reverse of `Display`. Fails with the word that is no format.
-    pub fn parse(text: &str) -> Result<Self, &str> {
+    pub(crate) fn parse(text: &str) -> Result<Self, &str> {
         parse_bit_names(text, Self::NAMES.map(|(name, format)| (name, format.0)).into_iter()).map(Self)
     }
 }

@@ -5,6 +5,7 @@ mod builtin;
 mod listing;
 mod name_hash;
 mod naming;
+mod new_ids;
 mod package;
 mod resource_type;
 
@@ -13,7 +14,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 pub use self::attr::{Attr, Formats, Member, bit_names, parse_bit_names};
 pub use self::builtin::LATEST_SDK;
 pub use self::listing::{parse_listing, print_listing};
-pub use self::naming::{NameHints, is_device_name, is_name_character, is_resource_name, type_to_join};
+pub use self::naming::{NameHints, implied_parent, is_device_name, is_file_name, is_name_character, is_resource_name};
+pub use self::new_ids::{IdRule, ids_in_text};
 pub use self::package::{PackageSymbols, Symbol};
 pub use self::resource_type::{PRIVATE_ATTR, ResourceType, TypeName};
 use crate::binary::table::Table;
@@ -98,6 +100,16 @@ impl Symbols {
     /// A table's own names, and those of the frameworks and libraries that it was built against.
     pub fn of_table(table: &Table, external: Vec<PackageSymbols>, hints: &NameHints) -> Self {
         Self::new(table.packages.iter().map(|package| PackageSymbols::of(package, hints)).collect(), external)
+    }
+
+    /// The same frameworks and libraries, for a table that has these names instead.
+    pub fn with_own(&self, own: Vec<PackageSymbols>) -> Self {
+        Self::new(own, self.externals()).with_fallback(self.fallback.clone())
+    }
+
+    /// The frameworks' and libraries' names, and a split's base's.
+    pub fn externals(&self) -> Vec<PackageSymbols> {
+        self.external.iter().map(|(package, _)| package.clone()).collect()
     }
 
     /// One for each of the table's packages.

@@ -38,14 +38,14 @@ pub fn is_device_name(stem: &str) -> bool {
         || stem.split_at_checked(3).is_some_and(is_port)
 }
 
-fn is_file_name(name: &str) -> bool {
+/// Whether a file resource can have this name on every system.
+pub fn is_file_name(name: &str) -> bool {
     name.is_ascii() && name.len() <= MAX_FILE_NAME && !name.contains('.') && !is_device_name(name)
 }
 
-/// The id of the type that a new resource joins: `attr` rather than `^attr-private`, and then the lowest.
-pub fn type_to_join(package: &Package, resource_type: ResourceType) -> Option<u8> {
-    let alike = package.types.iter().filter(|known| ResourceType::of(known) == resource_type);
-    alike.min_by_key(|known| (known.name != resource_type.as_str(), known.id)).map(|known| known.id)
+/// The style that a style inherits from if it names no parent: `Title` for `Title.Large`.
+pub fn implied_parent(style: &str) -> Option<&str> {
+    style.rsplit_once('.').map(|(parent, _)| parent)
 }
 
 /// For each resource of a type, whether one of its values may be a file's path.

@@ -140,6 +140,11 @@ impl ResourceType {
         )
     }
 
+    /// Whether a string of this type may be a file's path. Obfuscators and aliases put files under nearly any type.
+    pub(crate) fn may_be_file(self) -> bool {
+        !matches!(self, Self::String | Self::Id | Self::Attr)
+    }
+
     /// The error for a name that is no type, or none that the table has.
     pub(crate) fn unknown(name: &str) -> Error {
         error!(

@@ -178,6 +178,13 @@ fn print_plain(out: &mut String, value: Value) {
     }
 }
 
+impl Attr {
+    /// The value of one of this attribute's enum names, or of its flags joined by `|`.
+    pub fn value_of_members(&self, names: &str) -> Result<Value, Diagnostic> {
+        parse_members(names, self).ok_or_else(|| mismatch(names, self))
+    }
+}
+
 fn parse_members(text: &str, attr: &Attr) -> Option<Value> {
     if let Some(member) = attr.member_named(text).filter(|_| attr.formats.allows(Formats::ENUM)) {
         return Some(Value::new(if member.is_hex { ValueType::HEX } else { ValueType::DECIMAL }, member.value));

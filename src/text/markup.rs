@@ -28,6 +28,11 @@ pub fn package_of_namespace(uri: &str) -> Option<Option<&str>> {
         .map(Some)
 }
 
+/// The namespace of a package's attributes. `None` is the package that the file is in.
+pub fn namespace_of_package(package: Option<&str>) -> String {
+    package.map_or(OWN_PACKAGE.to_owned(), |package| format!("{PUBLIC_OF_PACKAGE}{package}"))
+}
+
 /// Appends text that XML must read as it is, in an attribute or between tags. All its characters are legal in XML.
 pub fn push_verbatim(out: &mut String, text: &str) {
     for c in text.chars() {

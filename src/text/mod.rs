@@ -11,7 +11,7 @@ pub(crate) mod link;
 mod literal;
 mod macros;
 mod markup;
-mod number;
+pub(crate) mod number;
 mod reference;
 pub(crate) mod source;
 mod styled;
@@ -20,4 +20,5 @@ pub(crate) mod versions;
 
 pub(crate) use self::conventions::{ArrayKeys, Conventions, Dialect, SpanOrder};
 pub(crate) use self::describe::{describe, describe_key};
-pub(crate) use self::reference::{Name, Spelling, created_id};
+pub(crate) use self::markup::namespace_of_package;
+pub(crate) use self::reference::{Name, Spelling, created_id, parse_target};

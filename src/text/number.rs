@@ -75,13 +75,19 @@ fn parse_real(text: &str, formats: Formats) -> Option<Value> {
 }
 
 /// Single-precision arithmetic, as in `ResTable::stringToFloat`: anything more exact changes the last bit.
-fn to_fixed_point(number: f32) -> Option<u32> {
+pub fn to_fixed_point(number: f32) -> Option<u32> {
     let bits = (number.abs() * (1 << 23) as f32 + 0.5) as u64;
     let fits = |radix: &usize| bits >> (23 - FRACTION_BITS[*radix]) < 1 << 23;
     let radix = if bits & 0x7f_ffff == 0 { Some(0).filter(fits) } else { (0..4).rev().find(fits) }?;
     let mantissa = (bits >> (23 - FRACTION_BITS[radix])) as u32;
     let signed = if number < 0.0 { mantissa.wrapping_neg() } else { mantissa };
     Some(signed << 8 | (radix as u32) << 4)
+}
+
+/// The number in a dimension's or a fraction's bits.
+pub fn from_fixed_point(bits: u32) -> f32 {
+    let mantissa = bits as i32 >> 8;
+    mantissa as f32 / (1 << FRACTION_BITS[(bits >> 4 & 3) as usize]) as f32
 }
 
 /// The shortest literal for a value, or the nearest if none gives its bits.

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::byte_diff::{self, ByteDifference};
-use crate::apk::{Input, Signing};
-use crate::error::{Context, Result};
+use crate::apk::Blob;
+use crate::error::Result;
+use crate::model::{Signing, Snapshot};
 use crate::project::{BuildOptions, Compiled, DecodeOptions, decode_in_memory};
 use crate::{Diagnostic, Limits};
 
@@ -42,16 +43,20 @@ impl Verification {
 /// # Ok::<(), arscribe::Error>(())
 /// ```
 pub fn verify(path: impl AsRef<Path>, limits: &Limits) -> Result<Verification> {
-    let path = path.as_ref();
-    verify_input(&Input::open(path, limits)?, &DecodeOptions { limits: *limits, ..DecodeOptions::default() })
-        .in_file(path)
+    verify_file(path.as_ref(), &DecodeOptions { limits: *limits, ..DecodeOptions::default() })
 }
 
-pub(crate) fn verify_input(input: &Input, options: &DecodeOptions) -> Result<Verification> {
-    let (tree, mut report) = decode_in_memory(input, None, options)?;
+pub(crate) fn verify_file(path: &Path, options: &DecodeOptions) -> Result<Verification> {
+    // Names change nothing in a round trip, so the frameworks of the ROM around the file are not looked for.
+    let apk = Snapshot::from_blob(Blob::open(path)?, Some(path), &options.frameworks, &options.limits)?;
+    apk.naming(round_trip(&apk, options))
+}
+
+fn round_trip(input: &Snapshot, options: &DecodeOptions) -> Result<Verification> {
+    let (tree, mut report) = decode_in_memory(input, options)?;
     let build_options =
         BuildOptions { limits: options.limits, progress: options.progress.clone(), ..BuildOptions::default() };
-    let (rebuilt, _) = Compiled::of_tree(tree, &build_options)?.pack(&Signing::Keep)?;
+    let rebuilt = Compiled::of_tree(tree, &build_options)?.pack(&Signing::Keep)?.file;
     let differences = match input.blob().same_bytes(&rebuilt)? {
         true => Vec::new(),
         false => byte_diff::explain(input.blob(), &rebuilt, &options.limits, MOST_DIFFERENCES)?,

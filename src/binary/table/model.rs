@@ -113,6 +113,13 @@ impl Table {
         self.packages.iter().flat_map(|package| package.types.iter().map(move |kind| (package, kind)))
     }
 
+    /// The number of the app's own package: the one that the manifest names, or else the one with an app's usual id, or
+    /// else the first. Some vendors' tables start with additions to the framework.
+    pub fn own_package(&self, manifest_package: &str) -> usize {
+        let named = self.packages.iter().position(|package| package.name == manifest_package);
+        named.or_else(|| self.packages.iter().position(|package| package.id == ResId::APP)).unwrap_or(0)
+    }
+
     /// The shared libraries that any package was built against.
     pub fn libraries(&self) -> impl Iterator<Item = &Library> {
         self.packages.iter().flat_map(|package| &package.libraries)
@@ -127,13 +134,6 @@ impl Table {
             Some(format!("{}/{name}", kind.name))
         };
         types.find_map(label).unwrap_or_else(|| id.to_string())
-    }
-
-    /// Every value of a resource, in the order of its type's groups.
-    pub fn values_of(&self, id: ResId) -> impl Iterator<Item = (&Variant, &Entry)> {
-        let packages = self.packages.iter().filter(move |package| package.id == id.package());
-        let groups = packages.filter_map(move |package| package.type_by_id(id.type_id())).flat_map(|kind| &kind.groups);
-        groups.filter_map(move |group| Some((&group.variant, group.entry(id.entry())?)))
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::BuildOptions;
 use crate::Diagnostic;
 use crate::error::{Error, Result};
-use crate::project::frameworks::{Framework, Frameworks};
+use crate::model::frameworks::{Framework, Frameworks};
 use crate::project::paths::APKTOOL_SETTINGS;
 use crate::remedy::Remedy;
 

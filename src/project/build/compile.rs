@@ -14,9 +14,9 @@ use crate::Diagnostic;
 use crate::apk::{Blob, FILES_PER_TASK, NewEntry};
 use crate::binary::table::{Library, Table};
 use crate::binary::xml::ANDROID_NAMESPACE;
-use crate::binary::{MANIFEST_ENTRY, Manifest, ResId};
+use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Split};
 use crate::error::{Error, Result};
-use crate::project::frameworks::{Framework, symbols_of};
+use crate::model::frameworks::{Framework, symbols_of};
 use crate::project::settings::{Form, LibrarySettings};
 use crate::project::tree::{Tree, read_whole};
 use crate::symbols::{PackageSymbols, Symbol, Symbols};
@@ -161,10 +161,13 @@ fn prepare(tree: &Tree, project: &mut Project, frameworks: &[Framework], options
     let document = text.as_ref().and_then(|text| Document::parse(text, &options.limits).ok());
     let root = document.as_ref().map(Document::root);
     let settings = &mut project.settings;
-    let is_split = root.is_some_and(|root| {
-        root.attribute("split").is_some() && root.attribute_in(ANDROID_NAMESPACE, "isFeatureSplit").is_none()
-    }) && project.kind != Kind::Source
-        && settings.packages.iter().all(|package| package.type_id_offset == 0);
+    let split = root.and_then(|root| {
+        let is_feature = root.attribute_in(ANDROID_NAMESPACE, "isFeatureSplit").is_some_and(|it| it.value() != "false");
+        Split::of(root.attribute("split").map(|name| name.value()), is_feature)
+    });
+    let is_split = project.kind != Kind::Source
+        && split
+            .is_some_and(|split| settings.packages.iter().all(|package| split.takes_base_ids(package.type_id_offset)));
     // As with aapt2, a shared library that was asked for gets the next free id.
     let asked_for = frameworks
         .iter()

@@ -17,12 +17,13 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::output::Compiled;
 use self::project::Project;
-use super::frameworks::Frameworks;
 use super::paths::{APKTOOL_SETTINGS, DIST, SETTINGS, is_portable_name};
 use super::tree::Tree;
-use crate::apk::{Blob, ChangeKind, Signing, write_atomically};
+use crate::apk::{Blob, write_atomically};
 use crate::binary::{MANIFEST_ENTRY, to_hex};
 use crate::error::{Context, Result, error};
+use crate::model::frameworks::Frameworks;
+use crate::model::{Apk, Change, OpenOptions, Packed, Signing};
 use crate::progress::Progress;
 use crate::remedy::Remedy;
 use crate::{Diagnostic, Limits};
@@ -58,16 +59,6 @@ pub struct BuildReport {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// One difference from the original.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Change {
-    /// What happened to it.
-    pub kind: ChangeKind,
-    /// A resource as `type/name` (or its id, if its name is gone), or an entry of the APK.
-    pub name: String,
-}
-
 /// Builds a decoded tree, an Apktool tree or a plain source folder into `output`, which appears whole or not at all.
 ///
 /// ```
@@ -100,10 +91,28 @@ pub(crate) fn build_to(
         None => default_output(folder, &compiled.project.settings.original.name)?,
     };
     let expected = compiled.project.settings.original.sha256.clone();
-    let (file, mut report) = compiled.pack(signing).in_file(folder)?;
+    let knows_original = compiled.knows_original();
+    let Packed { file, changes, diagnostics } = compiled.pack(signing).in_file(folder)?;
     let (sha256, written) = rayon::join(|| file.sha256(), || write_atomically(&path, |out| file.write_to(out)));
-    report.is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected);
-    Ok((path, report))
+    let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected);
+    Ok((path, BuildReport { is_identical, changes: knows_original.then_some(changes), diagnostics }))
+}
+
+impl Apk {
+    /// Builds a decoded tree, an Apktool tree or a plain source folder in memory, and opens the result. Saving it gives
+    /// what [`build`] would, with any further edits, and reports the tree's changes and warnings too.
+    ///
+    /// The tree's files must not change meanwhile. [`SaveOptions`](crate::SaveOptions) decides about the signature, and
+    /// not [`BuildOptions::keep_signature`].
+    pub fn open_tree(folder: impl AsRef<Path>, options: &BuildOptions) -> Result<Self> {
+        let folder = folder.as_ref();
+        let draft = Compiled::of_folder(folder, None, options)?.into_draft().in_file(folder)?;
+        Self::from_draft(
+            draft,
+            Some(folder),
+            &OpenOptions { frameworks: options.frameworks.clone(), limits: options.limits },
+        )
+    }
 }
 
 /// The bytes of an APK or a bare table, or those that a tree builds to.
@@ -115,7 +124,7 @@ pub(crate) fn bytes_of(path: &Path, options: &BuildOptions) -> Result<Blob> {
         return Err(error!(InvalidArgument, "this folder is not a tree: it has no arscribe.toml and no manifest"))
             .in_file(path);
     }
-    Ok(Compiled::of_folder(path, None, options)?.pack(&Signing::Keep).in_file(path)?.0)
+    Ok(Compiled::of_folder(path, None, options)?.pack(&Signing::Keep).in_file(path)?.file)
 }
 
 impl Compiled {

@@ -4,13 +4,13 @@ use rayon::prelude::*;
 
 use super::compile::Parts;
 use super::project::Project;
-use super::{BuildReport, Change};
-use crate::apk::{self, Blob, NewEntry, Signing, ZipLayout};
+use crate::apk::{NewEntry, ZipLayout};
 use crate::binary::TABLE_ENTRY;
 use crate::binary::table::{TableLayout, collisions};
 use crate::error::{Context, Result};
+use crate::model::{Change, Draft, DraftContents, History, Lineage, Packed, Signing, lost_default};
 use crate::project::cache::Cache;
-use crate::project::digests::{Comparison, Digests};
+use crate::project::digests::Digests;
 use crate::project::record::{FileKey, FilesRecord, Stored, TableRecord};
 use crate::project::settings::Contents;
 use crate::project::tree::Tree;
@@ -51,87 +51,88 @@ impl Compiled {
         Self { project, records, parts, diagnostics }
     }
 
-    /// The finished file. Whether it is identical to the original is left for the caller to find.
-    pub fn pack(mut self, signing: &Signing) -> Result<(Blob, BuildReport)> {
+    /// Whether the tree says what its original held, so that a list of changes is complete.
+    pub fn knows_original(&self) -> bool {
+        if self.project.settings.contents == Contents::Table {
+            self.records.table.is_some()
+        } else {
+            self.records.zip.is_some()
+        }
+    }
+
+    pub fn pack(self, signing: &Signing) -> Result<Packed> {
+        self.into_draft()?.pack(signing)
+    }
+
+    /// Encodes the table, and puts it with the other entries.
+    pub fn into_draft(mut self) -> Result<Draft> {
         let mut entries = std::mem::take(&mut self.parts.entries);
-        let settings = &self.project.settings;
-        let has_table = settings.contents != Contents::CompiledApk
-            && (settings.contents != Contents::Apk || !self.parts.table.packages.is_empty());
-        let fresh = TableLayout::default();
-        let layout = self.records.table.as_ref().map_or(&fresh, |record| &record.layout);
-        let write = || {
-            has_table
-                .then(|| self.parts.table.write_within(layout, &self.project.limits).within(TABLE_ENTRY))
-                .transpose()
-        };
-        let (table, ((resource_changes, warnings), ())) =
-            rayon::join(write, || (self.resource_changes(), read_small_files(&mut entries)));
+        let (table, (mut history, ())) =
+            rayon::join(|| self.encode_table(), || (self.resource_changes(), read_small_files(&mut entries)));
         let table = table?;
-        self.diagnostics.extend(warnings);
         if let Some(table) = &table {
             let known = self.records.table.as_ref().map_or(&[][..], |record| &record.collisions);
-            self.diagnostics.extend(collisions::warnings(table, self.parts.manifest.min_sdk, known)?);
-        }
-        if settings.contents == Contents::Table {
-            let report = BuildReport { is_identical: false, changes: resource_changes, diagnostics: self.diagnostics };
-            return Ok((table.unwrap_or_default().into(), report));
+            history.diagnostics.extend(collisions::warnings(table, self.parts.manifest.min_sdk, known)?);
         }
 
-        let (stored, stream) =
-            (settings.uncompressed.contains(TABLE_ENTRY), self.records.cache.stream(&FileKey::table()));
-        let table = table.map(|table| NewEntry {
-            name: TABLE_ENTRY.into(),
-            content: table.into(),
-            stored,
-            stream: stream.filter(|_| !stored),
-        });
-        let Parts { manifest, unedited_nine_patches, table: model, .. } = self.parts;
-        drop(model);
-        entries.splice(..0, table);
-        let is_no_edit = |name: &str| unedited_nine_patches.contains(name);
-        let packed = apk::pack(entries, self.records.zip.as_ref(), &manifest, signing, &is_no_edit)?;
-        self.diagnostics.extend(packed.notes);
-        if self.project.lost_signature && matches!(signing, Signing::Remove) {
-            self.diagnostics.push(apk::signature_warning("left out the signature in original/, which no longer fits"));
+        let settings = &self.project.settings;
+        let contents = match table {
+            table if settings.contents == Contents::Table => DraftContents::BareTable(table.unwrap_or_default().into()),
+            Some(table) => {
+                let stored = settings.uncompressed.contains(TABLE_ENTRY);
+                let stream = if stored { None } else { self.records.cache.stream(&FileKey::table()) };
+                entries.insert(0, NewEntry { name: TABLE_ENTRY.into(), content: table.into(), stored, stream });
+                DraftContents::Entries(entries)
+            }
+            None => DraftContents::Entries(entries),
+        };
+        history.diagnostics.splice(..0, self.diagnostics);
+        history.layout = self.records.zip;
+        history.recompiled = self.parts.unedited_nine_patches;
+        if self.project.lost_signature {
+            history.lineage = Lineage::SignatureLeftOut;
         }
+        Ok(Draft { contents, manifest: self.parts.manifest, history })
+    }
 
-        let resource_changes = resource_changes.unwrap_or_default();
-        let is_told = |name: &str| is_no_edit(name) || name == TABLE_ENTRY && !resource_changes.is_empty();
-        let entry_changes: Vec<Change> = (packed.changes.into_iter().filter(|(name, _)| !is_told(name)))
-            .map(|(name, kind)| Change { kind, name })
-            .collect();
-        let changes = self.records.zip.is_some().then(|| [resource_changes, entry_changes].concat());
-        Ok((packed.file, BuildReport { is_identical: false, changes, diagnostics: self.diagnostics }))
+    /// `None` for an APK that has no table, or whose table is in the tree as it was compiled.
+    fn encode_table(&self) -> Result<Option<Vec<u8>>> {
+        match self.project.settings.contents {
+            Contents::CompiledApk => return Ok(None),
+            Contents::Apk if self.parts.table.packages.is_empty() => return Ok(None),
+            _ => {}
+        }
+        let fresh = TableLayout::default();
+        let layout = self.records.table.as_ref().map_or(&fresh, |record| &record.layout);
+        self.parts.table.write_within(layout, &self.project.limits).within(TABLE_ENTRY).map(Some)
     }
 
     /// The resources that changed, if the record can tell, and warnings of the changes that were hardly meant.
-    fn resource_changes(&self) -> (Option<Vec<Change>>, Vec<Diagnostic>) {
-        let Some(record) = &self.records.table else { return (None, Vec::new()) };
-        let Comparison { changes, moved, lost_default } = record.digests.compare(&Digests::of(&self.parts.table));
+    fn resource_changes(&self) -> History {
+        let mut history = History::default();
+        let Some(record) = &self.records.table else { return history };
+        let comparison = record.digests.compare(&Digests::of(&self.parts.table));
         let retired: foldhash::HashMap<_, _> = self.parts.retired.iter().map(|symbol| (symbol.id, symbol)).collect();
         let name = |id| {
             let symbol = self.parts.symbols.own().iter().find_map(|package| package.by_id(id));
             let symbol = symbol.or_else(|| retired.get(&id).copied());
             symbol.map_or(format!("resource {id}"), |symbol| format!("{}/{}", symbol.resource_type, symbol.name))
         };
-        let warnings = match moved.first() {
-            Some(&(from, to)) => {
-                let others =
-                    if moved.len() > 1 { format!(", and {} more moved too", moved.len() - 1) } else { String::new() };
-                let warning = Diagnostic::warning(format!("`{}` moved from {from} to {to}{others}", name(to)));
-                vec![warning.with_help("code finds resources by id, so keep their lines in public.xml".to_owned())]
-            }
-            None => (lost_default.into_iter())
-                .map(|id| {
-                    Diagnostic::warning(format!(
-                        "`{}` no longer has a default value, so it is missing on some devices",
-                        name(id)
-                    ))
-                })
-                .map(|warning| warning.with_help("restore it, or remove its other values too".to_owned()))
-                .collect(),
-        };
-        (Some(changes.into_iter().map(|(id, kind)| Change { kind, name: name(id) }).collect()), warnings)
+        if let [(from, to), others @ ..] = &comparison.moved[..] {
+            let others =
+                if others.is_empty() { String::new() } else { format!(", and {} more moved too", others.len()) };
+            let warning = Diagnostic::warning(format!("`{}` moved from {from} to {to}{others}", name(*to)));
+            history
+                .diagnostics
+                .push(warning.with_help("code finds resources by id, so keep their lines in public.xml".to_owned()));
+        } else {
+            history.diagnostics.extend(comparison.lost_default.iter().map(|&id| lost_default(name(id))));
+        }
+        history.changes = comparison.changes.into_iter().map(|(id, kind)| Change::new(kind, name(id))).collect();
+        if !history.changes.is_empty() {
+            history.explained.insert(TABLE_ENTRY.to_owned());
+        }
+        history
     }
 }
 

@@ -9,8 +9,7 @@ use crate::binary::Value;
 use crate::binary::table::{Body, Entry, Variant};
 use crate::binary::xml::{Xml, XmlLayout};
 use crate::error::{Context, Result};
-use crate::project::folders::entry_suffix;
-use crate::project::paths::RESOURCES;
+use crate::model::files::usual_entry;
 use crate::project::settings::Form;
 use crate::symbols::ResourceType;
 use crate::text::versions::{Reach, add_entries, split_xml};
@@ -40,7 +39,7 @@ pub fn add_copies(Parts { table, entries, .. }: &mut Parts, min_sdk: u16, limits
                     continue;
                 }
                 let variant = Variant { config: variant.config.with_sdk_version(version), ..variant.clone() };
-                let name = format!("{RESOURCES}/{}{}/{file_name}", kind.name, entry_suffix(&variant.config));
+                let name = usual_entry(ResourceType::of(kind), &variant.config, file_name);
                 let body = Body::Value(Value::string(table.strings.push(&name)));
                 entries.push(NewEntry::new(name, content, false));
                 copies.push((variant, Entry { body, ..entry.clone() }));

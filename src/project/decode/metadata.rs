@@ -70,7 +70,7 @@ pub(super) fn write_metadata(
         }
         let key = FileKey::new(&file.path, &file.entry.name);
         let flaws = file.xml.as_ref().and_then(|(layout, _)| layout.flaws.summary());
-        report.diagnostics.extend(flaws.map(|flaws| super::passed_over(&file.entry.name, flaws)));
+        report.diagnostics.extend(flaws.map(|flaws| crate::model::passed_over(&file.entry.name, flaws)));
         record.xml.extend(file.xml.map(|(layout, _)| (key.clone(), layout)));
         record.nine_patches = record.nine_patches.wrapping_add(file.nine_patch.as_ref().map_or(0, |it| it.source_hash));
         cached.push((key, Cached { stream: file.entry.stream(), nine_patch: file.nine_patch }));

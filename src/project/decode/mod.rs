@@ -1,7 +1,6 @@
 //! An APK or a bare table to a tree.
 
 mod files;
-pub(super) mod hints;
 mod metadata;
 mod placement;
 
@@ -15,16 +14,16 @@ use self::files::Decoded;
 use self::metadata::{describe_files, usual_raw_text, write_metadata};
 use self::placement::{Placement, ValuesFile};
 use super::digests::Digests;
-use super::frameworks::{Frameworks, symbols_of};
 use super::record::{Stored, TableRecord};
 use super::settings::{Compiler, Contents, FORMAT, Original, PackageSettings, Settings};
 use super::staging::Staging;
 use super::tree::{Sink, Tree};
-use crate::apk::{FILES_PER_TASK, Input};
-use crate::binary::table::{Table, UnfinishedLayout, collisions};
-use crate::binary::{Manifest, ResId, TABLE_ENTRY, to_hex};
+use crate::apk::FILES_PER_TASK;
+use crate::binary::table::{Table, collisions};
+use crate::binary::{ResId, to_hex};
 use crate::config::LocaleStyle;
 use crate::error::{Context, Result, bail};
+use crate::model::{Frameworks, Snapshot, TableSource};
 use crate::progress::Progress;
 use crate::remedy::Remedy;
 use crate::symbols::Symbols;
@@ -71,20 +70,16 @@ pub struct DecodeReport {
 /// ```
 pub fn decode(apk: impl AsRef<Path>, folder: impl AsRef<Path>, options: &DecodeOptions) -> Result<DecodeReport> {
     let (apk, folder) = (apk.as_ref(), folder.as_ref());
-    let input = Input::open(apk, &options.limits)?;
+    let snapshot = Snapshot::open(apk, &options.frameworks, &options.limits)?;
     let staging = Staging::new(folder, options.replace, apk)?;
-    let report = decode_into(&input, Some(apk), &staging, options).in_file(apk)?;
+    let report = decode_into(&snapshot, &staging, options).in_file(apk)?;
     staging.commit().map(|()| report)
 }
 
-/// Decodes with no file written. `path` is where the input is, for finding its ROM's frameworks.
-pub(crate) fn decode_in_memory(
-    input: &Input,
-    path: Option<&Path>,
-    options: &DecodeOptions,
-) -> Result<(Tree, DecodeReport)> {
+/// Decodes with no file written. The snapshot has the frameworks and the limits.
+pub(crate) fn decode_in_memory(apk: &Snapshot, options: &DecodeOptions) -> Result<(Tree, DecodeReport)> {
     let tree = Mutex::default();
-    let report = decode_into(input, path, &tree, options)?;
+    let report = decode_into(apk, &tree, options)?;
     Ok((tree.into_inner().unwrap_or_else(PoisonError::into_inner), report))
 }
 
@@ -109,54 +104,42 @@ struct Decoder<'a> {
     text_size: AtomicU64,
 }
 
-fn decode_into(input: &Input, path: Option<&Path>, sink: &dyn Sink, options: &DecodeOptions) -> Result<DecodeReport> {
-    let (limits, archive) = (&options.limits, input.archive());
+fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Result<DecodeReport> {
+    let archive = apk.archive();
     let keeps_compiled = options.keep_compiled && archive.is_some();
-    let mut report = DecodeReport::default();
-    let read_table = || -> Result<_> {
-        let Some(bytes) = (if keeps_compiled { None } else { input.table_bytes(limits)? }) else {
-            return Ok(Default::default());
-        };
-        let (table, layout) = input.in_table(Table::read_unfinished(&bytes, limits))?;
-        Ok((table, Some((layout, bytes))))
+    let read_table = || if keeps_compiled { Ok(None) } else { apk.table_source() };
+    let read_rest = || {
+        if !keeps_compiled {
+            apk.frameworks()?;
+        }
+        if let Some(archive) = archive {
+            archive.layout()?.save(sink)?;
+        }
+        apk.blob().sha256()
     };
-    let read_rest = || -> Result<_> {
-        let frameworks =
-            if keeps_compiled { Vec::new() } else { options.frameworks.load(path, limits, &mut report.diagnostics)? };
-        archive.map(|archive| archive.layout()?.save(sink)).transpose()?;
-        Ok((frameworks, input.blob().sha256()?))
-    };
-    let (read, rest) = rayon::join(read_table, read_rest);
-    let ((table, original), (frameworks, sha256)) = (read?, rest?);
-    let has_table = original.is_some();
-    let flaws = original.as_ref().and_then(|(layout, _)| layout.flaws().summary());
-    report.diagnostics.extend(flaws.map(|flaws| passed_over(TABLE_ENTRY, flaws)));
-    let unreadable = archive.iter().flat_map(|archive| archive.unreadable());
-    report.diagnostics.extend(unreadable.map(|entry| passed_over(&entry.name, &entry.reason)));
+    let (table_source, sha256) = rayon::join(read_table, read_rest);
+    let (table_source, sha256) = (table_source?, sha256?);
+    let has_table = table_source.is_some();
+    let mut report = DecodeReport { diagnostics: apk.diagnostics(), undecoded: Vec::new() };
 
-    // One that can't be read is carried as it is, and reported then.
-    let manifest = input.manifest(limits).ok().flatten().map(|xml| Manifest::of(&xml)).unwrap_or_default();
-    let libraries: Vec<_> = table.libraries().cloned().collect();
-    let symbols = Symbols::of_table(&table, symbols_of(&frameworks, &libraries), &hints::find(&table, archive, limits));
-    let has_android = frameworks.into_iter().flat_map(|it| it.table.packages).any(|it| it.id == ResId::FRAMEWORK);
-    let conventions = Conventions::of(&table);
-    let decoder = Decoder {
-        table: &table,
-        symbols: &symbols,
-        conventions: &conventions,
-        sink,
-        options,
-        text_size: AtomicU64::new(0),
+    // Files that stay compiled are placed as if there were no table.
+    let nothing = (Table::default(), Symbols::new(Vec::new(), Vec::new()), Conventions::default());
+    let (table, symbols, conventions) = if keeps_compiled {
+        (&nothing.0, &nothing.1, &nothing.2)
+    } else {
+        (apk.table()?, apk.symbols()?, apk.conventions()?)
     };
-
-    let record_table =
-        || original.map(|(layout, bytes)| input.in_table(decoder.record_table(layout, bytes, &manifest)));
+    let own_package = if keeps_compiled { 0 } else { apk.own_package()? };
+    let decoder = Decoder { table, symbols, conventions, sink, options, text_size: AtomicU64::new(0) };
+    // A manifest that can't be read is carried as it is, and reported then.
+    let min_sdk = apk.manifest().map_or(1, |manifest| manifest.min_sdk);
+    let record_table = || table_source.map(|source| apk.in_table(decoder.record_table(source, min_sdk)));
     let write_files = || {
-        let placement = Placement::new(&table, &symbols, archive, &manifest.package, keeps_compiled, options)?;
+        let placement = Placement::new(table, symbols, archive, own_package, keeps_compiled, options)?;
         decoder.write_all(&placement).map(|files| (placement, files))
     };
     let (recorded, written) = rayon::join(record_table, write_files);
-    // First, since which file finds this out depends on timing.
+    // Any file may be the one that passes the limit on text, so that error is made here, where it names none.
     decoder.count_text(0)?;
     let (placement, files) = recorded.transpose().and(written)?;
 
@@ -166,7 +149,7 @@ fn decode_into(input: &Input, path: Option<&Path>, sink: &dyn Sink, options: &De
         Some(_) if has_table && table.packages.is_empty() => Contents::ApkWithEmptyTable,
         Some(_) => Contents::Apk,
     };
-    let name = path.and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned();
+    let name = apk.path().and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned();
     let packages = table.packages.iter().zip(placement.package_folders);
     let mut settings = Settings {
         format: FORMAT,
@@ -180,14 +163,14 @@ fn decode_into(input: &Input, path: Option<&Path>, sink: &dyn Sink, options: &De
     if let Some(archive) = archive {
         describe_files(&files, archive, &mut settings);
     }
-    report.diagnostics.extend(missing_framework_hint(&symbols, has_android));
-    write_metadata(files, archive.filter(|_| has_table), &settings, &symbols, sink, &mut report)?;
+    if !keeps_compiled {
+        let mut packages = apk.frameworks()?.iter().flat_map(|framework| &framework.table.packages);
+        let has_android = packages.any(|package| package.id == ResId::FRAMEWORK);
+        report.diagnostics.extend(missing_framework_hint(symbols, has_android));
+    }
+    let with_table = if has_table { archive } else { None };
+    write_metadata(files, with_table, &settings, symbols, sink, &mut report)?;
     Ok(report)
-}
-
-fn passed_over(entry: &str, flaw: impl std::fmt::Display) -> Diagnostic {
-    let help = "Android passes over this too; a build restores it only if nothing there is edited".to_owned();
-    Diagnostic::warning(flaw.to_string()).in_file(entry).with_help(help)
 }
 
 impl Decoder<'_> {
@@ -204,10 +187,10 @@ impl Decoder<'_> {
         Ok(())
     }
 
-    fn record_table(&self, layout: UnfinishedLayout, original: Vec<u8>, manifest: &Manifest) -> Result<()> {
-        let layout = layout.finish(self.table, &original, &self.options.limits)?;
-        drop(original);
-        let collisions = collisions::find(self.table, manifest.min_sdk);
+    fn record_table(&self, TableSource { layout, bytes }: TableSource, min_sdk: u16) -> Result<()> {
+        let layout = layout.finish(self.table, &bytes, &self.options.limits)?;
+        drop(bytes);
+        let collisions = collisions::find(self.table, min_sdk);
         TableRecord { layout, digests: Digests::of(self.table), collisions }.save(self.sink)
     }
 

@@ -8,10 +8,11 @@ use indexmap::IndexMap;
 
 use super::DecodeOptions;
 use crate::apk::{Archive, Entry};
-use crate::binary::table::{self, Body, Table, Variant};
+use crate::binary::table::{self, Table, Variant};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Result, bail};
-use crate::project::folders::{FolderNamer, entry_suffix};
+use crate::model::files::{entry_suffix, file_of};
+use crate::project::folders::FolderNamer;
 use crate::project::paths::{PACKAGES, PathChooser, RESOURCES, is_portable_name};
 use crate::project::settings::Qualifiers;
 use crate::symbols::{ResourceType, Symbol, Symbols};
@@ -65,11 +66,10 @@ impl<'a> Placement<'a> {
         table: &'a Table,
         symbols: &'a Symbols,
         archive: Option<&'a Archive>,
-        main_package: &str,
+        main: usize,
         keeps_compiled: bool,
         options: &DecodeOptions,
     ) -> Result<Self> {
-        let main = table.packages.iter().position(|package| package.name == main_package).unwrap_or(0);
         let package_folders = package_folders(table, main);
         let root = |folder: &Option<String>| {
             folder.as_ref().map_or(RESOURCES.to_owned(), |it| format!("{PACKAGES}/{it}/{RESOURCES}"))
@@ -85,7 +85,7 @@ impl<'a> Placement<'a> {
                     continue;
                 }
                 let (resource_type, suffix) = (ResourceType::of(kind), namer.suffix(&group.variant.config));
-                let may_have_files = archive.filter(|_| holds_files(resource_type, &group.variant));
+                let may_have_files = if holds_files(resource_type, &group.variant) { archive } else { None };
                 let folder = LazyCell::new(|| {
                     let in_apk = format!("{RESOURCES}/{resource_type}{}", entry_suffix(&group.variant.config));
                     Arc::new(Folder { in_tree: format!("{}/{resource_type}{suffix}", roots[number]), in_apk })
@@ -93,7 +93,9 @@ impl<'a> Placement<'a> {
                 let mut entries = Vec::with_capacity(group.entries.len());
                 for value in &group.entries {
                     let symbol = || symbols.own()[number].by_id(package.id_of(kind, value.index));
-                    match may_have_files.and_then(|archive| file_of(value, table, archive).zip(symbol())) {
+                    match may_have_files
+                        .and_then(|archive| file_of(resource_type, &value.body, &table.strings, archive).zip(symbol()))
+                    {
                         None => entries.push(value),
                         Some((entry, symbol)) => {
                             let role = Role::Resource {
@@ -136,16 +138,7 @@ impl<'a> Placement<'a> {
 
 /// A folder's name can't say a feature flag or a repeat, so such a group's paths stay values.
 fn holds_files(resource_type: ResourceType, variant: &Variant) -> bool {
-    !matches!(resource_type, ResourceType::String | ResourceType::Id | ResourceType::Attr)
-        && variant.flag.is_none()
-        && variant.copy == 0
-}
-
-/// The entry that a value is the path of.
-fn file_of<'a>(value: &table::Entry, table: &Table, archive: &'a Archive) -> Option<&'a Entry> {
-    let Body::Value(value) = value.body else { return None };
-    let path = table.strings.text(value.as_string().filter(|&id| table.strings.spans(id).is_empty())?);
-    archive.find(path).filter(|entry| !entry.is_directory() && ![MANIFEST_ENTRY, TABLE_ENTRY].contains(&path))
+    resource_type.may_be_file() && variant.flag.is_none() && variant.copy == 0
 }
 
 fn place_others<'a>(archive: &'a Archive, package: usize, keeps_compiled: bool, files: &mut Vec<File<'a>>) {

@@ -4,12 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
-/// Formats that are compressed already, or that an app opens by file descriptor, which needs a stored entry.
-const MEDIA: [&str; 34] = [
-    "3g2", "3gp", "3gpp", "3gpp2", "aac", "amr", "awb", "gif", "imy", "jet", "jpeg", "jpg", "m4a", "m4v", "mid",
-    "midi", "mkv", "mp2", "mp3", "mp4", "mpeg", "mpg", "ogg", "opus", "png", "rtttl", "smf", "tflite", "wav", "webm",
-    "webp", "wma", "wmv", "xmf",
-];
+use crate::apk::MEDIA_EXTENSIONS;
 
 /// Entry names, and `*.extension` patterns. A name that would be taken for something else has `./` before it.
 #[derive(Debug, Default, PartialEq, Deserialize)]
@@ -30,7 +25,8 @@ impl Uncompressed {
     /// the original compresses their kind.
     pub fn describing<'a>(entries: impl Iterator<Item = (&'a str, bool)> + Clone) -> Self {
         // For each extension: how many are stored, or `None` if one is not.
-        let mut counts: BTreeMap<&str, Option<usize>> = MEDIA.iter().map(|media| (*media, Some(usize::MAX))).collect();
+        let mut counts: BTreeMap<&str, Option<usize>> =
+            MEDIA_EXTENSIONS.iter().map(|media| (*media, Some(usize::MAX))).collect();
         for (extension, is_stored) in
             entries.clone().filter_map(|(name, is_stored)| Some((extension(name)?, is_stored)))
         {

@@ -17,6 +17,7 @@ use super::literal::{ANYTHING, Literal};
 use super::markup::package_of_namespace;
 use super::{Dialect, escape};
 use crate::Diagnostic;
+use crate::binary::xml::Xml;
 use crate::binary::{ResId, Strings, Value};
 use crate::symbols::{Attr, Found, ResourceType, Scope, Symbols};
 
@@ -36,8 +37,21 @@ pub enum RawText {
 impl RawText {
     pub const ALL: [Self; 3] = [Self::Strings, Self::Plain, Self::All];
 
+    /// What a compiled file shows of its compiler.
+    pub fn of(xml: &Xml) -> Self {
+        let attributes = || xml.elements().flat_map(|(_, element)| &element.attributes);
+        let kept = || attributes().filter(|attribute| attribute.raw.is_some() && attribute.value.as_string().is_none());
+        if kept().any(|attribute| attribute.id != ResId::NONE) {
+            Self::All
+        } else if kept().next().is_some() {
+            Self::Plain
+        } else {
+            Self::Strings
+        }
+    }
+
     /// Whether an attribute that is not a string keeps its text.
-    fn keeps(self, id: ResId) -> bool {
+    pub fn keeps(self, id: ResId) -> bool {
         self == Self::All || self == Self::Plain && id == ResId::NONE
     }
 }

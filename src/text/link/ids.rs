@@ -1,6 +1,6 @@
-//! Gives each name its id. Pinned ids never move; new ones are given out by type name and then resource name.
+//! Gives each name its id. A pinned id never moves, and [`IdRule`] gives out the new ones.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
@@ -10,12 +10,13 @@ use crate::binary::ResId;
 use crate::binary::table::Package;
 use crate::diagnostic::did_you_mean;
 use crate::remedy::Remedy;
-use crate::symbols::{PackageSymbols, ResourceType, Symbol, type_to_join};
+use crate::symbols::{IdRule, PackageSymbols, ResourceType, Symbol, ids_in_text};
 use crate::text::source::SourceFile;
 use crate::text::values::{Contents, Pin, Strength};
 
+/// What the sources say of one name.
 #[derive(Default)]
-struct Slot<'s, 'a> {
+struct Usage<'s, 'a> {
     pin: Option<&'s Pin<'a>>,
     is_defined: bool,
     /// An id that is named, as by `@+id/`.
@@ -24,7 +25,7 @@ struct Slot<'s, 'a> {
 
 /// The names of one package.
 pub(super) struct Names<'s, 'a> {
-    slots: HashMap<(ResourceType, &'a str), Slot<'s, 'a>>,
+    usages: HashMap<(ResourceType, &'a str), Usage<'s, 'a>>,
     /// aapt2 gives `styleable` and `macro` a type id, and then leaves them out of the table.
     source_only_types: Vec<ResourceType>,
 }
@@ -41,7 +42,7 @@ impl<'s, 'a> Names<'s, 'a> {
         let styleable = scanned.iter().any(|it| it.has_styleables).then_some(ResourceType::STYLEABLE);
         let macros = scanned.iter().any(|it| !it.macros.is_empty()).then_some(ResourceType::MACRO);
         let source_only_types = styleable.into_iter().chain(macros).filter(|_| options.fills_gaps).collect();
-        let mut names = Self { slots: HashMap::default(), source_only_types };
+        let mut names = Self { usages: HashMap::default(), source_only_types };
         let files = || sources.values.iter().map(|values| values.file).zip(scanned);
         declare_types(scanned.iter().flat_map(|contents| &contents.pins), package);
         let mut owners = HashMap::default();
@@ -59,23 +60,23 @@ impl<'s, 'a> Names<'s, 'a> {
                 diagnostics.push(file.place(unknown(definition.resource_type), definition.element.span()));
                 continue;
             }
-            names.slots.entry((definition.resource_type, definition.name)).or_default().is_defined |=
+            names.usages.entry((definition.resource_type, definition.name)).or_default().is_defined |=
                 definition.strength != Strength::Excluded;
         }
         for file in &sources.files {
             match is_known(file.resource_type) {
-                true => names.slots.entry((file.resource_type, file.name)).or_default().is_defined = true,
+                true => names.usages.entry((file.resource_type, file.name)).or_default().is_defined = true,
                 false => diagnostics
                     .push(unknown(file.resource_type).in_file(file.path.rsplit_once('/').map_or(file.path, |it| it.0))),
             }
         }
         for name in scanned.iter().flat_map(|contents| &contents.implied_ids).chain(&sources.implied_ids) {
-            names.slots.entry((ResourceType::Id, name)).or_default().is_implied = true;
+            names.usages.entry((ResourceType::Id, name)).or_default().is_implied = true;
         }
 
         for (file, contents) in files() {
             for excluded in contents.definitions.iter().filter(|definition| definition.strength == Strength::Excluded) {
-                if names.slots.get(&(excluded.resource_type, excluded.name)).is_some_and(|slot| !slot.is_defined) {
+                if names.usages.get(&(excluded.resource_type, excluded.name)).is_some_and(|usage| !usage.is_defined) {
                     let message =
                         format!("`{}/{}` has no value for the default product", excluded.resource_type, excluded.name);
                     diagnostics.push(file.error(excluded.element.span(), message).with_remedy(Remedy::ChooseProduct));
@@ -83,7 +84,7 @@ impl<'s, 'a> Names<'s, 'a> {
             }
         }
         if options.is_incomplete {
-            names.slots.values_mut().for_each(|slot| slot.is_defined = true);
+            names.usages.values_mut().for_each(|usage| usage.is_defined = true);
         }
         names
     }
@@ -98,8 +99,8 @@ impl<'s, 'a> Names<'s, 'a> {
         let fault = |message: String| {
             Err(file.error(pin.element.attribute("id").map_or(pin.element.span(), |id| id.value_span()), message))
         };
-        let slot = self.slots.entry((pin.resource_type, pin.name)).or_default();
-        match (slot.pin.and_then(|earlier| earlier.id), pin.id) {
+        let usage = self.usages.entry((pin.resource_type, pin.name)).or_default();
+        match (usage.pin.and_then(|earlier| earlier.id), pin.id) {
             (Some(earlier), Some(id)) if earlier != id => {
                 return fault(format!("`{}/{}` already has the id {earlier}", pin.resource_type, pin.name));
             }
@@ -126,13 +127,14 @@ impl<'s, 'a> Names<'s, 'a> {
                 kind.resource_or_insert(id.entry());
             }
         }
-        slot.pin = Some(pin);
+        usage.pin = Some(pin);
         Ok(())
     }
 
     /// What is pinned and has no value.
     pub fn retired(&self) -> impl Iterator<Item = Symbol> {
-        let pins = self.slots.values().filter(|slot| !slot.is_defined && !slot.is_implied).filter_map(|slot| slot.pin);
+        let pins =
+            self.usages.values().filter(|usage| !usage.is_defined && !usage.is_implied).filter_map(|usage| usage.pin);
         pins.filter_map(|pin| {
             let (resource_type, name) = (pin.resource_type, pin.name.to_owned().into());
             Some(Symbol { id: pin.id?, resource_type, name, is_public: pin.resource.is_public, attr: None })
@@ -147,66 +149,44 @@ impl<'s, 'a> Names<'s, 'a> {
         options: LinkOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> (PackageSymbols, Vec<ResId>) {
-        let mut taken: foldhash::HashSet<ResId> = self.slots.values().filter_map(|slot| slot.pin?.id).collect();
-        let (mut placed, mut new) = (Vec::new(), BTreeMap::<ResourceType, Vec<_>>::new());
+        let (mut placed, mut new) = (Vec::new(), BTreeSet::new());
         // A pin with no value only keeps its id from being used again.
-        for (&(resource_type, name), slot) in self.slots.iter().filter(|(_, slot)| slot.is_defined || slot.is_implied) {
-            match slot
-                .pin
-                .and_then(|pin| pin.id)
-                .or_else(|| id_in_base(options.base?, resource_type, name, package, &mut taken))
-            {
-                Some(id) => placed.push((id, name, slot)),
-                None => new.entry(resource_type).or_default().push((name, slot)),
+        for (&(resource_type, name), usage) in self.usages.iter().filter(|(_, it)| it.is_defined || it.is_implied) {
+            match usage.pin.and_then(|pin| pin.id) {
+                Some(id) => placed.push((id, name, usage)),
+                None => _ = new.insert((resource_type, name)),
             }
-        }
-        if let Some((&resource_type, names)) = new.first_key_value().filter(|_| options.base.is_some()) {
-            diagnostics
-                .extend(names.iter().map(|(name, _)| name).min().map(|name| unknown_to_base(resource_type, name)));
         }
         if !new.is_empty() {
-            // An id that is used by number has no resource here, and a new one must not become its target.
-            let texts = sources.values.iter().map(|values| values.file.text()).chain(sources.documents.iter().copied());
-            taken.extend(texts.flat_map(ids_by_number).filter(|_| !options.fills_gaps));
-        }
-        for &resource_type in &self.source_only_types {
-            new.entry(resource_type).or_default();
-        }
-        for (resource_type, mut names) in new {
-            names.sort_unstable_by_key(|(name, _)| *name);
-            let Some(type_id) = type_id_for(resource_type, package, options.fills_gaps) else {
-                diagnostics.push(Diagnostic::error(format!(
-                    "package {} has no type id left for `{resource_type}`",
-                    package.name
-                )));
-                continue;
+            let mut taken: foldhash::HashSet<ResId> = self.usages.values().filter_map(|usage| usage.pin?.id).collect();
+            if !options.fills_gaps {
+                let texts =
+                    sources.values.iter().map(|values| values.file.text()).chain(sources.documents.iter().copied());
+                taken.extend(texts.flat_map(ids_in_text));
+            }
+            let rule = IdRule {
+                taken,
+                base: options.base,
+                fills_gaps: options.fills_gaps,
+                empty_types: &self.source_only_types,
             };
-            let count = package.type_or_insert(type_id, resource_type.as_str()).resources.len();
-            let entries = (if options.fills_gaps { 0 } else { count }..usize::from(u16::MAX)).map(|entry| entry as u16);
-            let free = entries.map(|entry| ResId::new(package.id, type_id, entry)).filter(|id| !taken.contains(id));
-            let before = placed.len();
-            placed.extend(names.iter().zip(free).map(|(&(name, slot), id)| (id, name, slot)));
-            if placed.len() - before < names.len() {
-                diagnostics.push(Diagnostic::error(format!(
-                    "the type `{resource_type}` has more than the 65535 resources that Android allows"
-                )));
+            for ((resource_type, name), id) in rule.assign(package, new, diagnostics) {
+                package.type_or_insert(id.type_id(), resource_type.as_str());
+                placed.push((id, name, &self.usages[&(resource_type, name)]));
             }
         }
-        package
-            .types
-            .retain(|kind| !(self.source_only_types.contains(&ResourceType::of(kind)) && kind.resources.is_empty()));
 
         placed.sort_unstable_by_key(|(id, ..)| *id);
         let mut symbols = Vec::with_capacity(placed.len());
-        for &(id, name, slot) in &placed {
+        for &(id, name, usage) in &placed {
             let kind = package.type_or_insert(id.type_id(), "");
-            let mut resource = slot.pin.map(|pin| pin.resource.clone()).unwrap_or_default();
+            let mut resource = usage.pin.map(|pin| pin.resource.clone()).unwrap_or_default();
             resource.name.get_or_insert_with(|| name.to_owned());
             let (resource_type, is_public) = (ResourceType::of(kind), resource.is_public);
             symbols.push(Symbol { id, resource_type, name: name.to_owned().into(), is_public, attr: None });
             *kind.resource_or_insert(id.entry()) = resource;
         }
-        let implied = placed.iter().filter(|(_, _, slot)| !slot.is_defined).map(|(id, ..)| *id).collect();
+        let implied = placed.iter().filter(|(_, _, usage)| !usage.is_defined).map(|(id, ..)| *id).collect();
         (PackageSymbols::new(package.name.clone(), package.id, symbols), implied)
     }
 }
@@ -226,47 +206,8 @@ fn declare_types<'s, 'a: 's>(pins: impl Iterator<Item = &'s Pin<'a>>, package: &
     }
 }
 
-/// The id that a split's base has for a name, if the split can take it.
-fn id_in_base(
-    base: &[PackageSymbols],
-    resource_type: ResourceType,
-    name: &str,
-    package: &mut Package,
-    taken: &mut foldhash::HashSet<ResId>,
-) -> Option<ResId> {
-    let id = base
-        .iter()
-        .filter(|base| (base.id, &*base.name) == (package.id, &package.name))
-        .find_map(|base| base.by_name(resource_type, name))?
-        .id;
-    let fits = package.type_by_id(id.type_id()).is_none_or(|known| ResourceType::of(known) == resource_type);
-    (fits && id.type_id() > package.type_id_offset && taken.insert(id)).then(|| {
-        package.type_or_insert(id.type_id(), resource_type.as_str());
-        id
-    })
-}
-
 /// For a folder or an element whose type is neither a standard one nor the package's own.
 pub fn unknown_type(name: &str) -> Diagnostic {
     let help = did_you_mean(name, ResourceType::standard_names().chain(["values"]));
     Diagnostic::error(format!("`{name}` is not a resource type")).with_help(help)
-}
-
-/// For a resource that is new to a configuration split, whose ids are its base's.
-pub fn unknown_to_base(resource_type: ResourceType, name: &str) -> Diagnostic {
-    Diagnostic::warning(format!(
-        "`{resource_type}/{name}` is new to this split, and its id may be another resource's in the base APK"
-    ))
-    .with_remedy(Remedy::GiveBase)
-}
-
-fn ids_by_number(text: &str) -> impl Iterator<Item = ResId> {
-    text.match_indices("0x").filter_map(|(at, _)| text.get(at..at + 10)?.parse().ok())
-}
-
-/// The type that new resources join, or a free id for it.
-fn type_id_for(resource_type: ResourceType, package: &Package, fills_gaps: bool) -> Option<u8> {
-    let next = package.types.last().filter(|_| !fills_gaps).and_then(|last| last.id.checked_add(1));
-    let free = || (1..=u8::MAX).find(|&id| id > package.type_id_offset && package.type_by_id(id).is_none());
-    type_to_join(package, resource_type).or(next).or_else(free)
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use self::assemble::{Assembler, Origin, Read};
 use self::ids::Names;
-pub use self::ids::{unknown_to_base, unknown_type};
+pub use self::ids::unknown_type;
 use super::markup::EXTENSIONS;
 use super::source::{Element, SourceFile};
 use super::values::{Contents, Definition, Reader, Strength, parse_overlayable, scan};

@@ -9,7 +9,7 @@ mod scan;
 pub use self::parse::{Reader, parse_overlayable};
 pub use self::pins::{Pin, print_public};
 pub use self::print::{Section, print_overlayables, print_values};
-pub use self::scan::{Contents, Definition, Strength, scan};
+pub use self::scan::{Contents, Definition, Form, Strength, scan};
 use crate::symbols::{Formats, ResourceType};
 
 /// The types that have an element of their own for a single value, and what that element accepts.
@@ -27,6 +27,16 @@ const NUMBERS: Formats = Formats(Formats::FLOAT.0 | Formats::DIMENSION.0 | Forma
 
 const ARRAY_ELEMENTS: [(&str, Formats); 3] =
     [("string-array", Formats::STRING), ("integer-array", Formats::INTEGER), ("array", Formats::ANY)];
+
+/// What a type's own element accepts, beside a reference.
+pub fn formats_of(resource_type: ResourceType) -> Formats {
+    match ITEM_ELEMENTS.iter().find(|(known, _)| *known == resource_type) {
+        Some((_, formats)) => *formats,
+        None if resource_type == ResourceType::Id || !resource_type.is_standard() => Formats::ANY,
+        // `<layout name="a">@layout/b</layout>`
+        None => Formats::REFERENCE,
+    }
+}
 
 /// The file that holds a type's values: `strings.xml`.
 pub fn file_name(resource_type: ResourceType) -> String {

@@ -7,7 +7,7 @@ use crate::binary::table::{Bag, BagItem, Body, FeatureFlag, Overlayable, Policy}
 use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{ResId, Strings, Value, ValueType, parse_hex};
 use crate::diagnostic::did_you_mean;
-use crate::symbols::{Attr, Formats, ResourceType, parse_bit_names};
+use crate::symbols::{Attr, Formats, ResourceType, implied_parent, parse_bit_names};
 use crate::text::literal::{ANYTHING, Exact, Literal};
 use crate::text::markup::EXTENSIONS;
 use crate::text::reference::{Name, parse_target};
@@ -105,7 +105,8 @@ impl<'a> Reader<'a> {
         Exact::parse(attribute.value()).map(Some).map_err(|fault| self.file.place(fault, attribute.value_span()))
     }
 
-    fn value(&mut self, element: Element, attr: &Attr) -> Parsed<Value> {
+    /// The value that an element holds, where `attr` says what may stand.
+    pub fn value(&mut self, element: Element, attr: &Attr) -> Parsed<Value> {
         let (content, exact) = (Content::of(element), self.exact(element)?);
         if let Some(text) = content.literal() {
             let takes_empty =
@@ -199,7 +200,7 @@ impl<'a> Reader<'a> {
                 text => self.target(parent, text.trim_start_matches(['@', '?']), ResourceType::Style, Some(element)),
             };
         }
-        let Some((parent, _)) = name.rsplit_once('.') else { return Ok(ResId::NONE) };
+        let Some(parent) = implied_parent(name) else { return Ok(ResId::NONE) };
         Name { package: None, resource_type: ResourceType::Style, name: parent }.resolve(self.dialect.scope).map_err(
             |fault| {
                 let help = format!("the name `{name}` implies this parent; write parent=\"\" for none");

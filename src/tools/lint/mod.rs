@@ -19,7 +19,7 @@ use crate::binary::ResId;
 use crate::binary::table::Table;
 use crate::diagnostic::printable;
 use crate::error::Result;
-use crate::project::frameworks::Framework;
+use crate::model::frameworks::Framework;
 use crate::{Diagnostic, Limits};
 
 /// How many of a finding's resources its text names.

@@ -11,7 +11,7 @@ use crate::binary::xml::Xml;
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Value, ValueType, attr_id};
 use crate::config::{Config, Device};
 use crate::error::{Context, Result};
-use crate::project::frameworks::Framework;
+use crate::model::frameworks::Framework;
 use crate::remedy::Remedy;
 use crate::symbols::ResourceType;
 use crate::{Diagnostic, Limits};

@@ -10,12 +10,12 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use self::parts::Part;
-use crate::apk::{Blob, NewEntry, SOURCE_STAMP_ENTRY, Signing, is_signature_file, pack};
+use crate::apk::{Blob, NewEntry, SOURCE_STAMP_ENTRY, is_signature_file};
 use crate::binary::table::Table;
 use crate::binary::xml::XmlLayout;
 use crate::binary::{MANIFEST_ENTRY, Manifest, TABLE_ENTRY};
 use crate::error::{Context, Result};
-use crate::remedy::Remedy;
+use crate::model::{Draft, DraftContents, History, Lineage, Signing};
 use crate::symbols::ResourceType;
 use crate::{Diagnostic, Limits};
 
@@ -47,15 +47,10 @@ pub fn merge(paths: &[PathBuf], signing: &Signing, limits: &Limits) -> Result<Me
         entries.insert(TABLE_ENTRY.into(), NewEntry::new(TABLE_ENTRY, table.write(&layout).within(TABLE_ENTRY)?, true));
     }
     let layout = base.archive.layout().within(&base.label)?;
-    let packed = pack(entries.into_values().collect(), Some(&layout), &Manifest::of(&manifest), signing, &|_| false)?;
-    match signing {
-        #[cfg(feature = "sign")]
-        Signing::Sign(_) => notes.extend(packed.notes),
-        _ if packed.file.same_bytes(base.archive.blob())? => {}
-        _ => notes.push(
-            Diagnostic::warning("the merged APK is not signed, so it won't install yet").with_remedy(Remedy::Sign),
-        ),
-    }
+    let history = History { layout: Some(layout), lineage: Lineage::Merged, ..History::default() };
+    let contents = DraftContents::Entries(entries.into_values().collect());
+    let packed = Draft { contents, manifest: Manifest::of(&manifest), history }.pack(signing)?;
+    notes.extend(packed.diagnostics);
     Ok(Merged { file: packed.file, splits: splits.iter().map(|split| split.split().to_owned()).collect(), notes })
 }
 

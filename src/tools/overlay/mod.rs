@@ -9,11 +9,12 @@ use self::configs::Placed;
 use self::contents::{Contents, Values};
 use super::diff::{Comparison, Key, Pair, Side, variant_name};
 use crate::Diagnostic;
-use crate::apk::{Blob, NewEntry, Signing, pack};
+use crate::apk::{Blob, NewEntry};
 use crate::binary::table::{Package, Policy, TableLayout};
 use crate::binary::xml::{Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, TABLE_ENTRY, Value, ValueType, attr_id};
 use crate::error::{Context, Result, error};
+use crate::model::{Draft, DraftContents, History, Lineage, Signing};
 use crate::remedy::Remedy;
 use crate::runtime::overlay::{Declaration, Permission, Permissions};
 use crate::symbols::{LATEST_SDK, bit_names};
@@ -101,11 +102,10 @@ pub fn overlay(base: &Side, edited: &Side, request: &Request, signing: &Signing)
         NewEntry::new(TABLE_ENTRY, table.write(&TableLayout::default())?, true),
     ];
     entries.extend(files);
-    let packed = pack(entries, None, &Manifest::of(&manifest), signing, &|_| false)?;
-    made.notes.extend(packed.notes);
-    if !signing.has_key() {
-        made.notes.push(Diagnostic::note("a device takes only a signed overlay").with_remedy(Remedy::Sign));
-    }
+    let history = History { lineage: Lineage::Overlay, ..History::default() };
+    let packed = Draft { contents: DraftContents::Entries(entries), manifest: Manifest::of(&manifest), history }
+        .pack(signing)?;
+    made.notes.extend(packed.diagnostics);
     Ok(Overlay { file: Some(packed.file), ..made })
 }
 

@@ -7,7 +7,7 @@ use crate::binary::table::{Body, Table};
 use crate::binary::xml::Xml;
 use crate::symbols::{NameHints, ResourceType, is_resource_name};
 
-pub(crate) fn find(table: &Table, archive: Option<&Archive>, limits: &Limits) -> NameHints {
+pub fn find(table: &Table, archive: Option<&Archive>, limits: &Limits) -> NameHints {
     let (mut hints, mut compiled, mut lacks_attr_names) = (NameHints::default(), Vec::new(), false);
     let is_lost = |name: &str| !is_resource_name(name);
     if !table.types().any(|(_, kind)| kind.named().any(|(_, name, _)| is_lost(name))) {

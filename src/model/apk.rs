@@ -1,0 +1,105 @@
+//! Opening an APK.
+
+use std::fmt;
+use std::path::Path;
+
+use super::edits::Edits;
+use super::frameworks::Frameworks;
+use super::pack::{Draft, History};
+use super::signature::Signing;
+use super::snapshot::{Lazy, Snapshot};
+use crate::apk::Blob;
+use crate::error::Result;
+use crate::{Diagnostic, Limits};
+
+/// An APK or a bare `resources.arsc`, and the edits that have been made to it.
+///
+/// Opening reads only the list of entries. The table, the manifest and the frameworks are read when a method first
+/// needs them, which is why most methods can fail. The file stays open, and is not changed unless the APK is saved over
+/// it.
+///
+/// | to | use |
+/// |---|---|
+/// | open | [`open`](Self::open), [`from_bytes`](Self::from_bytes), [`open_tree`](Self::open_tree) |
+/// | read resources | [`resources`](Self::resources), [`resource`](Self::resource), [`get`](Self::get) |
+/// | edit them | [`set`](Self::set), [`add`](Self::add), [`remove`](Self::remove), [`rename`](Self::rename) |
+/// | edit XML | [`manifest`](Self::manifest), [`set_manifest`](Self::set_manifest), [`xml`](Self::xml) |
+/// | edit other files | [`entries`](Self::entries), [`read_entry`](Self::read_entry), [`write_entry`](Self::write_entry) |
+/// | save | [`save`](Self::save), [`to_bytes`](Self::to_bytes) |
+pub struct Apk {
+    pub(super) original: Snapshot,
+    /// Set if `original` is not a file that someone had, but was made here: built from a tree, say.
+    pub(super) history: Option<History>,
+    pub(super) edits: Edits,
+    /// The original with the edits applied. Each edit forgets it.
+    pub(super) edited: Lazy<Result<Box<Snapshot>>>,
+}
+
+/// How to open an APK. Start from `default()` and set fields.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct OpenOptions {
+    /// Where the names of other packages' resources come from.
+    pub frameworks: Frameworks,
+    /// Bounds on the input.
+    pub limits: Limits,
+}
+
+impl Apk {
+    /// Opens an APK or a bare table.
+    pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
+        Snapshot::open(path.as_ref(), &options.frameworks, &options.limits).map(Self::new)
+    }
+
+    /// Opens an APK or a bare table that is in memory.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>, options: &OpenOptions) -> Result<Self> {
+        Self::from_blob(bytes.into().into(), None, options)
+    }
+
+    /// `path` is only for messages.
+    pub(crate) fn from_blob(file: Blob, path: Option<&Path>, options: &OpenOptions) -> Result<Self> {
+        Snapshot::from_blob(file, path, &options.frameworks, &options.limits).map(Self::new)
+    }
+
+    /// An APK that has yet to be saved. Its signature is seen to then, and its changes are reported then.
+    pub(crate) fn from_draft(draft: Draft, path: Option<&Path>, options: &OpenOptions) -> Result<Self> {
+        let history = draft.history.clone();
+        let apk = Self::from_blob(draft.pack(&Signing::Keep)?.file, path, options)?;
+        Ok(Self { history: Some(history), ..apk })
+    }
+
+    fn new(original: Snapshot) -> Self {
+        Self { original, history: None, edits: Edits::default(), edited: Lazy::new() }
+    }
+
+    /// The file or the tree that it was opened from.
+    pub fn path(&self) -> Option<&Path> {
+        self.original.path()
+    }
+
+    /// What has been noticed in the parts that were read so far: which frameworks were found without being asked for,
+    /// and damage that Android passes over.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.original.diagnostics()
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        self.original.limits()
+    }
+
+    pub(super) fn edits_mut(&mut self) -> &mut Edits {
+        self.edited = Lazy::new();
+        &mut self.edits
+    }
+
+    /// Runs a method's body, and adds the file to its error.
+    pub(super) fn naming<T>(&self, body: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.original.naming(body())
+    }
+}
+
+impl fmt::Debug for Apk {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Apk").field("path", &self.path()).finish_non_exhaustive()
+    }
+}

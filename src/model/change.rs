@@ -1,0 +1,46 @@
+//! How an APK that was written differs from its original.
+
+use std::fmt;
+
+use crate::Diagnostic;
+use crate::apk::ChangeKind;
+use crate::config::Config;
+
+/// One difference from the original. It displays as `changed string/app_name (es)`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Change {
+    /// What happened to it.
+    pub kind: ChangeKind,
+    /// A resource as `type/name` (or its id, if its name is gone), or an entry of the APK.
+    pub name: String,
+    /// The configuration of the value. `None` for an entry, and for a resource as a whole.
+    pub config: Option<Config>,
+    /// What a renamed resource was called.
+    pub old_name: Option<String>,
+}
+
+impl Change {
+    pub(crate) fn new(kind: ChangeKind, name: String) -> Self {
+        Self { kind, name, config: None, old_name: None }
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:<7} {}", self.kind, self.name)?;
+        if let Some(config) = &self.config {
+            write!(f, " ({config})")?;
+        }
+        if let Some(old_name) = &self.old_name {
+            write!(f, ", which was {old_name}")?;
+        }
+        Ok(())
+    }
+}
+
+/// The warning for a resource that had a default value, and now has only others.
+pub fn lost_default(name: impl fmt::Display) -> Diagnostic {
+    Diagnostic::warning(format!("`{name}` no longer has a default value, so it is missing on some devices"))
+        .with_help("restore it, or remove its other values too".to_owned())
+}

@@ -1,0 +1,105 @@
+//! The last step of everything that writes an APK: entries to a file that is ready for a device.
+//!
+//! That file is the original if nothing changed. Otherwise it is aligned, what must be stored is stored, and its
+//! signature is seen to.
+
+use std::collections::BTreeSet;
+
+use super::change::Change;
+use super::damage;
+use super::signature::{self, Fidelity, Lineage, Signing};
+use crate::Diagnostic;
+use crate::apk::{Blob, NewEntry, Plan, ZipLayout};
+use crate::binary::{Manifest, TABLE_ENTRY};
+use crate::error::{Result, bail};
+
+/// An APK whose entries are all encoded, and not yet packed.
+pub struct Draft {
+    pub contents: DraftContents,
+    pub manifest: Manifest,
+    pub history: History,
+}
+
+pub enum DraftContents {
+    Entries(Vec<NewEntry>),
+    BareTable(Blob),
+}
+
+/// What a draft was made from, and what has happened to it since.
+#[derive(Clone, Default)]
+pub struct History {
+    /// Of the original's archive. `None` if there was no original, or if nothing says what it held.
+    pub layout: Option<ZipLayout>,
+    pub lineage: Lineage,
+    /// The changes to resources.
+    pub changes: Vec<Change>,
+    /// The entries whose differences `changes` accounts for, so that they are not listed again.
+    pub explained: BTreeSet<String>,
+    /// The entries that may differ from the original's although nobody edited them.
+    pub recompiled: BTreeSet<String>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub struct Packed {
+    pub file: Blob,
+    /// Those of resources, and then those of other entries, apart from the signature.
+    pub changes: Vec<Change>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Draft {
+    pub fn pack(self, signing: &Signing) -> Result<Packed> {
+        let History { layout, lineage, mut changes, explained, recompiled, mut diagnostics } = self.history;
+        let entries = match self.contents {
+            DraftContents::BareTable(_) if signing.has_key() => bail!(Unsupported, "a bare table can't be signed"),
+            DraftContents::BareTable(file) => return Ok(Packed { file, changes, diagnostics }),
+            DraftContents::Entries(entries) => entries,
+        };
+        let plan = plan(entries, layout.as_ref(), &self.manifest, signing)?;
+        if !plan.is_exact() || signing.has_key() {
+            diagnostics.extend(layout.iter().flat_map(ZipLayout::unreadable_names).map(|name| damage::left_out(&name)));
+        }
+
+        let mut entry_changes = plan.changes();
+        let has_other_content = !entry_changes.is_empty();
+        entry_changes.retain(|(name, _)| !recompiled.contains(name));
+        let fidelity =
+            Fidelity { is_edited: layout.is_none() || !entry_changes.is_empty(), has_other_content, lineage };
+        if layout.is_some() {
+            let unexplained = entry_changes.into_iter().filter(|(name, _)| !explained.contains(name));
+            changes.extend(unexplained.map(|(name, kind)| Change::new(kind, name)));
+        }
+        let file = signature::finish(plan, signing, &self.manifest, fidelity, &mut diagnostics)?;
+        Ok(Packed { file, changes, diagnostics })
+    }
+}
+
+/// Stores the entries that Android must be able to map from the file. An original that breaks that rule comes back as
+/// it was.
+fn plan(
+    mut entries: Vec<NewEntry>,
+    layout: Option<&ZipLayout>,
+    manifest: &Manifest,
+    signing: &Signing,
+) -> Result<Plan> {
+    let is_wrongly_compressed = |entry: &NewEntry| {
+        let is_library = entry.name.starts_with("lib/") && entry.name.ends_with(".so");
+        let is_mapped = if is_library {
+            !manifest.extracts_native_libs
+        } else {
+            entry.name == TABLE_ENTRY && manifest.needs_stored_table()
+        };
+        is_mapped && !entry.stored
+    };
+    if !signing.has_key() && entries.iter().any(is_wrongly_compressed) {
+        let as_given = Plan::new(entries.clone(), layout)?;
+        if as_given.is_exact() {
+            return Ok(as_given);
+        }
+    }
+    for entry in entries.iter_mut().filter(|entry| is_wrongly_compressed(entry)) {
+        entry.stored = true;
+        entry.stream = None;
+    }
+    Plan::new(entries, layout)
+}

@@ -1,0 +1,114 @@
+//! Saving an APK.
+
+use std::path::Path;
+
+use super::apk::Apk;
+use super::change::Change;
+use super::link::Linker;
+use super::pack::Packed;
+use super::signature::Signing;
+use super::snapshot::Snapshot;
+use crate::Diagnostic;
+use crate::apk::write_atomically;
+use crate::error::{Result, bail};
+
+/// How to save. Start from `default()` and set fields.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct SaveOptions {
+    /// What to do about the signature.
+    pub signing: Signing,
+}
+
+impl From<Signing> for SaveOptions {
+    fn from(signing: Signing) -> Self {
+        Self { signing }
+    }
+}
+
+/// What saving did.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct SaveReport {
+    /// What differs from the file that was opened, or from the one that a tree was decoded from. Setting a value to what
+    /// it was is no change.
+    pub changes: Vec<Change>,
+    /// Warnings and notes, those of [`Apk::diagnostics`] first.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// An APK that was saved to memory.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Saved {
+    /// The file.
+    pub bytes: Vec<u8>,
+    /// What saving did.
+    pub report: SaveReport,
+}
+
+impl Apk {
+    /// Writes the APK, aligned, to a file that appears whole or not at all. It may be the one that was opened.
+    ///
+    /// With no edit the file is the original, byte for byte. Otherwise only the table and the entries that were edited
+    /// are encoded again. The `Apk` keeps its edits, so after an error it can be mended and saved again.
+    pub fn save(&mut self, path: impl AsRef<Path>, options: &SaveOptions) -> Result<SaveReport> {
+        let Packed { file, changes, diagnostics } = self.pack(&options.signing)?;
+        write_atomically(path.as_ref(), |out| file.write_to(out))?;
+        Ok(SaveReport { changes, diagnostics })
+    }
+
+    /// The same as [`save`](Self::save), to memory.
+    pub fn to_bytes(&mut self, options: &SaveOptions) -> Result<Saved> {
+        let Packed { file, changes, diagnostics } = self.pack(&options.signing)?;
+        let bytes = self.naming(|| Ok(file.bytes()?.into_owned()))?;
+        Ok(Saved { bytes, report: SaveReport { changes, diagnostics } })
+    }
+
+    /// [Saves](Self::save) the APK with a new signature in place of any that it had.
+    #[cfg(feature = "sign")]
+    pub fn sign(
+        &mut self,
+        key: impl Into<std::sync::Arc<super::SigningKey>>,
+        path: impl AsRef<Path>,
+    ) -> Result<SaveReport> {
+        self.save(path, &Signing::Sign(key.into()).into())
+    }
+
+    fn pack(&mut self, signing: &Signing) -> Result<Packed> {
+        if self.edits.is_empty() && self.history.is_none() && !signing.has_key() {
+            return Ok(Packed {
+                file: self.original.blob().clone(),
+                changes: Vec::new(),
+                diagnostics: self.diagnostics(),
+            });
+        }
+        let packed = self.pack_anew(signing);
+        self.original.naming(packed)
+    }
+
+    fn pack_anew(&mut self, signing: &Signing) -> Result<Packed> {
+        if signing.has_key() && self.original.manifest_xml()?.is_none() {
+            bail!(Unsupported, "not an APK: it has no AndroidManifest.xml, so it can't be signed");
+        }
+        let linker = Linker::new(self)?;
+        let noticed = self.diagnostics();
+        let table = if linker.is_some() { Some(self.original.take_table_to_edit()?) } else { None };
+        let mut packed = self.draft(linker.zip(table))?.pack(signing)?;
+        packed.diagnostics.splice(..0, noticed);
+        Ok(packed)
+    }
+
+    /// The APK as it would be saved, with its old signature. Every tool that only reads works on this.
+    pub(crate) fn snapshot(&self) -> Result<&Snapshot> {
+        if self.edits.is_empty() {
+            return Ok(&self.original);
+        }
+        let apply_edits = || {
+            let linker = Linker::new(self)?;
+            let table = if linker.is_some() { Some(self.original.read_table_to_edit()?) } else { None };
+            Ok(self.draft(linker.zip(table))?.pack(&Signing::Keep)?.file)
+        };
+        Ok(self.edited.try_get(|| self.original.with_blob(self.naming(apply_edits)?).map(Box::new))?)
+    }
+}
