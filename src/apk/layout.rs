@@ -1,9 +1,6 @@
 //! The record of how an archive was laid out, and its exact replay.
-//!
-//! Decoded trees keep this record, serialised field by field, so no field may be added, removed or moved.
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::archive::{Archive, Entry};
@@ -16,29 +13,50 @@ use crate::lossless;
 /// All of an archive but its entries' data.
 ///
 /// The *skeleton* is the file with that data cut out. The fields here predict it, and `patches` holds the exceptions.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct ZipLayout {
     /// In the order of the central directory.
-    pub(super) entries: Vec<EntryLayout>,
+    pub entries: Vec<EntryLayout>,
     /// Indices into `entries`, in the order of the local headers. Empty if the two orders are one.
-    pub(super) local_order: Vec<usize>,
+    pub local_order: Vec<usize>,
     /// Bytes after the last entry that belong to nothing.
-    pub(super) gap: Vec<u8>,
-    pub(super) signing_block: Vec<u8>,
+    pub gap: Vec<u8>,
+    pub signing_block: Vec<u8>,
     /// From the last central record up to the comment: the end record, and any zip64 ones.
-    pub(super) end_records: Vec<u8>,
-    pub(super) comment: Vec<u8>,
-    pub(super) trailing: Vec<u8>,
-    /// Each byte of the skeleton that was predicted wrongly: its distance from the previous one, and its value.
-    pub(super) patches: Vec<(usize, u8)>,
+    pub end_records: Vec<u8>,
+    pub comment: Vec<u8>,
+    pub trailing: Vec<u8>,
+    /// Each byte of the skeleton that was predicted wrongly.
+    pub patches: Vec<Patch>,
     /// Tells whether a replay is the original; see [`fingerprint`].
-    pub(super) fingerprint: u64,
-    /// Central records that lead to no entry, each with the number of `entries` before it.
-    pub(super) unreadable: Vec<(usize, Vec<u8>)>,
+    pub fingerprint: u64,
+    /// Central records that lead to no entry.
+    pub unreadable: Vec<UnreadableRecord>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct EntryLayout {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Patch {
+    /// Its offset in the skeleton, less that of the previous patch.
+    pub distance: usize,
+    pub byte: u8,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct UnreadableRecord {
+    /// How many of the layout's entries come before it in the central directory.
+    pub position: usize,
+    pub bytes: Vec<u8>,
+}
+
+/// What an archive says of an entry's uncompressed content.
+#[derive(Debug, Clone, Copy)]
+pub struct Checksum {
+    pub crc32: u32,
+    pub size: u64,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct EntryLayout {
     pub name: String,
     pub crc32: u32,
     pub size: u64,
@@ -48,13 +66,13 @@ pub(super) struct EntryLayout {
     pub local_extra: Vec<u8>,
     /// Bytes before the local header that belong to nothing, or to a data descriptor of an unusual form.
     pub gap: Vec<u8>,
-    /// What a directory's nothing was deflated to. No caller keeps that.
+    /// A directory has no content, but may have a deflate stream of it. It has no file in a tree, so that is kept here.
     pub directory_stream: Vec<u8>,
 }
 
 /// Whether the CRC and sizes follow the data, in the usual 16 bytes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Descriptor {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Descriptor {
     Absent,
     /// They are in the local header too.
     Repeats,
@@ -64,7 +82,7 @@ pub(super) enum Descriptor {
 
 impl Descriptor {
     /// Writes an entry's local header, its data and its descriptor.
-    pub fn write_entry(
+    pub(super) fn write_entry(
         self,
         out: &mut Skeleton,
         header: &Header,
@@ -110,7 +128,11 @@ impl Archive {
             bail!(Limit(ResourceSize), "{kept_len} bytes are in no file, over the limit of {limit}");
         }
         let recorded = entries.iter().map(EntryLayout::new).collect::<Result<_>>()?;
-        let unreadable = self.unreadable().iter().map(|it| (it.position, it.record.clone())).collect();
+        let unreadable = self
+            .unreadable()
+            .iter()
+            .map(|it| UnreadableRecord { position: it.position, bytes: it.record.clone() })
+            .collect();
         let mut layout = ZipLayout { entries: recorded, unreadable, ..ZipLayout::default() };
         if !self.local_order.is_sorted() {
             layout.local_order = self.local_order.clone();
@@ -161,13 +183,16 @@ impl Archive {
     }
 }
 
-fn patches(predicted: &[u8], actual: &[u8]) -> Vec<(usize, u8)> {
+fn patches(predicted: &[u8], actual: &[u8]) -> Vec<Patch> {
     if predicted == actual {
         return Vec::new();
     }
-    let mut previous = 0;
-    let wrong = (0..actual.len()).filter(|&at| predicted[at] != actual[at]);
-    wrong.map(|at| (at - std::mem::replace(&mut previous, at), actual[at])).collect()
+    let (mut patches, mut previous) = (Vec::new(), 0);
+    for at in (0..actual.len()).filter(|&at| predicted[at] != actual[at]) {
+        patches.push(Patch { distance: at - previous, byte: actual[at] });
+        previous = at;
+    }
+    patches
 }
 
 impl EntryLayout {
@@ -203,13 +228,17 @@ impl EntryLayout {
 
 impl ZipLayout {
     /// The CRC and the size that each entry had, by name.
-    pub fn checksums(&self) -> foldhash::HashMap<&str, (u32, u64)> {
-        self.entries.iter().rev().map(|entry| (entry.name.as_str(), (entry.crc32, entry.size))).collect()
+    pub fn checksums(&self) -> foldhash::HashMap<&str, Checksum> {
+        self.entries
+            .iter()
+            .rev()
+            .map(|entry| (entry.name.as_str(), Checksum { crc32: entry.crc32, size: entry.size }))
+            .collect()
     }
 
     /// The names in the central directory that lead to no entry.
     pub fn unreadable_names(&self) -> impl Iterator<Item = String> {
-        let records = self.unreadable.iter().filter_map(|(_, bytes)| CentralRecord::read(&mut &bytes[..]).ok());
+        let records = self.unreadable.iter().filter_map(|record| CentralRecord::read(&mut &record.bytes[..]).ok());
         records.map(|record| lossless::from_bytes(record.name).into_owned())
     }
 
@@ -235,13 +264,13 @@ impl ZipLayout {
         out.bytes.extend(&self.signing_block);
         let mut unreadable = self.unreadable.iter().peekable();
         for (index, ((entry, data), offset)) in self.entries.iter().zip(data).zip(offsets).enumerate() {
-            while let Some((_, record)) = unreadable.next_if(|(position, _)| *position <= index) {
-                out.bytes.extend(record);
+            while let Some(record) = unreadable.next_if(|record| record.position <= index) {
+                out.bytes.extend(&record.bytes);
             }
             let (name, sizes) = (lossless::to_bytes(&entry.name), entry.sizes(data.bytes.len()));
             entry.header.write_central(&mut out.bytes, &name, sizes, offset);
         }
-        for bytes in unreadable.map(|(_, record)| record).chain([&self.end_records, &self.comment, &self.trailing]) {
+        for bytes in unreadable.map(|record| &record.bytes).chain([&self.end_records, &self.comment, &self.trailing]) {
             out.bytes.extend(bytes);
         }
         Some(out)
@@ -251,11 +280,11 @@ impl ZipLayout {
     pub(super) fn patched_skeleton(&self, data: &[Data]) -> Option<Skeleton> {
         let mut skeleton = self.predict(data)?;
         let mut at = 0usize;
-        for &(distance, byte) in &self.patches {
+        for &Patch { distance, byte } in &self.patches {
             at = at.checked_add(distance)?;
             *skeleton.bytes.get_mut(at)? = byte;
         }
-        (fingerprint(&skeleton.bytes, data) == self.fingerprint).then_some(skeleton)
+        if fingerprint(&skeleton.bytes, data) == self.fingerprint { Some(skeleton) } else { None }
     }
 
     /// The original file, if `data` is what each of its entries had.
@@ -275,6 +304,6 @@ impl ZipLayout {
         };
         let is_faithful = archive.entries().len() == self.entries.len()
             && self.local_order().into_iter().zip(offsets).all(is_as_meant);
-        is_faithful.then(|| archive.blob().clone())
+        if is_faithful { Some(archive.blob().clone()) } else { None }
     }
 }

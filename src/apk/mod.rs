@@ -15,7 +15,7 @@ pub mod bundle;
 mod deflate;
 mod describe;
 mod input;
-mod layout;
+pub mod layout;
 mod plan;
 mod records;
 mod rewrite;
@@ -31,6 +31,7 @@ pub use blob::Blob;
 pub use input::{Input, canonical_path};
 pub use layout::ZipLayout;
 pub use plan::{ChangeKind, NewEntry, Plan};
+pub use records::Header;
 pub use search::{apks_below, apks_in_folder};
 #[cfg(feature = "sign")]
 pub use sign::SigningKey;

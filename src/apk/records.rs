@@ -1,7 +1,5 @@
 //! The zip format's records, read and written side by side. Names follow PKWARE's APPNOTE.
 
-use serde::{Deserialize, Serialize};
-
 use super::blob::Blob;
 use crate::error::{Result, bail, error};
 
@@ -61,9 +59,7 @@ fn put(out: &mut Vec<u8>, width: usize, values: &[u64]) {
 }
 
 /// What a central directory record says about an entry, apart from its name, content and place.
-///
-/// Part of [`ZipLayout`](super::ZipLayout), so its fields and their order are fixed.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Header {
     pub version_made_by: u16,
     pub version_needed: u16,
@@ -286,7 +282,11 @@ pub fn signing_block_len(bytes: &Blob) -> Option<u64> {
     let footer = bytes.read_range(end.checked_sub(24)?..end).ok()?;
     let size = Cursor(footer.strip_suffix(SIGNING_BLOCK_MAGIC)?).number(8).ok()?;
     let start = end.checked_sub(size)?.checked_sub(8)?;
-    (size >= 24 && bytes.read_range(start..start + 8).ok()? == size.to_le_bytes()).then_some(size + 8)
+    // The block states its size at both ends.
+    if size < 24 || bytes.read_range(start..start + 8).ok()? != size.to_le_bytes() {
+        return None;
+    }
+    Some(size + 8)
 }
 
 /// An archive being put together: the bytes of its records, and the places where entries' data goes between them.

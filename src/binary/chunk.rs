@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use super::Flaws;
 use crate::error::{Result, bail, error};
 use crate::{Limits, lossless};
@@ -241,12 +239,12 @@ impl fmt::Display for Chunk<'_> {
 }
 
 /// A chunk of a type that Android skips, kept as it is.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct UnknownChunk(Vec<u8>);
+#[derive(Debug, Clone, PartialEq)]
+pub struct UnknownChunk(pub Vec<u8>);
 
 impl UnknownChunk {
     pub fn keep(chunk: &Chunk) -> Option<Self> {
-        chunk.kind.name().is_none().then(|| Self(chunk.bytes.to_vec()))
+        if chunk.kind.name().is_none() { Some(Self(chunk.bytes.to_vec())) } else { None }
     }
 
     pub fn header_size(&self) -> usize {

@@ -3,7 +3,11 @@
 /// `0x` and up to 32 bits of hexadecimal digits.
 pub(crate) fn parse_hex(text: &str) -> Option<u32> {
     let digits = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))?;
-    u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+    // `from_str_radix` would take a sign.
+    if digits.starts_with('+') {
+        return None;
+    }
+    u32::from_str_radix(digits, 16).ok()
 }
 
 /// Two lower-case digits for each byte.

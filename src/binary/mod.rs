@@ -13,7 +13,7 @@ pub(crate) mod locate;
 mod manifest;
 pub(crate) mod nine_patch;
 pub(crate) mod pool;
-mod residue;
+pub(crate) mod residue;
 mod strings;
 pub(crate) mod table;
 #[cfg(test)]

@@ -122,13 +122,13 @@ impl Value {
     }
 
     pub fn as_string(self) -> Option<StringId> {
-        (self.kind == ValueType::STRING).then_some(StringId(self.data))
+        if self.kind == ValueType::STRING { Some(StringId(self.data)) } else { None }
     }
 
     /// The resource that this refers to, with `@` or `?`.
     pub fn target(self) -> Option<ResId> {
-        ((self.kind.is_reference() || self.kind.is_attribute()) && self.data != 0)
-            .then_some(ResId::from_bits(self.data))
+        let refers = self.kind.is_reference() || self.kind.is_attribute();
+        if refers && self.data != 0 { Some(ResId::from_bits(self.data)) } else { None }
     }
 
     pub(super) fn read(reader: &mut Reader) -> Result<Self> {

@@ -62,6 +62,7 @@ impl Arguments {
                 frameworks: self.frameworks.to_frameworks(),
                 limits: console.limits,
                 progress: progress.clone(),
+                checks_nine_patch_compiler: false,
             };
             build_to(&self.folder, self.output.as_deref(), &options, &signing)
         })?;

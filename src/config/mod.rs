@@ -152,18 +152,3 @@ impl fmt::Debug for Config {
         write!(f, "Config({self})")
     }
 }
-
-/// For `#[serde(with)]`: a configuration as its bytes. [`Config`] is public, and this form is only the record's.
-pub mod as_bytes {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    use super::Config;
-
-    pub fn serialize<S: Serializer>(config: &Config, serializer: S) -> Result<S::Ok, S::Error> {
-        config.body().serialize(serializer)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Config, D::Error> {
-        Vec::deserialize(deserializer).map(|body| Config::from_bytes(&body))
-    }
-}

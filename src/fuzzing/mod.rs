@@ -18,7 +18,7 @@ use crate::apk::{Blob, NewEntry, Plan};
 use crate::binary::idmap::Idmap;
 use crate::binary::{MANIFEST_ENTRY, nine_patch};
 use crate::model::{Signing, Snapshot};
-use crate::project::{Compiled, Tree, decode_in_memory};
+use crate::project::{Compiled, FORMAT_1_MARK, RECORD_MARK, Tree, decode_in_memory};
 use crate::tools::byte_diff;
 use crate::{BuildOptions, Config, DecodeOptions, Limits, LocaleStyle, Result};
 
@@ -53,7 +53,7 @@ pub const VALUES: Target = Target { seeds: seeds::values, check: |text| source("
 pub const DOCUMENT: Target = Target { seeds: seeds::documents, check: |text| source("res/layout/main.xml", text) };
 /// A folder's qualifiers, or a configuration's bytes.
 pub const QUALIFIERS: Target = Target { seeds: seeds::qualifiers, check: qualifiers };
-/// A byte that picks a file of `.arscribe/`, then what that file holds beneath its checksum.
+/// A byte that picks a file of `.arscribe/` and its format, then what that file holds beneath its checksum.
 pub const RECORD: Target = Target { seeds: seeds::records, check: record };
 
 fn decode(file: &Blob, limits: Limits) -> Result<Tree> {
@@ -116,6 +116,7 @@ fn nine_patch(png: &[u8]) {
     let compiled = if nine_patch::is_compiled(png) { Ok(png.to_vec()) } else { nine_patch::compile(png, &LIMITS) };
     if let Ok(source) = compiled.and_then(|compiled| nine_patch::to_source(&compiled, &LIMITS)) {
         let compiled = must("the drawing does not compile", nine_patch::compile(&source, &ROOMY));
+        assert!(nine_patch::is_compiled_from(&compiled, &source, &ROOMY), "the cache would refuse it");
         assert!(must("it can't be drawn again", nine_patch::to_source(&compiled, &ROOMY)) == source, "it has changed");
     }
 }
@@ -144,15 +145,19 @@ static RECORDED: LazyLock<(Blob, Tree)> = LazyLock::new(|| {
     (apk, tree)
 });
 
+/// The bit of a [`RECORD`] input's first byte that picks format 1.
+const IN_FORMAT_1: u8 = 0x80;
+
 /// Whatever a record holds, the tree builds and means what it did.
 fn record(bytes: &[u8]) {
     let Some((&choice, contents)) = bytes.split_first() else { return };
     let (apk, tree) = &*RECORDED;
     let paths: Vec<_> = seeds::record_files(tree).map(|(path, _)| path).collect();
-    let mut file = GzEncoder::new(crate::project::RECORD_MARK.to_vec(), Compression::none());
+    let mark = if choice & IN_FORMAT_1 == 0 { RECORD_MARK } else { FORMAT_1_MARK };
+    let mut file = GzEncoder::new(mark.to_vec(), Compression::none());
     let file = file.write_all(contents).and_then(|()| file.finish()).expect("a vector takes any write");
     let mut files = tree.files.clone();
-    files.insert(paths[usize::from(choice) % paths.len()].to_owned(), file.into());
+    files.insert(paths[usize::from(choice & !IN_FORMAT_1) % paths.len()].to_owned(), file.into());
     match build(Tree { files }, LIMITS) {
         Err(refusal) if refusal.is_limit() => {}
         built => assert_same_meaning(apk, &must("the tree does not build", built)),

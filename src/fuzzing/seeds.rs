@@ -5,13 +5,13 @@ use std::io::Read;
 
 use flate2::read::GzDecoder;
 
-use super::{RECORDED, ROOMY, archive_of, build, decode, must};
+use super::{IN_FORMAT_1, RECORDED, ROOMY, archive_of, build, decode, must};
 use crate::LocaleStyle;
 use crate::apk::{Archive, Blob};
 use crate::binary::idmap::{Idmap, Stamp};
 use crate::binary::xml::Xml;
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, nine_patch};
-use crate::project::{RECORD_MARK, Tree};
+use crate::project::{FORMAT_1_MARK, RECORD_MARK, Tree};
 
 pub const MANIFEST: &[u8] = br#"<manifest package="a.b"/>"#;
 /// Something for a source to refer to.
@@ -161,15 +161,30 @@ pub fn record_files(tree: &Tree) -> impl Iterator<Item = (&str, Vec<u8>)> {
     private.filter_map(|(path, file)| Some((path.as_str(), read(file).strip_prefix(RECORD_MARK)?.to_vec())))
 }
 
+/// In the order of [`record_files`].
+const FORMAT_1_RECORDS: [&[u8]; 4] = [
+    include_bytes!("../../testdata/format-1/Settings/.arscribe/cache/index"),
+    include_bytes!("../../testdata/format-1/Settings/.arscribe/encoding/files"),
+    include_bytes!("../../testdata/format-1/Settings/.arscribe/encoding/table"),
+    include_bytes!("../../testdata/format-1/Settings/.arscribe/encoding/zip"),
+];
+
 /// Those of the tree itself, and those of other APKs, which have forms that it lacks.
 pub fn records() -> Vec<Vec<u8>> {
     let others: Vec<Tree> = (LARGE_APKS.iter().chain(&SMALL_APKS))
         .map(|apk| must("a seed does not decode", decode(&apk.to_vec().into(), ROOMY)))
         .collect();
-    let inflate = |(choice, (_, stream)): (u8, (&str, Vec<u8>))| {
+    let seed = |choice: u8, stream: &[u8]| {
         let mut seed = vec![choice];
-        GzDecoder::new(&stream[..]).read_to_end(&mut seed).expect("a record is sound");
+        GzDecoder::new(stream).read_to_end(&mut seed).expect("a record is sound");
         seed
     };
-    [&RECORDED.1].into_iter().chain(&others).flat_map(|tree| (0..).zip(record_files(tree)).map(inflate)).collect()
+    let mut seeds = Vec::new();
+    for tree in [&RECORDED.1].into_iter().chain(&others) {
+        seeds.extend((0..).zip(record_files(tree)).map(|(choice, (_, stream))| seed(choice, &stream)));
+    }
+    for (choice, file) in (0..).zip(FORMAT_1_RECORDS) {
+        seeds.push(seed(choice | IN_FORMAT_1, &file[FORMAT_1_MARK.len()..]));
+    }
+    seeds
 }

@@ -1,14 +1,12 @@
 //! `.arscribe/cache/`: the original's deflate streams and compiled nine-patches, which no encoder gives back exactly.
 
-use std::ops::Range;
-
-use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
+use foldhash::{HashMap, HashMapExt};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::record::{FileKey, Stored};
-use super::tree::{Sink, Tree};
+use super::tree::{Sink, Tree, read_whole};
 use crate::apk::Blob;
+use crate::binary::nine_patch;
 use crate::error::Result;
 use crate::{Diagnostic, Limits};
 
@@ -17,47 +15,53 @@ const DATA: &str = ".arscribe/cache/data";
 const READ_AT_ONCE: u64 = 32 << 20;
 
 /// What is kept for one file of the tree.
-#[derive(Default)]
 pub struct Cached {
+    pub key: FileKey,
     pub stream: Option<Blob>,
     pub nine_patch: Option<NinePatch>,
 }
 
+/// A compiled nine-patch, as the APK had it.
 pub struct NinePatch {
-    pub source_hash: u64,
-    pub compiled_hash: u64,
     pub compiled: Blob,
+    /// Of `compiled`.
+    pub hash: u64,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+/// What the data holds: for each file its stream, then its nine-patch.
+#[derive(Default)]
 pub struct Index {
-    /// In the order of their parts in the data.
-    files: Vec<(FileKey, Slot)>,
+    pub files: Vec<IndexedFile>,
     /// Only to tell damage by, and only of data that is read at once. Each part is checked when it is used.
-    data_hash: Option<u64>,
+    pub data_hash: Option<u64>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Slot {
-    stream_length: u64,
-    /// Its length, and the hashes of its source and of itself.
-    nine_patch: Option<(u64, [u8; 8], [u8; 8])>,
+pub struct IndexedFile {
+    pub key: FileKey,
+    pub stream_length: u64,
+    pub nine_patch: Option<IndexedNinePatch>,
 }
 
-impl Stored for Index {
-    const PATH: &str = ".arscribe/cache/index";
+#[derive(Clone, Copy)]
+pub struct IndexedNinePatch {
+    pub length: u64,
+    /// Only to tell damage by.
+    pub hash: u64,
 }
 
-pub fn save(files: Vec<(FileKey, Cached)>, sink: &dyn Sink) -> Result<()> {
+pub fn save(files: Vec<Cached>, sink: &dyn Sink) -> Result<()> {
     let (mut index, mut data) = (Index::default(), Vec::new());
-    for (key, Cached { stream, nine_patch }) in
-        files.into_iter().filter(|(_, it)| it.stream.is_some() || it.nine_patch.is_some())
-    {
-        let hashes = nine_patch
-            .as_ref()
-            .map(|it| (it.compiled.len(), it.source_hash.to_le_bytes(), it.compiled_hash.to_le_bytes()));
-        index.files.push((key, Slot { stream_length: stream.as_ref().map_or(0, Blob::len), nine_patch: hashes }));
-        data.extend(stream.into_iter().chain(nine_patch.map(|it| it.compiled)));
+    for Cached { key, stream, nine_patch } in files {
+        if stream.is_none() && nine_patch.is_none() {
+            continue;
+        }
+        index.files.push(IndexedFile {
+            key,
+            stream_length: stream.as_ref().map_or(0, Blob::len),
+            nine_patch: nine_patch.as_ref().map(|it| IndexedNinePatch { length: it.compiled.len(), hash: it.hash }),
+        });
+        data.extend(stream);
+        data.extend(nine_patch.map(|it| it.compiled));
     }
     let mut data = Blob::concat(data);
     if data.is_empty() {
@@ -65,7 +69,8 @@ pub fn save(files: Vec<(FileKey, Cached)>, sink: &dyn Sink) -> Result<()> {
     }
     if data.len() < READ_AT_ONCE {
         let bytes = data.bytes()?.into_owned();
-        (index.data_hash, data) = (Some(xxh3_64(&bytes)), bytes.into());
+        index.data_hash = Some(xxh3_64(&bytes));
+        data = bytes.into();
     }
     index.save(sink)?;
     sink.put(DATA, data)
@@ -74,51 +79,65 @@ pub fn save(files: Vec<(FileKey, Cached)>, sink: &dyn Sink) -> Result<()> {
 #[derive(Default)]
 pub struct Cache {
     data: Option<Blob>,
-    /// Each with where its parts start.
-    slots: HashMap<FileKey, (u64, Slot)>,
+    places: HashMap<FileKey, Place>,
+}
+
+/// Where in the data one file's parts are.
+struct Place {
+    start: u64,
+    stream_length: u64,
+    nine_patch: Option<IndexedNinePatch>,
 }
 
 impl Cache {
     pub fn load(tree: &Tree, limits: &Limits) -> Result<Self, Diagnostic> {
         let Some(index) = Index::load(tree, limits)? else { return Ok(Self::default()) };
+        let mut places = HashMap::with_capacity(index.files.len());
         let mut end = 0u64;
-        let place = |(key, slot): (FileKey, Slot)| {
-            let length = slot.stream_length.saturating_add(slot.nine_patch.map_or(0, |it| it.0));
-            let start = end;
-            end = end.saturating_add(length);
-            (key, (start, slot))
-        };
-        let slots = index.files.into_iter().map(place).collect();
-        let data = tree.files.get(DATA).filter(|data| data.len() == end).and_then(|data| match data.len() {
-            ..READ_AT_ONCE => data
-                .bytes()
-                .ok()
-                .filter(|bytes| Some(xxh3_64(bytes)) == index.data_hash)
-                .map(|it| it.into_owned().into()),
-            _ => Some(data.clone()),
-        });
-        match data {
-            Some(_) => Ok(Self { data, slots }),
+        for IndexedFile { key, stream_length, nine_patch } in index.files {
+            places.insert(key, Place { start: end, stream_length, nine_patch });
+            end = end.saturating_add(stream_length).saturating_add(nine_patch.map_or(0, |it| it.length));
+        }
+        match sound_data(tree, end, index.data_hash) {
+            Some(data) => Ok(Self { data: Some(data), places }),
             None => Err(Diagnostic::warning("this file is missing or damaged; building without it").in_file(DATA)),
         }
     }
 
-    fn part(&self, range: Range<u64>) -> Option<Blob> {
-        self.data.as_ref().filter(|_| !range.is_empty())?.slice(range).ok()
+    fn part(&self, start: u64, length: u64) -> Option<Blob> {
+        if length == 0 {
+            return None;
+        }
+        self.data.as_ref()?.slice(start..start + length).ok()
     }
 
     /// The original's stream for a file. The container uses it only if it inflates to what was freshly encoded.
     pub fn stream(&self, key: &FileKey) -> Option<Blob> {
-        let (start, slot) = self.slots.get(key)?;
-        self.part(*start..start + slot.stream_length)
+        let place = self.places.get(key)?;
+        self.part(place.start, place.stream_length)
     }
 
-    /// The nine-patch that a source with this hash was made from.
-    pub fn nine_patch(&self, key: &FileKey, source_hash: u64) -> Option<Blob> {
-        let (start, slot) = self.slots.get(key)?;
-        let (length, source, compiled) = slot.nine_patch?;
-        let start = start + slot.stream_length;
-        let is_intact = |blob: &Blob| blob.bytes().is_ok_and(|bytes| xxh3_64(&bytes).to_le_bytes() == compiled);
-        self.part(start..start + length).filter(|_| source == source_hash.to_le_bytes()).filter(is_intact)
+    /// The original's compiled nine-patch for a file, if it has the very pixels and regions of `source`, the visible
+    /// file. Both images are decoded to find that out, so nothing that the index says can overrule `source`.
+    pub fn nine_patch(&self, key: &FileKey, source: &[u8], limits: &Limits) -> Option<Blob> {
+        let place = self.places.get(key)?;
+        let indexed = place.nine_patch?;
+        let compiled = self.part(place.start + place.stream_length, indexed.length)?;
+        let bytes = read_whole(&compiled, limits).ok()?;
+        if xxh3_64(&bytes) != indexed.hash || !nine_patch::is_compiled_from(&bytes, source, limits) {
+            return None;
+        }
+        drop(bytes);
+        Some(compiled)
     }
+}
+
+/// The data, if it is what the index describes.
+fn sound_data(tree: &Tree, length: u64, hash: Option<u64>) -> Option<Blob> {
+    let data = tree.files.get(DATA).filter(|data| data.len() == length)?;
+    if length >= READ_AT_ONCE {
+        return Some(data.clone());
+    }
+    let bytes = data.bytes().ok()?;
+    if Some(xxh3_64(&bytes)) == hash { Some(bytes.into_owned().into()) } else { None }
 }

@@ -15,6 +15,8 @@ pub use self::build::{BuildOptions, BuildReport, build};
 pub(crate) use self::build::{Compiled, build_to, bytes_of};
 pub use self::decode::{DecodeOptions, DecodeReport, decode};
 pub(crate) use self::decode::{decode_in_memory, default_folder};
+#[cfg(test)]
+pub(crate) use self::record::Stored;
 pub(crate) use self::settings::Form;
 #[cfg(any(fuzzing, test))]
-pub(crate) use self::{record::MARK as RECORD_MARK, tree::Tree};
+pub(crate) use self::{record::FORMAT_1_MARK, record::MARK as RECORD_MARK, tree::Tree};

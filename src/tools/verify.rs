@@ -54,8 +54,12 @@ pub(crate) fn verify_file(path: &Path, options: &DecodeOptions) -> Result<Verifi
 
 fn round_trip(input: &Snapshot, options: &DecodeOptions) -> Result<Verification> {
     let (tree, mut report) = decode_in_memory(input, options)?;
-    let build_options =
-        BuildOptions { limits: options.limits, progress: options.progress.clone(), ..BuildOptions::default() };
+    let build_options = BuildOptions {
+        limits: options.limits,
+        progress: options.progress.clone(),
+        checks_nine_patch_compiler: true,
+        ..BuildOptions::default()
+    };
     let rebuilt = Compiled::of_tree(tree, &build_options)?.pack(&Signing::Keep)?.file;
     let differences = match input.blob().same_bytes(&rebuilt)? {
         true => Vec::new(),

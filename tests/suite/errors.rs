@@ -69,6 +69,6 @@ fn smali_and_a_newer_format_are_refused_with_what_to_do() {
     tree.write("smali/A.smali", ".class LA;");
     assert_says(&tree.build().expect_status(2).stderr, &["smali", "apktool d -s"]);
     tree.remove("smali");
-    tree.replace("arscribe.toml", "format = 1", "format = 2\nnovelty = 1");
-    assert_says(&tree.build().expect_status(2).stderr, &["format version 2", "newer arscribe"]);
+    tree.replace("arscribe.toml", "format = 2", "format = 3\nnovelty = 1");
+    assert_says(&tree.build().expect_status(2).stderr, &["format version 3", "newer arscribe"]);
 }

@@ -13,9 +13,10 @@ fn every_test_apk_comes_back_through_a_folder() {
 }
 
 #[test]
-fn a_tree_of_format_version_1_builds_its_original() {
+fn a_frozen_tree_of_each_format_builds_its_original() {
     let scratch = tempfile::tempdir().unwrap();
-    for tree in fs::read_dir(testdata("format-1")).unwrap().map(|entry| entry.unwrap().path()) {
+    let trees = ["format-1", "format-2"].into_iter().flat_map(|format| fs::read_dir(testdata(format)).unwrap());
+    for tree in trees.map(|entry| entry.unwrap().path()) {
         let output = scratch.path().join("out.apk");
         // The tree's own record of the original's SHA-256 is what this is measured against.
         let ran = arscribe!("build", tree, "-o", output).ok();
@@ -24,6 +25,9 @@ fn a_tree_of_format_version_1_builds_its_original() {
             "{}: {ran:?}",
             tree.display()
         );
+        // The recorded digests still match those that are computed now.
+        let report = arscribe::build(&tree, &output, &Default::default()).unwrap();
+        assert_eq!(report.changes, Some(Vec::new()), "{}", tree.display());
     }
 }
 

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use super::*;
 use crate::limits::Limits;
+use crate::project::Stored;
 use crate::test_support::{corpus, debian_framework, peer_file};
 
 pub(super) fn open(bytes: &[u8]) -> Archive {
@@ -54,8 +55,8 @@ fn assert_holds(bytes: &[u8], entries: &[NewEntry]) {
 
 /// Checks the exact round trip and one with an edit. Returns the serialised layout.
 fn assert_round_trips(archive: &Archive) -> Vec<u8> {
-    let record = postcard::to_stdvec(&archive.layout().unwrap()).unwrap();
-    let layout: ZipLayout = postcard::from_bytes(&record).unwrap();
+    let record = archive.layout().unwrap().encode().unwrap();
+    let layout = ZipLayout::decode(&record).unwrap();
     let mut entries = detached(archive);
     for entries in [entries.clone(), archive.entries().iter().map(Entry::to_new_entry).collect()] {
         let plan = Plan::new(entries, Some(&layout)).unwrap();

@@ -151,15 +151,20 @@ fn the_layout_holds_no_content() {
 
 /// Trees on people's disks hold records like this one.
 #[test]
-fn the_serialised_layout_never_changes() {
+fn a_stored_layout_of_each_format_stays_readable() {
     let [crc, ..] = stored("", b"1").sizes;
     let first =
         Raw { flags: 8, local_sizes: Some([0; 3]), after: words(&[0x0807_4b50, crc, 1, 1]), ..stored("a", b"1") };
     let second = Raw { local_sizes: Some([0, 0, 7]), before: vec![8], extra: vec![0], ..stored("b/", b"") };
-    let record = assert_round_trips(&open(&zip_of(&[first, second], b"c")));
-    let expected = "AgJiLwAAAZQGFAAAgMABoXgBgICQjQgBAAEhAAEAAQgAAWG33/OeCAEBlAYUCACAwAGheAGAgJCNCAABIQIAAAACAQAAAB\
+    let archive = open(&zip_of(&[first, second], b"c"));
+    assert_round_trips(&archive);
+    let format_1 = "AgJiLwAAAZQGFAAAgMABoXgBgICQjQgBAAEhAAEAAQgAAWG33/OeCAEBlAYUCACAwAGheAGAgJCNCAABIQIAAAACAQAAAB\
                     ZQSwUGAAAAAAIAAgBiAAAAUgAAAAEAAWMAAUYHlqeni+eipav8AQA=";
-    assert_eq!(base64::Engine::encode(&base64::prelude::BASE64_STANDARD, record), expected);
+    let format_2 = "ioKJYmIvAAD1ihkDFBQAABlgABk8IQEagaQAAEEAQSEAQQBBCECJYWEag9zvtwH1ihkDFBQIABlgABk8IQEagaQAAEBBIQ\
+                    JAQECCAQBAQFZQSwUGAAAAAAIAAgBiAAAAUgAAAAEAQWNAgYIYRgcb/FaVFnFp05aA";
+    let bytes = |text| base64::Engine::decode(&base64::prelude::BASE64_STANDARD, text).unwrap();
+    assert_eq!(ZipLayout::decode_format_1(&bytes(format_1)), archive.layout().ok());
+    assert_eq!(ZipLayout::decode(&bytes(format_2)), archive.layout().ok());
 }
 
 #[test]
@@ -235,8 +240,8 @@ proptest! {
     #[test]
     fn a_damaged_layout_changes_no_meaning(mutations in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..3)) {
         let archive = open(&odd_archive());
-        let record = mutated(postcard::to_stdvec(&archive.layout().unwrap()).unwrap(), &mutations);
-        if let Ok(layout) = postcard::from_bytes::<ZipLayout>(&record) {
+        let record = mutated(archive.layout().unwrap().encode().unwrap(), &mutations);
+        if let Some(layout) = ZipLayout::decode(&record) {
             let entries = detached(&archive);
             let plan = Plan::new(entries.clone(), Some(&layout)).unwrap();
             if plan.is_exact() {
@@ -254,7 +259,9 @@ fn a_forged_layout_is_not_replayed() {
     let forged = open(&zip_of(&[stored("b", b"1"), stored("a", b"2")], b"")).layout().unwrap();
     let mut layout = forged.clone();
     (layout.entries[0].name, layout.entries[1].name) = ("b".into(), "a".into());
-    layout.patches = vec![(30, b'b'), (31, b'a'), (47, b'a'), (48, b'b')];
+    layout.patches = [(30, b'b'), (31, b'a'), (47, b'a'), (48, b'b')]
+        .map(|(distance, byte)| layout::Patch { distance, byte })
+        .into();
     let data = [b"2", b"1"].map(|bytes| layout::Data::new(bytes.to_vec().into()).unwrap());
     assert!(forged.replay(&data).is_some() && layout.patched_skeleton(&data).is_some());
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::fields::{self, REST, Role};
+use super::fields::{self, FieldKind, REST};
 use super::{NAME_LENGTH, Parts, Scope, Shape, text_at};
 use crate::binary::chunk::{Chunk, ChunkType};
 use crate::config::Config;
@@ -16,9 +16,13 @@ impl<'a> Scope<'a> {
         let rest = self.file.get(offset..end).filter(|rest| rest.len() >= Chunk::MIN_SIZE)?;
         let (kind, header_size) = (ChunkType(self.number(offset, 2) as u16), self.number(offset + 2, 2));
         let size = self.number(offset + 4, 4);
-        let bytes = rest.get(..size).filter(|_| size >= Chunk::MIN_SIZE).unwrap_or(rest);
+        // Zeros are padding.
+        if kind.0 == 0 && size == 0 {
+            return None;
+        }
+        let bytes = if (Chunk::MIN_SIZE..=rest.len()).contains(&size) { &rest[..size] } else { rest };
         let header_size = header_size.clamp(Chunk::MIN_SIZE, bytes.len());
-        (kind.0 != 0 || size != 0).then_some(Chunk { kind, offset, header_size, bytes })
+        Some(Chunk { kind, offset, header_size, bytes })
     }
 
     pub(super) fn has_chunks_in(&self, chunk: &Chunk) -> bool {
@@ -122,7 +126,7 @@ impl<'a> Parts<'a> {
             ChunkType::START_ELEMENT => self.element(body),
             ChunkType::END_ELEMENT => _ = self.fields(body, &[fields::NAME]),
             ChunkType::TEXT => _ = self.fields(body, &[fields::TEXT, fields::VALUE]),
-            _ => _ = self.field(body, ("body", REST, Role::Content)),
+            _ => _ = self.field(body, ("body", REST, FieldKind::Content)),
         }
     }
 }

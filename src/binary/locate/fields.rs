@@ -1,11 +1,11 @@
 //! The fields of each structure, under the names that `ResourceTypes.h` gives them.
 
-use self::Role::{Bookkeeping, Content, Data, Key, Text};
+use self::FieldKind::{Bookkeeping, Content, Data, Key, Text};
 use crate::binary::chunk::ChunkType;
 
 /// Why a field may differ between two files.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum FieldKind {
     /// It says something of its own.
     Content,
     /// A size, a count, an offset or padding, which follows from what is around it.
@@ -14,12 +14,12 @@ pub enum Role {
     Text,
     /// An index into the package's pool of entry names.
     Key,
-    /// A value's 32 bits, which are a [`Role::Text`] if the type byte before them says so.
+    /// A value's 32 bits, which are a [`FieldKind::Text`] if the type byte before them says so.
     Data,
 }
 
-/// A name, a width in bytes, and a role.
-pub type Field = (&'static str, usize, Role);
+/// A name, a width in bytes, and a kind.
+pub type Field = (&'static str, usize, FieldKind);
 pub type Fields = &'static [Field];
 
 /// The width of a field that takes whatever is left.

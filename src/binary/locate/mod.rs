@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::rc::Rc;
 
-pub use self::fields::Role;
+pub use self::fields::FieldKind;
 use self::fields::{Field, Fields};
 use super::ValueType;
 use super::chunk::{Chunk, ChunkType};
@@ -38,7 +38,7 @@ enum Shape<'a> {
     String { is_utf8: bool },
     Style,
     Record(&'static [Fields]),
-    Field(Role),
+    Field(FieldKind),
 }
 
 /// What the chunks around a part say about it.
@@ -66,7 +66,7 @@ pub fn locate(file: &[u8], offset: usize) -> Option<Place<'_>> {
     let (mut path, mut part) = (String::new(), Part::file(file));
     loop {
         part = part.children().into_iter().find(|child| child.range.contains(&offset))?;
-        if part.role().is_some() {
+        if part.field_kind().is_some() {
             return Some(Place { path, field: part });
         }
         path = part.path_below(&path);
@@ -98,21 +98,21 @@ impl<'a> Part<'a> {
     }
 
     /// `None` unless this is a field.
-    pub fn role(&self) -> Option<Role> {
-        let Shape::Field(role) = self.shape else { return None };
+    pub fn field_kind(&self) -> Option<FieldKind> {
+        let Shape::Field(kind) = self.shape else { return None };
         let is_string = || self.scope.number(self.range.start - 1, 1) == usize::from(ValueType::STRING.bits());
-        Some(match role {
-            Role::Data if is_string() => Role::Text,
-            Role::Data => Role::Content,
-            role => role,
+        Some(match kind {
+            FieldKind::Data if is_string() => FieldKind::Text,
+            FieldKind::Data => FieldKind::Content,
+            kind => kind,
         })
     }
 
     /// For a field that is an index: the pool, and the string there unless it is very long.
     pub fn indexed(&self) -> Option<(&'a [u8], String)> {
-        let pool = match self.role()? {
-            Role::Text => self.scope.strings,
-            Role::Key => self.scope.keys,
+        let pool = match self.field_kind()? {
+            FieldKind::Text => self.scope.strings,
+            FieldKind::Key => self.scope.keys,
             _ => None,
         };
         Some((pool?.bytes, text_at(pool, self.scope.number(self.range.start, self.range.len()))?))
@@ -191,8 +191,8 @@ impl<'a> Parts<'a> {
         end
     }
 
-    fn field(&mut self, start: usize, (name, width, role): Field) -> usize {
-        self.add(name, start, width, Shape::Field(role))
+    fn field(&mut self, start: usize, (name, width, kind): Field) -> usize {
+        self.add(name, start, width, Shape::Field(kind))
     }
 
     fn fields(&mut self, start: usize, fields: &[Fields]) -> usize {
@@ -217,9 +217,9 @@ impl<'a> Parts<'a> {
     fn fill(&mut self, start: usize, end: usize) {
         if let Some(gap) = self.scope.file.get(start..end) {
             let is_padding = gap.len() < 4 && gap.iter().all(|&byte| byte == 0);
-            let (name, role) =
-                if is_padding { ("padding", Role::Bookkeeping) } else { ("unused bytes", Role::Content) };
-            self.field(start, (name, gap.len(), role));
+            let (name, kind) =
+                if is_padding { ("padding", FieldKind::Bookkeeping) } else { ("unused bytes", FieldKind::Content) };
+            self.field(start, (name, gap.len(), kind));
         } else if let Some(last) = self.found.last_mut() {
             last.range.end = end;
         }

@@ -1,10 +1,10 @@
 //! What is inside chunks: strings, styles, entries and attributes.
 
-use super::fields::{self, Fields, REST, Role};
+use super::fields::{self, FieldKind, Fields, REST};
 use super::{Parts, Scope, Shape, text_at};
 use crate::binary::chunk::{Chunk, NO_INDEX};
 use crate::binary::pool::UTF8_FLAG;
-use crate::binary::table::type_chunk::{ENTRY_COMPACT, ENTRY_COMPLEX, Slots};
+use crate::binary::table::type_chunk::{ENTRY_COMPACT, ENTRY_COMPLEX, EntryOffset, OffsetTable};
 
 impl Parts<'_> {
     /// Records of one size, up to the end. `name` is given each one's number and offset.
@@ -29,7 +29,7 @@ impl Parts<'_> {
             ("string", "string offsets", "stringCount", "stringsStart", string),
             ("style", "style offsets", "styleCount", "stylesStart", Shape::Style),
         ] {
-            let end = self.field(table, (offsets, header(count).saturating_mul(4), Role::Bookkeeping));
+            let end = self.field(table, (offsets, header(count).saturating_mul(4), FieldKind::Bookkeeping));
             let data = chunk.offset.saturating_add(header(start));
             for (index, slot) in (table..end).step_by(4).enumerate() {
                 let at = data.saturating_add(scope.number(slot, 4));
@@ -45,9 +45,9 @@ impl Parts<'_> {
 
     pub(super) fn string(&mut self, is_utf8: bool) {
         let [length, text, terminator] = string_widths(&self.scope, self.within.start, is_utf8);
-        let at = self.field(self.within.start, ("length", length, Role::Bookkeeping));
-        let at = self.field(at, ("text", text, Role::Content));
-        self.field(at, ("terminator", terminator, Role::Content));
+        let at = self.field(self.within.start, ("length", length, FieldKind::Bookkeeping));
+        let at = self.field(at, ("text", text, FieldKind::Content));
+        self.field(at, ("terminator", terminator, FieldKind::Content));
     }
 
     pub(super) fn style(&mut self) {
@@ -55,15 +55,16 @@ impl Parts<'_> {
         while at < self.within.end && self.scope.number(at, 4) as u32 != NO_INDEX {
             at = self.add(format!("span {}", self.scope.string_at(at)), at, 12, Shape::Record(&[fields::SPAN]));
         }
-        self.field(at, ("end mark", REST, Role::Bookkeeping));
+        self.field(at, ("end mark", REST, FieldKind::Bookkeeping));
     }
 
     pub(super) fn entries(&mut self, chunk: &Chunk) {
         let scope = self.scope.clone();
         let header = |name| scope.header_field(chunk, name);
-        let slots = Slots::read(chunk.body(), header("entryCount") as u32, header("flags") as u8).unwrap_or_default();
-        self.field(chunk.offset + chunk.header_size, ("entry offsets", slots.size, Role::Bookkeeping));
-        for (index, offset) in slots.present {
+        let offsets =
+            OffsetTable::read(chunk.body(), header("entryCount") as u32, header("flags") as u8).unwrap_or_default();
+        self.field(chunk.offset + chunk.header_size, ("entry offsets", offsets.size, FieldKind::Bookkeeping));
+        for EntryOffset { index, offset } in offsets.present {
             let at = chunk.offset.saturating_add(header("entriesStart")).saturating_add(offset as usize);
             if at < self.within.end {
                 let is_compact = scope.number(at + 2, 2) as u16 & ENTRY_COMPACT != 0;

@@ -45,7 +45,10 @@ pub(super) fn beyond_plain_color(png: &[u8]) -> Option<&'static str> {
     if has_16_bits(png) {
         return Some("16 bits a channel");
     }
-    (!has(chunk::sRGB) && [chunk::iCCP, chunk::gAMA, chunk::cHRM].into_iter().any(has)).then_some("a colour profile")
+    if !has(chunk::sRGB) && [chunk::iCCP, chunk::gAMA, chunk::cHRM].into_iter().any(has) {
+        return Some("a colour profile");
+    }
+    None
 }
 
 pub(super) fn read(png: &[u8]) -> Result<Regions> {

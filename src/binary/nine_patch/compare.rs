@@ -2,8 +2,8 @@
 
 use png::chunk;
 
+use super::chunks;
 use super::image::{Image, Pixel, alpha};
-use super::{chunks, is_compiled};
 use crate::limits::Limits;
 
 /// The first way in which two PNGs differ, as a phrase. `None` if they draw the same.
@@ -18,10 +18,14 @@ pub(crate) fn picture_difference(a: &[u8], b: &[u8], limits: &Limits) -> Option<
     if let Some(most) = pixels.map(|(old, new)| distance(*old, *new)).max().filter(|most| *most > 0) {
         return Some(format!("pixels differ by up to {most} in 255"));
     }
-    let regions = |png| is_compiled(png).then(|| chunks::read(png).map_err(|_| chunks::find(png, chunks::PATCH)));
+    // Regions that can't be read are compared as bytes. A PNG that is no nine-patch has neither.
+    let regions = |png| chunks::read(png).map_err(|_| chunks::find(png, chunks::PATCH));
     let profile = |png| {
-        let is_stated = chunks::find(png, chunk::sRGB).is_none();
-        [chunk::iCCP, chunk::gAMA, chunk::cHRM].map(|kind| chunks::find(png, kind).filter(|_| is_stated))
+        // An sRGB chunk overrules the others.
+        if chunks::find(png, chunk::sRGB).is_some() {
+            return [None; 3];
+        }
+        [chunk::iCCP, chunk::gAMA, chunk::cHRM].map(|kind| chunks::find(png, kind))
     };
     // Neither later frames nor the low bits of 16 were decoded.
     let has_more = |png| chunks::find(png, chunk::acTL).is_some() || chunks::has_16_bits(png);

@@ -95,6 +95,12 @@ impl Image {
         Self { width, height, pixels: rows.concat() }
     }
 
+    /// Whether this is `inner` with one pixel added on every side.
+    pub fn frames(&self, inner: &Self) -> bool {
+        (self.width, self.height) == (inner.width + 2, inner.height + 2)
+            && (0..inner.height).all(|y| self.row(y + 1)[1..=inner.width] == *inner.row(y))
+    }
+
     pub fn row(&self, y: usize) -> &[Pixel] {
         &self.pixels[y * self.width..][..self.width]
     }

@@ -42,6 +42,16 @@ pub(crate) fn compile(source: &[u8], limits: &Limits) -> Result<Vec<u8>> {
     image.encode(&chunks::write(&regions, &hints::region_colors(&image, &regions), &hints::outline(&image)))
 }
 
+/// Whether `compiled` has exactly the pixels inside the border of `source`, and the regions that the border marks.
+///
+/// This decodes both images and encodes none, so it is cheaper than [`compile`].
+pub(crate) fn is_compiled_from(compiled: &[u8], source: &[u8], limits: &Limits) -> bool {
+    let (Ok(regions), Ok(source)) = (chunks::read(compiled), Image::decode(source, limits)) else { return false };
+    chunks::beyond_plain_color(compiled).is_none()
+        && border::read(&source).is_ok_and(|marked| marked == regions)
+        && Image::decode(compiled, limits).is_ok_and(|image| source.frames(&image))
+}
+
 /// All that a border says. Positions are in pixels of the image inside it.
 #[derive(Debug, PartialEq, Eq)]
 struct Regions {

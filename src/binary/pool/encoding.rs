@@ -1,6 +1,6 @@
 //! One string of a pool: its lengths, its characters and its terminator.
 
-use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
 use crate::binary::chunk::{Put, Reader};
 use crate::error::{Result, bail};
@@ -9,7 +9,7 @@ use crate::lossless::{self, Unit};
 /// The largest length that a UTF-8 pool can state.
 const MAX_UTF8_LENGTH: usize = 0x7fff;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Encoding {
     /// UTF-8, but with a character above U+FFFF as two three-byte surrogates. This is what aapt2 writes.
     #[default]
@@ -20,17 +20,20 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    /// Appends the string at `reader` to `text`, and returns how many bytes it took. A pool's flags don't tell the two
-    /// kinds of UTF-8 apart, so `self` is corrected when a string does.
-    pub(super) fn read(&mut self, mut reader: Reader, text: &mut String) -> Result<usize> {
+    pub const ALL: [Self; 3] = [Self::Utf8, Self::StandardUtf8, Self::Utf16];
+
+    /// Appends the string at `reader` to `text`, and returns where in the file its characters are. A pool's flags don't
+    /// tell the two kinds of UTF-8 apart, so `self` is corrected when a string does.
+    pub(super) fn read(&mut self, mut reader: Reader, text: &mut String) -> Result<Range<usize>> {
         if *self == Self::Utf16 {
             let length = match reader.u16("its length")? {
                 short @ ..0x8000 => u32::from(short),
                 high => u32::from(high & 0x7fff) << 16 | u32::from(reader.u16("its length")?),
             };
+            let start = reader.offset();
             let units = reader.items(length, "its text")?;
             lossless::push_utf16(text, units.iter().map(|unit| u16::from_le_bytes(*unit)));
-            return Ok(2 * units.len());
+            return Ok(start..reader.offset());
         }
         read_utf8_length(&mut reader)?;
         let stated = read_utf8_length(&mut reader)?;
@@ -39,6 +42,7 @@ impl Encoding {
         let Some(length) = candidates.find(|&length| reader.rest()[length] == 0) else {
             bail!(Malformed, "its text at offset {:#x} has no terminator after {stated} bytes", reader.offset());
         };
+        let start = reader.offset();
         let bytes = reader.bytes(length, "its text")?;
         if *self == Self::Utf8 && memchr::memchr2(0xf0, 0xf3, bytes).is_some() {
             *self = Self::StandardUtf8;
@@ -47,7 +51,7 @@ impl Encoding {
             Some(valid) if lossless::is_plain(&valid) => text.push_str(&valid),
             _ => push_ill_formed(text, bytes),
         }
-        Ok(length)
+        Ok(start..reader.offset())
     }
 
     pub(super) fn write(self, out: &mut Vec<u8>, text: &str) {
@@ -70,6 +74,14 @@ impl Encoding {
             out.extend_from_slice(&bytes);
         }
         out.push(0);
+    }
+
+    /// The bytes of a text's characters, without the lengths before them and the terminator after.
+    pub fn characters(self, text: &str) -> Vec<u8> {
+        match self {
+            Self::Utf16 => lossless::to_utf16(text).flat_map(u16::to_le_bytes).collect(),
+            Self::Utf8 | Self::StandardUtf8 => self.to_utf8(text),
+        }
     }
 
     /// The bytes that a UTF-8 pool of this kind holds for a text.

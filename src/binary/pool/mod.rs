@@ -1,13 +1,16 @@
 //! `ResStringPool`: the chunk, and the order of its strings.
 
+mod arrange;
 mod encoding;
 mod order;
 
-use foldhash::HashMap;
-use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
+use foldhash::HashMap;
+
+pub use self::arrange::Use;
 pub use self::encoding::Encoding;
-pub use self::order::{PoolOrder, Site, Use};
+pub use self::order::{ListedString, Listing, PoolOrder, Site, UnusedString, UnusedText, UsedIndex};
 use super::chunk::{Budget, Chunk, ChunkType, NO_INDEX, OpenChunk, Put, Reader};
 use super::{ResId, Span, StringId, Strings};
 use crate::error::{Context, Result, bail};
@@ -17,7 +20,7 @@ const STRINGS_START: usize = 20;
 const STYLES_START: usize = 24;
 
 /// How a pool stores its strings.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct PoolForm {
     pub encoding: Encoding,
     /// Two indices with one text have one offset, as aapt arranges.
@@ -58,16 +61,51 @@ impl<'a> Item<'a> {
     }
 }
 
+/// One result of [`Pool::locate_strings`].
+pub struct LocatedString {
+    pub index: u32,
+    pub text: String,
+    /// The offsets in the file of its characters, without its lengths and its terminator.
+    pub characters: Range<usize>,
+}
+
+/// `ResStringPool_header`.
+struct PoolHeader {
+    string_count: u32,
+    style_count: u32,
+    encoding: Encoding,
+    strings_start: u32,
+    styles_start: u32,
+}
+
+impl PoolHeader {
+    fn read(chunk: &Chunk) -> Result<Self> {
+        let mut header = chunk.header();
+        Ok(Self {
+            string_count: header.u32("stringCount")?,
+            style_count: header.u32("styleCount")?,
+            encoding: if header.u32("flags")? & UTF8_FLAG == 0 { Encoding::Utf16 } else { Encoding::Utf8 },
+            strings_start: header.u32("stringsStart")?,
+            styles_start: header.u32("stylesStart")?,
+        })
+    }
+}
+
+/// A cursor at the string that is `offset` bytes into a pool's string data.
+#[inline]
+fn string_at(data: Reader, offset: u32, encoding: Encoding) -> Result<Reader> {
+    // Android counts in whole units, so it rounds an odd offset into UTF-16 data down.
+    let offset = if encoding == Encoding::Utf16 { offset & !1 } else { offset };
+    data.ahead(offset as usize, "its offset")
+}
+
 impl Pool {
     pub fn read(chunk: &Chunk, budget: &mut Budget) -> Result<Self> {
         Self::read_parts(chunk, budget).within(chunk)
     }
 
     fn read_parts(chunk: &Chunk, budget: &mut Budget) -> Result<Self> {
-        let mut header = chunk.header();
-        let (string_count, style_count) = (header.u32("stringCount")?, header.u32("styleCount")?);
-        let is_utf8 = header.u32("flags")? & UTF8_FLAG != 0;
-        let (strings_start, styles_start) = (header.u32("stringsStart")?, header.u32("stylesStart")?);
+        let PoolHeader { string_count, style_count, encoding, strings_start, styles_start } = PoolHeader::read(chunk)?;
         let mut body = chunk.body();
         let offsets = body.u32s(string_count, "the string offsets")?;
         budget.spend(offsets.len().saturating_mul(Budget::ITEM))?;
@@ -75,7 +113,7 @@ impl Pool {
         let style_offsets = body.u32s(style_count.min((body.rest().len() / 4) as u32), "the style offsets")?;
 
         let mut pool = Self { style_count: style_count.min(string_count), ..Self::default() };
-        pool.form.encoding = if is_utf8 { Encoding::Utf8 } else { Encoding::Utf16 };
+        pool.form.encoding = encoding;
         if string_count == 0 {
             return Ok(pool);
         }
@@ -85,14 +123,12 @@ impl Pool {
         for offset in offsets {
             pool.form.shares_text |= Some(offset) <= furthest;
             furthest = furthest.max(Some(offset));
-            let mut outcome = Ok(0);
+            let mut outcome = Ok(0..0);
             let id = pool.strings.push_with(|text| {
-                // Android counts in whole units.
-                let string = data.ahead(if is_utf8 { offset } else { offset & !1 } as usize, "its offset");
-                outcome = string.and_then(|string| pool.form.encoding.read(string, text));
+                outcome = string_at(data, offset, encoding).and_then(|string| pool.form.encoding.read(string, text));
             });
             match outcome {
-                Ok(scanned) => budget.spend(scanned)?,
+                Ok(characters) => budget.spend(characters.len())?,
                 Err(error) => {
                     // The search for a terminator strides through all the data.
                     budget.spend(Budget::NODE + data.rest().len() / 0x8000)?;
@@ -114,7 +150,11 @@ impl Pool {
 
     fn read_style(&mut self, id: StringId, mut style: Reader, budget: &mut Budget) -> Result<()> {
         let (mut spans, mut tags) = (Vec::new(), Vec::new());
-        while let Some(tag) = Some(style.u32("a span")?).filter(|&tag| tag != NO_INDEX) {
+        loop {
+            let tag = style.u32("a span")?;
+            if tag == NO_INDEX {
+                break;
+            }
             let tag = self.checked(tag).within_with(|| format!("span at offset {:#x}", style.offset() - 4))?;
             budget.spend(size_of::<Span>() + self.strings.text(tag).len())?;
             let (first, last) = (style.u32("firstChar")?, style.u32("lastChar")?);
@@ -128,13 +168,44 @@ impl Pool {
 
     /// One string of a pool that may be damaged elsewhere. `None` if it is unreadable or takes over `length` bytes.
     pub fn peek(chunk: &Chunk, index: usize, length: usize) -> Option<String> {
-        let field = |reader: Reader, at: usize| reader.ahead(at, "").ok()?.u32("").ok();
-        let [count, flags, start] = [8, 16, STRINGS_START].map(|at| field(chunk.whole(), at));
-        let offset = field(chunk.body(), index.checked_mul(4).filter(|_| Some(index as u32) < count)?)?;
-        let string = chunk.bytes.get((start? as usize).checked_add(offset as usize)?..)?;
-        let mut encoding = if flags? & UTF8_FLAG == 0 { Encoding::Utf16 } else { Encoding::Utf8 };
+        let mut header = PoolHeader::read(chunk).ok()?;
+        if index >= header.string_count as usize {
+            return None;
+        }
+        let offset = chunk.body().ahead(index.checked_mul(4)?, "").ok()?.u32("").ok()?;
+        let string = chunk.bytes.get((header.strings_start as usize).checked_add(offset as usize)?..)?;
         let mut text = String::new();
-        encoding.read(Reader::new(&string[..string.len().min(length)]), &mut text).ok().map(|_| text)
+        header.encoding.read(Reader::new(&string[..string.len().min(length)]), &mut text).ok()?;
+        Some(text)
+    }
+
+    /// Where in the file each readable string of a pool is, in the file's order. Of two that overlap, only the first.
+    pub fn locate_strings(chunk: &Chunk) -> Result<Vec<LocatedString>> {
+        /// To find that a string has no terminator takes a search of all the data.
+        const MOST_UNREADABLE: usize = 1000;
+        let mut header = PoolHeader::read(chunk)?;
+        let data = chunk.whole().ahead(header.strings_start as usize, "stringsStart")?;
+        let offsets = chunk.body().u32s(header.string_count, "the string offsets")?;
+        let mut by_offset: Vec<(u32, u32)> = offsets.zip(0..).collect();
+        by_offset.sort_unstable();
+
+        let (mut strings, mut end, mut unreadable) = (Vec::new(), 0, 0);
+        for (offset, index) in by_offset {
+            let Ok(string) = string_at(data, offset, header.encoding) else { break };
+            if string.offset() < end {
+                continue;
+            }
+            let mut text = String::new();
+            match header.encoding.read(string, &mut text) {
+                Ok(characters) => {
+                    end = characters.end;
+                    strings.push(LocatedString { index, text, characters });
+                }
+                Err(_) if unreadable < MOST_UNREADABLE => unreadable += 1,
+                Err(_) => break,
+            }
+        }
+        Ok(strings)
     }
 
     /// The id for an index found in the file.
@@ -208,7 +279,7 @@ fn write_styles(out: &mut Vec<u8>, items: &[Item], style_count: usize, offsets: 
     let styled = &items[..style_count];
     let mut tags: HashMap<&str, u32> =
         styled.iter().flat_map(|item| item.spans).map(|span| (span.tag.as_str(), NO_INDEX)).collect();
-    // The first string with that text, but one without spans of its own if there is such a one.
+    // A span names its tag by index: the first string with that text, preferably one that has no spans itself.
     for plain_only in [false, true] {
         for (index, item) in items.iter().enumerate().rev().filter(|(_, item)| !plain_only || item.spans.is_empty()) {
             if let Some(tag) = tags.get_mut(item.text) {

@@ -22,13 +22,20 @@ const DRAWABLE_ATTRIBUTES: [u32; 6] = [0x0101_0054, 0x0101_00d4, 0x0101_00fb, 0x
 
 pub const FIX: &str = "give the colour another value, such as #00ffffff in place of #00000000";
 
+/// A colour resource, and the drawable that it has one cache key with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Collision {
+    pub color: ResId,
+    pub drawable: ResId,
+}
+
 pub fn applies_to(min_sdk: u16) -> bool {
     min_sdk < SEPARATE_CACHES
 }
 
-/// Sorted (colour, drawable) pairs for an app with this `minSdkVersion`. The table must be as it was read, since its
+/// The collisions, sorted, of an app with this `minSdkVersion`. The table must be as it was read, since its
 /// string ids are taken for pool indices.
-pub fn find(table: &Table, min_sdk: u16) -> Vec<(ResId, ResId)> {
+pub fn find(table: &Table, min_sdk: u16) -> Vec<Collision> {
     if !applies_to(min_sdk) {
         return Vec::new();
     }
@@ -47,13 +54,13 @@ pub fn find(table: &Table, min_sdk: u16) -> Vec<(ResId, ResId)> {
         };
         let styled = items.iter().filter(|item| DRAWABLE_ATTRIBUTES.contains(&item.key.bits())).map(|item| item.value);
         let colors = single.into_iter().chain(styled).filter(|value| value.kind.is_color());
-        pairs.extend(colors.filter_map(|color| Some((id, *drawables.get(&color.data)?))));
+        pairs.extend(colors.filter_map(|color| Some(Collision { color: id, drawable: *drawables.get(&color.data)? })));
     }
     pairs.into_iter().collect()
 }
 
 /// A warning for each collision in an encoded table, other than the `known` ones. They depend on the pool's order.
-pub fn warnings(bytes: &[u8], min_sdk: u16, known: &[(ResId, ResId)]) -> Result<Vec<Diagnostic>> {
+pub fn warnings(bytes: &[u8], min_sdk: u16, known: &[Collision]) -> Result<Vec<Diagnostic>> {
     if !applies_to(min_sdk) {
         return Ok(Vec::new());
     }
@@ -64,7 +71,7 @@ pub fn warnings(bytes: &[u8], min_sdk: u16, known: &[(ResId, ResId)]) -> Result<
 }
 
 /// What is wrong with a pair that [`find`] gave. [`FIX`] says what to do.
-pub fn message(table: &Table, (color, drawable): (ResId, ResId)) -> String {
+pub fn message(table: &Table, Collision { color, drawable }: Collision) -> String {
     format!(
         "the colour of {} equals the index of {} in the value pool, so before API {SEPARATE_CACHES} they share a key in \
          the drawable cache",

@@ -1,9 +1,4 @@
 //! The choices behind a table's bytes that carry no meaning.
-//!
-//! Trees keep these types serialised with postcard, which goes by position: the order of fields and of variants is part
-//! of the tree format.
-
-use serde::{Deserialize, Serialize};
 
 use super::Variant;
 use crate::binary::Flaws;
@@ -11,30 +6,30 @@ use crate::binary::chunk::UnknownChunk;
 use crate::binary::pool::{Encoding, PoolForm, PoolOrder};
 use crate::binary::residue::Residue;
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct TableLayout {
-    pub(super) value_form: PoolForm,
-    pub(super) value_order: PoolOrder,
+    pub value_form: PoolForm,
+    pub value_order: PoolOrder,
     /// What follows the value pool.
-    pub(super) parts: Vec<TablePart>,
+    pub parts: Vec<TablePart>,
     /// Each variant once, for [`TypeLayout::variant`] to index.
-    pub(super) variants: Vec<Variant>,
-    pub(super) packages: Vec<PackageLayout>,
-    pub(super) residue: Option<Residue>,
-    #[serde(skip)]
+    pub variants: Vec<Variant>,
+    pub packages: Vec<PackageLayout>,
+    pub residue: Option<Residue>,
+    /// Only for reporting: trees do not keep these.
     pub flaws: Flaws,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) enum TablePart {
+#[derive(Debug, Clone, PartialEq)]
+pub enum TablePart {
     /// The next package.
     Package,
     FlagList,
     Unknown(UnknownChunk),
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct PackageLayout {
+#[derive(Debug, Clone, PartialEq)]
+pub struct PackageLayout {
     /// The header has 288 bytes, not the 284 of the time before `typeIdOffset`.
     pub has_type_id_offset: bool,
     /// `lastPublicType` and `lastPublicKey` hold the sizes of the pools (aapt), not 0 (aapt2).
@@ -44,14 +39,14 @@ pub(super) struct PackageLayout {
     pub type_form: PoolForm,
     pub type_name_count: u32,
     /// Names at pool indices that no type has, unless they are aapt2's `?N`.
-    pub spare_type_names: Vec<(u32, String)>,
+    pub spare_type_names: Vec<SpareTypeName>,
     pub key_form: PoolForm,
     pub key_order: PoolOrder,
     pub parts: Vec<PackagePart>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) enum PackagePart {
+#[derive(Debug, Clone, PartialEq)]
+pub enum PackagePart {
     Spec(SpecLayout),
     Type(TypeLayout),
     Libraries,
@@ -61,27 +56,27 @@ pub(super) enum PackagePart {
     Unknown(UnknownChunk),
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct SpecLayout {
+#[derive(Debug, Clone, PartialEq)]
+pub struct SpecLayout {
     pub type_id: u8,
     /// Flags of entries that have no value, and flags that lack a dimension because the compiler didn't know of it.
     pub odd_flags: Vec<OddSpecFlags>,
 }
 
-/// Applies only while the flags would otherwise be `predicted`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(super) struct OddSpecFlags {
-    /// From the previous odd entry.
+/// An entry whose spec flags were `actual` where its values call for `predicted`. Ignored once an edit changes that.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct OddSpecFlags {
+    /// Its entry number, less that of the previous one in the list.
     pub distance: u16,
     pub predicted: u32,
     pub actual: u32,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct TypeLayout {
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct TypeLayout {
     pub type_id: u8,
     pub variant: u32,
-    /// Such a chunk is written although no value calls for it.
+    /// The chunk had no entries. It is written all the same.
     pub was_empty: bool,
     pub form: TypeForm,
     /// The config's bytes, where they hold a script that was only computed.
@@ -89,14 +84,34 @@ pub(super) struct TypeLayout {
     /// The length of a dense offset table that is not as long as the type's spec.
     pub slot_count: Option<u32>,
     /// Entries whose flags differ from the prediction by other bits than `form.flag_changes`.
-    pub odd_flags: Vec<(u16, u16)>,
+    pub odd_flags: Vec<OddEntryFlags>,
     /// Entries that have the offset of an earlier, equal entry.
-    pub shared_entries: Vec<(u16, u16)>,
+    pub shared_entries: Vec<SharedEntry>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct SpareTypeName {
+    pub index: u32,
+    pub name: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct OddEntryFlags {
+    pub entry: u16,
+    /// The bits in which its flags differ from the prediction.
+    pub changes: u16,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct SharedEntry {
+    pub entry: u16,
+    /// The earlier entry whose bytes it uses.
+    pub owner: u16,
 }
 
 /// What a new chunk takes over from its neighbours.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(super) struct TypeForm {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct TypeForm {
     pub config_size: u16,
     pub offsets: Offsets,
     pub is_compact: bool,
@@ -104,8 +119,8 @@ pub(super) struct TypeForm {
     pub flag_changes: u16,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(super) enum Offsets {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Offsets {
     Dense32,
     Dense16,
     Sparse,

@@ -2,7 +2,7 @@
 
 pub mod collisions;
 mod extras;
-mod layout;
+pub mod layout;
 mod model;
 mod plan;
 mod read;
@@ -17,7 +17,7 @@ pub use self::extras::{Library, Overlayable, Policy, StagedAlias};
 pub use self::layout::TableLayout;
 pub use self::model::{Bag, BagItem, Body, Entry, FeatureFlag, Group, Package, Resource, Table, Type, Variant};
 use super::Flaws;
-use super::pool::{Item, PoolOrder, Site};
+use super::pool::{Item, PoolOrder, UsedIndex};
 use super::residue::Residue;
 use crate::Limits;
 use crate::error::Result;
@@ -26,7 +26,7 @@ use crate::error::Result;
 pub struct UnfinishedLayout {
     layout: TableLayout,
     /// Each use of the value pool, by site.
-    uses: Vec<(Site, u32)>,
+    uses: Vec<UsedIndex>,
     style_count: u32,
 }
 
@@ -35,13 +35,14 @@ impl UnfinishedLayout {
         &self.layout.flaws
     }
 
-    /// All that a table which is going to be edited needs. `table` is the one that this came with, still unedited.
+    /// The layout for a table that is going to be edited, to which no residue would apply. `table` must be the one that
+    /// was read with this, still unedited.
     pub fn without_residue(self, table: &Table) -> TableLayout {
         let items: Vec<Item> = table.strings.ids().map(|id| Item::of(&table.strings, id)).collect();
         TableLayout { value_order: PoolOrder::record(&items, self.style_count, &self.uses, &[]), ..self.layout }
     }
 
-    /// `table` and `bytes` are those that this came with.
+    /// The whole layout. `table` must be the one that was read with this, from `bytes`.
     pub fn finish(self, table: &Table, bytes: &[u8], limits: &Limits) -> Result<TableLayout> {
         let layout = self.without_residue(table);
         Ok(TableLayout { residue: Residue::between(&write::write(table, &layout, limits)?, bytes), ..layout })
@@ -71,7 +72,7 @@ impl Table {
         self.write_within(layout, &Limits { max_resource_size: u64::from(u32::MAX), ..Limits::default() })
     }
 
-    /// The same for a table or a layout whose size no reader has vouched for.
+    /// The same, but fails if the result is over `limits`. For a table or a layout that comes from a tree.
     pub fn write_within(&self, layout: &TableLayout, limits: &Limits) -> Result<Vec<u8>> {
         let rewrite = |original: &[u8]| write::write(&Self::read(original, limits).ok()?, layout, limits).ok();
         Ok(Residue::restore(layout.residue.as_ref(), write::write(self, layout, limits)?, rewrite))

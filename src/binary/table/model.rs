@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Library, Overlayable, StagedAlias};
 use crate::binary::{ResId, Strings, Value};
 use crate::config::{Config, Dimensions};
@@ -62,9 +60,8 @@ pub struct Group {
 }
 
 /// When a group's values apply.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Variant {
-    #[serde(with = "crate::config::as_bytes")]
     pub config: Config,
     pub flag: Option<FeatureFlag>,
     /// From 0. Above that when a type has one configuration twice, in which case the earlier value wins.
@@ -72,7 +69,7 @@ pub struct Variant {
 }
 
 /// A condition that the device checks when it loads the table.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FeatureFlag {
     pub name: String,
     pub is_negated: bool,

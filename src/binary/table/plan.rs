@@ -9,6 +9,7 @@ use super::type_chunk::ENTRY_WEAK;
 use super::{Entry, Overlayable, Package, Type, Variant};
 use crate::binary::StringId;
 use crate::binary::chunk::UnknownChunk;
+use crate::binary::pool::Site;
 
 pub(super) enum Planned<'a> {
     Spec(&'a Type, &'a [OddSpecFlags]),
@@ -28,21 +29,26 @@ pub(super) struct PlannedType<'a> {
     pub number: u32,
 }
 
-/// The site of each string value in a chunk. A string's span tags follow it, numbered from 1 in the last place.
-pub(super) fn value_sites(chunk: u32, entries: &[Entry]) -> impl Iterator<Item = ([u32; 4], StringId)> {
+/// The site of each string value in a chunk.
+pub(super) fn value_sites(chunk: u32, entries: &[Entry]) -> impl Iterator<Item = (Site, StringId)> {
     entries.iter().flat_map(move |entry| {
-        let values = (0..).zip(entry.body.values());
-        values.filter_map(move |(item, value)| Some(([chunk, entry.index.into(), item, 0], value.as_string()?)))
+        let site = move |item| Site { outer: chunk, inner: entry.index.into(), item, part: 0 };
+        (0..).zip(entry.body.values()).filter_map(move |(item, value)| Some((site(item), value.as_string()?)))
     })
 }
 
-/// The site of a chunk's feature flag name, after all its entries.
-pub(super) fn flag_site(chunk: u32) -> [u32; 4] {
-    [chunk, 0x1_0000, 0, 0]
+/// The sites of the tags of a string's spans, in order.
+pub(super) fn tag_sites(string: Site) -> impl Iterator<Item = Site> {
+    (1..).map(move |part| Site { part, ..string })
 }
 
-pub(super) fn key_site(type_id: u8, entry: u16) -> [u32; 4] {
-    [type_id.into(), entry.into(), 0, 0]
+/// The site of a chunk's feature flag name, after all its entries.
+pub(super) fn flag_site(chunk: u32) -> Site {
+    Site { outer: chunk, inner: 0x1_0000, item: 0, part: 0 }
+}
+
+pub(super) fn key_site(type_id: u8, entry: u16) -> Site {
+    Site { outer: type_id.into(), inner: entry.into(), item: 0, part: 0 }
 }
 
 /// Numbers type chunks across all packages.
@@ -51,8 +57,11 @@ pub(super) struct ChunkNumbers {
     pub next_new: u32,
 }
 
-/// Sorts chunks: after the recorded part with this number (from 1), then in the order of adding.
+/// Where a chunk goes. Recorded chunks count up from 1, and a new chunk has the rank of the one that it follows.
 type Rank = usize;
+
+/// The entries of each group that has no chunk yet, by type id and variant.
+type Unplaced<'a> = HashMap<(u8, &'a Variant), &'a [Entry]>;
 
 pub(super) fn plan<'a>(
     package: &'a Package,
@@ -61,7 +70,7 @@ pub(super) fn plan<'a>(
     numbers: &mut ChunkNumbers,
 ) -> Vec<Planned<'a>> {
     let groups = package.types.iter().flat_map(|kind| kind.groups.iter().map(move |group| (kind.id, group)));
-    let mut unplaced: HashMap<(u8, &Variant), &[Entry]> = groups
+    let mut unplaced: Unplaced = groups
         .filter(|(_, group)| !group.entries.is_empty())
         .map(|(id, group)| ((id, &group.variant), &group.entries[..]))
         .collect();
@@ -72,36 +81,35 @@ pub(super) fn plan<'a>(
 
     for (rank, part) in (1..).zip(&layout.parts) {
         let chunk = match part {
-            PackagePart::Spec(spec) => {
-                let first = spec_ranks[usize::from(spec.type_id)].is_none();
-                let kind = package.type_by_id(spec.type_id).filter(|_| first);
-                spec_ranks[usize::from(spec.type_id)].get_or_insert(rank);
-                kind.map(|kind| Planned::Spec(kind, &spec.odd_flags))
+            PackagePart::Spec(spec) if spec_ranks[usize::from(spec.type_id)].is_none() => {
+                spec_ranks[usize::from(spec.type_id)] = Some(rank);
+                package.type_by_id(spec.type_id).map(|kind| Planned::Spec(kind, &spec.odd_flags))
             }
             PackagePart::Type(recorded) => {
                 let number = numbers.next_recorded;
                 numbers.next_recorded += 1;
                 // Android refuses a type chunk before its spec, so without one the group is placed anew.
-                let kind =
-                    package.type_by_id(recorded.type_id).filter(|kind| spec_ranks[usize::from(kind.id)].is_some());
-                kind.zip(variants.get(recorded.variant as usize)).and_then(|(kind, variant)| {
-                    // Of two chunks for one configuration the first wins, so they can't change places.
-                    let earlier = variant.copy.checked_sub(1).map(|copy| Variant { copy, ..variant.clone() });
-                    if earlier.is_some_and(|earlier| unplaced.contains_key(&(kind.id, &earlier))) {
-                        return None;
-                    }
-                    let entries = if recorded.was_empty { &[] } else { unplaced.remove(&(kind.id, variant))? };
-                    Some(Planned::Type(PlannedType { kind, variant, entries, layout: Cow::Borrowed(recorded), number }))
-                })
+                if spec_ranks[usize::from(recorded.type_id)].is_none() {
+                    continue;
+                }
+                plan_recorded_type(package, recorded, variants, number, &mut unplaced).map(Planned::Type)
             }
-            PackagePart::Libraries => (!std::mem::replace(&mut has_libraries, true)).then_some(Planned::Libraries),
+            PackagePart::Libraries if !has_libraries => {
+                has_libraries = true;
+                Some(Planned::Libraries)
+            }
+            PackagePart::StagedAliases if !has_aliases => {
+                has_aliases = true;
+                Some(Planned::StagedAliases)
+            }
+            // Each of these is written once, however often the layout has it.
+            PackagePart::Spec(_) | PackagePart::Libraries | PackagePart::StagedAliases => None,
             PackagePart::Overlayable => overlayables.next().map(Planned::Overlayable),
-            PackagePart::StagedAliases => {
-                (!std::mem::replace(&mut has_aliases, true)).then_some(Planned::StagedAliases)
-            }
             PackagePart::Unknown(chunk) => Some(Planned::Unknown(chunk)),
         };
-        planned.extend(chunk.map(|chunk| (rank, chunk)));
+        if let Some(chunk) = chunk {
+            planned.push((rank, chunk));
+        }
     }
     // A chunk that was empty takes the values that its configuration has gained.
     for (_, chunk) in &mut planned {
@@ -114,12 +122,37 @@ pub(super) fn plan<'a>(
 
     let mut added = plan_new(package, &planned, &spec_ranks, unplaced, numbers);
     let end = layout.parts.len() + 1;
-    added.extend((!has_libraries && !package.libraries.is_empty()).then_some((end, Planned::Libraries)));
+    if !has_libraries && !package.libraries.is_empty() {
+        added.push((end, Planned::Libraries));
+    }
     added.extend(overlayables.map(|overlayable| (end, Planned::Overlayable(overlayable))));
-    added.extend((!has_aliases && !package.staged_aliases.is_empty()).then_some((end, Planned::StagedAliases)));
+    if !has_aliases && !package.staged_aliases.is_empty() {
+        added.push((end, Planned::StagedAliases));
+    }
     planned.append(&mut added);
     planned.sort_by_key(|(rank, _)| *rank);
     planned.into_iter().map(|(_, chunk)| chunk).collect()
+}
+
+/// A recorded type chunk with the entries that it has now, or `None` if it is no longer to be written there.
+fn plan_recorded_type<'a>(
+    package: &'a Package,
+    recorded: &'a TypeLayout,
+    variants: &'a [Variant],
+    number: u32,
+    unplaced: &mut Unplaced<'a>,
+) -> Option<PlannedType<'a>> {
+    let kind = package.type_by_id(recorded.type_id)?;
+    let variant = variants.get(recorded.variant as usize)?;
+    // Of two chunks for one configuration the first wins, so they can't change places.
+    if variant.copy > 0 {
+        let earlier = Variant { copy: variant.copy - 1, ..variant.clone() };
+        if unplaced.contains_key(&(kind.id, &earlier)) {
+            return None;
+        }
+    }
+    let entries = if recorded.was_empty { &[] } else { unplaced.remove(&(kind.id, variant))? };
+    Some(PlannedType { kind, variant, entries, layout: Cow::Borrowed(recorded), number })
 }
 
 /// The specs and groups that the layout doesn't know, each after the recorded chunk that aapt2 would have it follow.
@@ -127,7 +160,7 @@ fn plan_new<'a>(
     package: &'a Package,
     recorded: &[(Rank, Planned<'a>)],
     spec_ranks: &[Option<Rank>; 256],
-    unplaced: HashMap<(u8, &'a Variant), &'a [Entry]>,
+    unplaced: Unplaced<'a>,
     numbers: &mut ChunkNumbers,
 ) -> Vec<(Rank, Planned<'a>)> {
     let order = |a: &Variant, b: &Variant| a.flag.cmp(&b.flag).then(a.config.android_cmp(&b.config)).then(a.cmp(b));

@@ -4,16 +4,16 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 
 use super::extras::PACKAGE_NAME_UNITS;
-use super::layout::{PackageLayout, PackagePart, TableLayout, TablePart, placeholder_type_name};
-use super::plan::{flag_site, key_site, value_sites};
+use super::layout::{PackageLayout, PackagePart, SpareTypeName, TableLayout, TablePart, placeholder_type_name};
+use super::plan::{flag_site, key_site, tag_sites, value_sites};
 use super::spec_chunk::{SpecChunk, read_spec};
-use super::type_chunk::{TypeChunk, read_type};
+use super::type_chunk::{EntryHeader, TypeChunk, read_type};
 use super::{
     FeatureFlag, Group, Library, Overlayable, Package, Resource, StagedAlias, Table, Type, UnfinishedLayout, Variant,
 };
 use crate::Limits;
 use crate::binary::chunk::{Budget, Chunk, ChunkType, Reader, UnknownChunk};
-use crate::binary::pool::{Pool, PoolOrder, Site};
+use crate::binary::pool::{Pool, PoolOrder, UsedIndex};
 use crate::binary::{Flaws, ResId, StringId};
 use crate::error::{Context, Result, bail, error};
 
@@ -24,7 +24,7 @@ pub(super) struct Reading {
     layout: TableLayout,
     variants: IndexSet<Variant>,
     /// Each use of the value pool, by site.
-    uses: Vec<(Site, u32)>,
+    uses: Vec<UsedIndex>,
     /// The type chunks so far, which is how sites number them.
     chunk_count: u32,
     budget: Budget,
@@ -96,6 +96,12 @@ struct PackageChunks {
     specs: Vec<SpecChunk>,
     types: Vec<(TypeChunk, Option<FeatureFlag>)>,
     parts: Vec<Part>,
+}
+
+/// The feature flag that the type chunks inside a flagged chunk depend on.
+struct FlaggedHeader {
+    name: StringId,
+    is_negated: bool,
 }
 
 /// The layouts of specs and type chunks are known only when the whole package has been read.
@@ -171,7 +177,8 @@ impl Reading {
                 let is_negated = header.u8("flag_negated")? != 0;
                 for inner in child.children(&mut self.budget, &mut self.layout.flaws)? {
                     if inner.kind == ChunkType::TYPE {
-                        self.read_group(&inner, Some((name, is_negated)), package, chunks).within(inner)?;
+                        self.read_group(&inner, Some(FlaggedHeader { name, is_negated }), package, chunks)
+                            .within(inner)?;
                     }
                 }
             }
@@ -202,7 +209,7 @@ impl Reading {
     fn read_group(
         &mut self,
         chunk: &Chunk,
-        flag: Option<(StringId, bool)>,
+        flag: Option<FlaggedHeader>,
         package: &mut Package,
         chunks: &mut PackageChunks,
     ) -> Result<()> {
@@ -213,17 +220,18 @@ impl Reading {
         let number = self.chunk_count;
         self.chunk_count += 1;
         for (site, string) in value_sites(number, &read.entries) {
-            self.uses.push((Site(site), string.0));
-            let tags = (1..).zip(self.values.tags(string));
-            self.uses.extend(tags.map(|(span, tag)| (Site([site[0], site[1], site[2], span]), tag.0)));
+            self.uses.push(UsedIndex { site, index: string.0 });
+            for (tag, site) in self.values.tags(string).iter().zip(tag_sites(site)) {
+                self.uses.push(UsedIndex { site, index: tag.0 });
+            }
         }
-        if let Some((name, _)) = flag {
+        let mut feature_flag = None;
+        if let Some(FlaggedHeader { name, is_negated }) = flag {
             self.budget.spend(self.values.cost(name))?;
-            self.uses.push((Site(flag_site(number)), name.0));
+            self.uses.push(UsedIndex { site: flag_site(number), index: name.0 });
+            feature_flag = Some(FeatureFlag { name: self.values.strings.text(name).to_owned(), is_negated });
         }
-        let flag =
-            flag.map(|(name, is_negated)| FeatureFlag { name: self.values.strings.text(name).to_owned(), is_negated });
-        chunks.types.push((read, flag));
+        chunks.types.push((read, feature_flag));
         chunks.parts.push(Part::NextType);
         Ok(())
     }
@@ -239,7 +247,7 @@ impl Reading {
         Ok(package.type_or_insert(id, name.unwrap_or_default()))
     }
 
-    /// A sparse entry with a high number costs four bytes to state, and a row for every number below it to hold.
+    /// Makes room for `count` resources. That counts against the limit, since one sparse entry can call for 65,536.
     fn grow(&mut self, kind: &mut Type, count: usize) -> Result<()> {
         self.budget.spend(count.saturating_sub(kind.resources.len()) * size_of::<Resource>())?;
         kind.resources.resize_with(count.max(kind.resources.len()), Resource::default);
@@ -252,9 +260,9 @@ impl Reading {
         let mut copies = HashMap::default();
         for (read, flag) in &mut chunks.types {
             let kind = package.type_or_insert(read.layout.type_id, "");
-            for (entry, (key, _)) in read.entries.iter().zip(&read.headers) {
+            for (entry, EntryHeader { key, .. }) in read.entries.iter().zip(&read.headers) {
                 kind.resources[usize::from(entry.index)].name.get_or_insert_with(|| {
-                    key_uses.extend(key.map(|key| (Site(key_site(kind.id, entry.index)), key.0)));
+                    key_uses.extend(key.map(|key| UsedIndex { site: key_site(kind.id, entry.index), index: key.0 }));
                     key.map_or("", |key| chunks.keys.strings.text(key)).to_owned()
                 });
             }
@@ -290,7 +298,7 @@ impl Reading {
             let name = chunks.type_names.strings.text(StringId(index));
             let id = u8::try_from(index + 1 + u32::from(package.type_id_offset)).ok();
             if id.and_then(|id| package.type_by_id(id)).is_none() && name != placeholder_type_name(index) {
-                layout.spare_type_names.push((index, name.to_owned()));
+                layout.spare_type_names.push(SpareTypeName { index, name: name.to_owned() });
             }
         }
     }

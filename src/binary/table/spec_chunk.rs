@@ -28,7 +28,7 @@ pub(super) fn read_spec(chunk: &Chunk) -> Result<SpecChunk> {
 impl SpecChunk {
     /// Moves what the flags mean into a type whose groups are complete, and returns the rest.
     pub fn apply_to(&self, kind: &mut Type) -> SpecLayout {
-        kind.counted = (self.flags.len() < kind.resources.len()).then_some(self.flags.len() as u32);
+        kind.counted = if self.flags.len() < kind.resources.len() { Some(self.flags.len() as u32) } else { None };
         let shown = kind.dimensions_of_values();
         let (mut odd_flags, mut last) = (Vec::new(), 0);
         for (((index, resource), shown), &actual) in (0..=u16::MAX).zip(&mut kind.resources).zip(shown).zip(&self.flags)
@@ -40,11 +40,8 @@ impl SpecChunk {
             }
             let predicted = spec_flags(resource, shown);
             if predicted != actual {
-                odd_flags.push(OddSpecFlags {
-                    distance: index - std::mem::replace(&mut last, index),
-                    predicted,
-                    actual,
-                });
+                odd_flags.push(OddSpecFlags { distance: index - last, predicted, actual });
+                last = index;
             }
         }
         SpecLayout { type_id: self.type_id, odd_flags }
@@ -67,7 +64,8 @@ pub(super) fn write_spec(out: &mut Vec<u8>, kind: &Type, chunk_count: u16, odd_f
     for odd in odd_flags {
         index += usize::from(odd.distance);
         if flags.get(index) == Some(&odd.predicted) {
-            // Of a resource's flags, a compiler can only have missed a dimension that its values show.
+            // The record must not change what a resource means. All that it may do is clear the bit of a dimension that
+            // the values differ in, as a compiler that didn't know of that dimension did.
             let resource = &kind.resources[index];
             let optional = shown[index].bits() & !resource.also_varies.bits();
             let visible = if resource.name.is_some() { !optional } else { 0 };

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::spec_chunk::read_spec;
-use super::type_chunk::{ENTRY_COMPACT, ENTRY_COMPLEX, ENTRY_PUBLIC, Slots, TYPE_SPARSE};
+use super::type_chunk::{ENTRY_COMPACT, ENTRY_COMPLEX, ENTRY_PUBLIC, EntryOffset, OffsetTable, TYPE_SPARSE};
 use crate::Limits;
 use crate::binary::chunk::{Budget, Chunk, ChunkType, Reader};
 use crate::binary::pool::{Encoding, Pool};
@@ -40,7 +40,8 @@ impl StoredGroup {
 pub struct StoredEntry {
     pub is_public: bool,
     /// The `size` and `res0` of a single value.
-    pub value_header: (u16, u8),
+    pub value_size: u16,
+    pub value_res0: u8,
 }
 
 impl Stored {
@@ -79,17 +80,19 @@ fn read_package(package: &Chunk) -> Result<HashMap<u8, StoredType>> {
 fn read_group(chunk: &Chunk) -> Result<StoredGroup> {
     let mut header = chunk.header();
     let [_, flags, _, _] = header.array("id")?;
-    let (slots, start) = (Slots::read(chunk.body(), header.u32("entryCount")?, flags)?, header.u32("entriesStart")?);
-    let read = |&(_, offset): &(u16, u32)| {
+    let (slots, start) =
+        (OffsetTable::read(chunk.body(), header.u32("entryCount")?, flags)?, header.u32("entriesStart")?);
+    let read = |&EntryOffset { offset, .. }: &EntryOffset| {
         let entry = chunk.whole().ahead(start as usize, "entriesStart")?.ahead(offset as usize, "an entry's offset")?;
         let mut header = entry;
         let (size, flags) = (header.u16("an entry's size")?, header.u16("an entry's flags")?);
-        let mut value_header = (8, 0);
+        let mut stored = StoredEntry { is_public: flags & ENTRY_PUBLIC != 0, value_size: 8, value_res0: 0 };
         if flags & (ENTRY_COMPACT | ENTRY_COMPLEX) == 0 {
             let mut value = entry.ahead(size.into(), "an entry's size")?;
-            value_header = (value.u16("a value's size")?, value.u8("res0")?);
+            stored.value_size = value.u16("a value's size")?;
+            stored.value_res0 = value.u8("res0")?;
         }
-        Ok(StoredEntry { is_public: flags & ENTRY_PUBLIC != 0, value_header })
+        Ok(stored)
     };
     Ok(StoredGroup { flags, entries: slots.present.iter().map(read).collect::<Result<_>>()? })
 }

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::layout::{Offsets, TypeForm, TypeLayout};
+use super::layout::{OddEntryFlags, Offsets, SharedEntry, TypeForm, TypeLayout};
 use super::{Bag, BagItem, Body, Entry, Resource, Type};
 use crate::binary::chunk::{Budget, Chunk, ChunkType, NO_INDEX, OpenChunk, Put, Reader};
 use crate::binary::pool::Pool;
@@ -29,10 +29,31 @@ const ENTRY_MEANINGFUL: u16 = ENTRY_COMPLEX | ENTRY_COMPACT | ENTRY_USES_FEATURE
 pub(super) struct TypeChunk {
     pub config: Config,
     pub entries: Vec<Entry>,
-    /// For each entry, the index of its name if it has one, and the flags that carry no meaning.
-    pub headers: Vec<(Option<StringId>, u16)>,
+    /// One for each of `entries`.
+    pub headers: Vec<EntryHeader>,
     /// Complete but for what depends on other chunks.
     pub layout: TypeLayout,
+}
+
+pub(super) struct EntryHeader {
+    /// The entry's name in the key pool, unless that is unreadable.
+    pub key: Option<StringId>,
+    /// Only those that carry no meaning.
+    pub flags: u16,
+}
+
+/// Where an entry is, in bytes from the chunk's `entriesStart`.
+#[derive(Clone, Copy)]
+pub struct EntryOffset {
+    pub index: u16,
+    pub offset: u32,
+}
+
+/// An entry with its `key` and `flags` fields, as the file has them.
+struct RawEntry {
+    entry: Entry,
+    key: u32,
+    flags: u16,
 }
 
 pub(super) fn read_type(
@@ -53,8 +74,8 @@ pub(super) fn read_type(
     let mut layout = TypeLayout {
         type_id,
         form: TypeForm { config_size: config_size as u16, offsets, is_compact: false, flag_changes: 0 },
-        config_body: (!is_canonical).then(|| config_body.to_vec()),
-        slot_count: (offsets != Offsets::Sparse).then_some(count),
+        config_body: if is_canonical { None } else { Some(config_body.to_vec()) },
+        slot_count: if offsets == Offsets::Sparse { None } else { Some(count) },
         ..TypeLayout::default()
     };
 
@@ -63,9 +84,9 @@ pub(super) fn read_type(
     budget.spend(stated.len() * Budget::ITEM)?;
     let mut slots = Vec::with_capacity(stated.len());
     let (mut entries, mut headers) = (Vec::with_capacity(stated.len()), Vec::with_capacity(stated.len()));
-    for (index, offset) in stated {
+    for EntryOffset { index, offset } in stated {
         let place = || format!("entry {index:#06x}");
-        let (entry, key, flags) = match read_entry(data, offset, index, budget) {
+        let RawEntry { entry, key, flags } = match read_entry(data, offset, index, budget) {
             Err(flaw) if !flaw.is_limit() => {
                 flaws.note(format_args!("{chunk}: {}: {flaw}", place()));
                 continue;
@@ -79,14 +100,18 @@ pub(super) fn read_type(
         let key = keys.checked(key).map_err(|flaw| flaws.note(format_args!("{chunk}: {}: its name: {flaw}", place())));
         budget.spend(key.map_or(0, |key| keys.cost(key)))?;
         layout.form.is_compact |= flags & ENTRY_COMPACT != 0;
-        slots.push((index, offset));
+        slots.push(EntryOffset { index, offset });
         entries.push(entry);
-        headers.push((key.ok(), flags & !ENTRY_MEANINGFUL));
+        headers.push(EntryHeader { key: key.ok(), flags: flags & !ENTRY_MEANINGFUL });
     }
-    if !slots.is_sorted_by(|a, b| a.1 < b.1) {
+    if !slots.is_sorted_by(|a, b| a.offset < b.offset) {
         let mut first_at = HashMap::default();
-        let owners = slots.iter().map(|&(index, offset)| (index, *first_at.entry(offset).or_insert(index)));
-        layout.shared_entries = owners.filter(|(index, owner)| index != owner).collect();
+        for EntryOffset { index, offset } in slots {
+            let owner = *first_at.entry(offset).or_insert(index);
+            if owner != index {
+                layout.shared_entries.push(SharedEntry { entry: index, owner });
+            }
+        }
     }
     layout.was_empty = entries.is_empty();
     Ok(TypeChunk { config, entries, headers, layout })
@@ -102,14 +127,14 @@ fn offsets_of(flags: u8) -> Offsets {
 
 /// A type chunk's table of offsets.
 #[derive(Default)]
-pub struct Slots {
+pub struct OffsetTable {
     /// In bytes.
     pub size: usize,
-    /// Entry numbers and offsets.
-    pub present: Vec<(u16, u32)>,
+    /// By entry number.
+    pub present: Vec<EntryOffset>,
 }
 
-impl Slots {
+impl OffsetTable {
     pub fn read(body: Reader, count: u32, flags: u8) -> Result<Self> {
         let offsets = offsets_of(flags);
         let present = read_offsets(body, count, offsets)?;
@@ -125,7 +150,7 @@ pub(super) fn check_entry_count(count: u32) -> Result<()> {
 }
 
 /// The entry number and byte offset of each entry that is present, by number.
-fn read_offsets(mut body: Reader, count: u32, offsets: Offsets) -> Result<Vec<(u16, u32)>> {
+fn read_offsets(mut body: Reader, count: u32, offsets: Offsets) -> Result<Vec<EntryOffset>> {
     check_entry_count(count)?;
     let field = "the entry offsets";
     let words = |low: u8, high: u8| 4 * u32::from(u16::from_le_bytes([low, high]));
@@ -136,29 +161,35 @@ fn read_offsets(mut body: Reader, count: u32, offsets: Offsets) -> Result<Vec<(u
             const RUN: usize = 8;
             for (run, offsets) in body.items::<4>(count, field)?.chunks(RUN).enumerate() {
                 if offsets.as_flattened() != [0xff; 4 * RUN] {
-                    let numbered =
-                        (RUN * run..).zip(offsets).map(|(index, at)| (index as u16, u32::from_le_bytes(*at)));
-                    slots.extend(numbered.filter(|slot| slot.1 != NO_INDEX));
+                    let numbered = (RUN * run..)
+                        .zip(offsets)
+                        .map(|(index, at)| EntryOffset { index: index as u16, offset: u32::from_le_bytes(*at) });
+                    slots.extend(numbered.filter(|slot| slot.offset != NO_INDEX));
                 }
             }
         }
         Offsets::Dense16 => {
             let present =
                 (0..=u16::MAX).zip(body.items(count, field)?).filter(|(_, at)| **at != NO_OFFSET16.to_le_bytes());
-            slots.extend(present.map(|(index, &[low, high])| (index, words(low, high))));
+            slots.extend(present.map(|(index, &[low, high])| EntryOffset { index, offset: words(low, high) }));
         }
         Offsets::Sparse => {
             let pairs = body.items(count, field)?.iter();
-            slots.extend(pairs.map(|&[a, b, low, high]| (u16::from_le_bytes([a, b]), words(low, high))));
-            slots.sort_by_key(|slot| slot.0);
-            slots.dedup_by_key(|slot| slot.0);
+            slots.extend(
+                pairs.map(|&[a, b, low, high]| EntryOffset {
+                    index: u16::from_le_bytes([a, b]),
+                    offset: words(low, high),
+                }),
+            );
+            slots.sort_by_key(|slot| slot.index);
+            slots.dedup_by_key(|slot| slot.index);
         }
     }
     Ok(slots)
 }
 
-/// An entry, the index of its name, and its flags. Where this fails, Android finds no entry.
-fn read_entry(data: Reader, offset: u32, index: u16, budget: &mut Budget) -> Result<(Entry, u32, u16)> {
+/// Where this fails, Android finds no entry.
+fn read_entry(data: Reader, offset: u32, index: u16, budget: &mut Budget) -> Result<RawEntry> {
     let at = data.ahead(offset as usize, "its offset")?;
     if !offset.is_multiple_of(4) {
         bail!(Malformed, "its offset {:#x} is not a multiple of four", at.offset());
@@ -168,7 +199,7 @@ fn read_entry(data: Reader, offset: u32, index: u16, budget: &mut Budget) -> Res
     let entry = |body| Entry { index, uses_feature_flags: flags & ENTRY_USES_FEATURE_FLAGS != 0, body };
     if flags & ENTRY_COMPACT != 0 {
         let value = Value::new(ValueType::from_bits((flags >> 8) as u8), key);
-        return Ok((entry(Body::Value(value)), size.into(), flags & 0xff));
+        return Ok(RawEntry { entry: entry(Body::Value(value)), key: size.into(), flags: flags & 0xff });
     }
     let mut rest = at.ahead(size.into(), "its size")?;
     let least_size = if flags & ENTRY_COMPLEX == 0 { 8 } else { 16 };
@@ -179,7 +210,7 @@ fn read_entry(data: Reader, offset: u32, index: u16, budget: &mut Budget) -> Res
         if size < 16 && rest.peek().u16("its value")? < 8 {
             bail!(Malformed, "its value's size is too small");
         }
-        return Ok((entry(Body::Value(Value::read(&mut rest)?)), key, flags));
+        return Ok(RawEntry { entry: entry(Body::Value(Value::read(&mut rest)?)), key, flags });
     }
     let (parent, count) = (ResId::from_bits(reader.u32("its parent")?), reader.u32("its count")?);
     budget.spend(rest.peek().items::<12>(count, "its items")?.len().saturating_mul(Budget::ITEM))?;
@@ -187,20 +218,21 @@ fn read_entry(data: Reader, offset: u32, index: u16, budget: &mut Budget) -> Res
     for _ in 0..count {
         items.push(BagItem { key: ResId::from_bits(rest.u32("a key")?), value: Value::read(&mut rest)? });
     }
-    Ok((entry(Body::Bag(Box::new(Bag { parent, items }))), key, flags))
+    Ok(RawEntry { entry: entry(Body::Bag(Box::new(Bag { parent, items }))), key, flags })
 }
 
 impl TypeChunk {
     /// Completes the layout, now that the type's resources are known.
     pub fn compare_with(&mut self, entries: &[Entry], resources: &[Resource]) {
-        let changes = || {
-            let flags = entries.iter().zip(&self.headers);
-            flags
-                .map(|(entry, (_, flags))| (entry.index, flags ^ predicted_flags(&resources[usize::from(entry.index)])))
+        let against_prediction = || {
+            entries.iter().zip(&self.headers).map(|(entry, header)| OddEntryFlags {
+                entry: entry.index,
+                changes: header.flags ^ predicted_flags(&resources[usize::from(entry.index)]),
+            })
         };
-        let weak = changes().filter(|(_, change)| *change == ENTRY_WEAK).count();
+        let weak = against_prediction().filter(|flags| flags.changes == ENTRY_WEAK).count();
         let usual = if 2 * weak > entries.len() { ENTRY_WEAK } else { 0 };
-        self.layout.odd_flags = changes().filter(|(_, change)| *change != usual).collect();
+        self.layout.odd_flags = against_prediction().filter(|flags| flags.changes != usual).collect();
         self.layout.form.flag_changes = usual;
         self.layout.slot_count.take_if(|count| *count as usize == resources.len());
     }
@@ -227,9 +259,9 @@ pub(super) fn write_type(
     next_string: &mut impl FnMut(StringId) -> u32,
 ) -> Result<()> {
     let (data, slots) = write_entries(contents, layout, next_string);
-    let fits_16_bits = slots.iter().all(|slot| slot.1 / 4 < u32::from(NO_OFFSET16));
+    let fits_16_bits = slots.iter().all(|slot| slot.offset / 4 < u32::from(NO_OFFSET16));
     let offsets = if fits_16_bits { layout.form.offsets } else { Offsets::Dense32 };
-    let needed = slots.last().map_or(0, |slot| usize::from(slot.0) + 1);
+    let needed = slots.last().map_or(0, |slot| usize::from(slot.index) + 1);
     let stated = layout.slot_count.filter(|count| *count < MAX_ENTRIES);
     let dense_count = stated.map_or(contents.kind.resources.len(), |count| count as usize).max(needed);
     let (flags, count, width) = match offsets {
@@ -246,7 +278,7 @@ pub(super) fn write_type(
     chunk.end_header(out);
     let table = out.len();
     out.resize(table + count * width, 0xff);
-    for (position, &(index, offset)) in slots.iter().enumerate() {
+    for (position, &EntryOffset { index, offset }) in slots.iter().enumerate() {
         let index = usize::from(index);
         match offsets {
             Offsets::Dense32 => out.set_u32(table + 4 * index, offset),
@@ -287,16 +319,15 @@ fn write_entries(
     contents: &TypeContents,
     layout: &TypeLayout,
     next_string: &mut impl FnMut(StringId) -> u32,
-) -> (Vec<u8>, Vec<(u16, u32)>) {
-    let recorded =
-        |pairs: &[(u16, u16)], index| pairs.binary_search_by_key(&index, |pair| pair.0).ok().map(|at| pairs[at].1);
+) -> (Vec<u8>, Vec<EntryOffset>) {
     let mut pooled =
         |value: Value| value.as_string().map_or(value, |id| Value::new(ValueType::STRING, next_string(id)));
     let mut data = Vec::with_capacity(16 * contents.entries.len());
-    let mut slots: Vec<(u16, u32)> = Vec::with_capacity(contents.entries.len());
+    let mut slots: Vec<EntryOffset> = Vec::with_capacity(contents.entries.len());
     for entry in contents.entries {
         let (start, key) = (data.len(), contents.keys[usize::from(entry.index)]);
-        let changes = recorded(&layout.odd_flags, entry.index).unwrap_or(layout.form.flag_changes) & !ENTRY_MEANINGFUL;
+        let odd = layout.odd_flags.binary_search_by_key(&entry.index, |odd| odd.entry);
+        let changes = odd.map_or(layout.form.flag_changes, |at| layout.odd_flags[at].changes) & !ENTRY_MEANINGFUL;
         let mut flags = predicted_flags(&contents.kind.resources[usize::from(entry.index)]) ^ changes;
         if entry.uses_feature_flags {
             flags |= ENTRY_USES_FEATURE_FLAGS;
@@ -325,14 +356,16 @@ fn write_entries(
                 }
             }
         }
-        let owner = recorded(&layout.shared_entries, entry.index)
-            .and_then(|owner| slots.binary_search_by_key(&owner, |slot| slot.0).ok())
-            .map(|at| slots[at].1)
-            .filter(|&offset| data[offset as usize..start].starts_with(&data[start..]));
-        if owner.is_some() {
+        let mut offset = start as u32;
+        // An entry that shared an earlier one's bytes does so again, if the two are still equal.
+        if let Ok(shared) = layout.shared_entries.binary_search_by_key(&entry.index, |shared| shared.entry)
+            && let Ok(owner) = slots.binary_search_by_key(&layout.shared_entries[shared].owner, |slot| slot.index)
+            && data[slots[owner].offset as usize..start].starts_with(&data[start..])
+        {
+            offset = slots[owner].offset;
             data.truncate(start);
         }
-        slots.push((entry.index, owner.unwrap_or(start as u32)));
+        slots.push(EntryOffset { index: entry.index, offset });
     }
     (data, slots)
 }

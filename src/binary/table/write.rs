@@ -1,10 +1,12 @@
 //! A [`Table`] to bytes.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 
 use super::extras::PACKAGE_NAME_UNITS;
 use super::layout::{PackageLayout, PackagePart, TableLayout, TablePart, placeholder_type_name};
-use super::plan::{ChunkNumbers, Planned, PlannedType, flag_site, key_site, plan, value_sites};
+use super::plan::{ChunkNumbers, Planned, PlannedType, flag_site, key_site, plan, tag_sites, value_sites};
 use super::spec_chunk::write_spec;
 use super::type_chunk::{TypeContents, write_type};
 use super::{Library, Package, StagedAlias, Table};
@@ -23,12 +25,12 @@ struct ValueIndices<'a> {
     /// In the order of sites.
     indices: Vec<u32>,
     /// Where each chunk's uses start and end in `indices`, by the chunk's number.
-    ranges: HashMap<u32, (usize, usize)>,
+    ranges: HashMap<u32, Range<usize>>,
 }
 
 impl ValueIndices<'_> {
     fn flag_name(&self, chunk: &PlannedType) -> Option<u32> {
-        chunk.variant.flag.as_ref().map(|_| self.indices[self.ranges[&chunk.number].1 - 1])
+        chunk.variant.flag.as_ref().map(|_| self.indices[self.ranges[&chunk.number].end - 1])
     }
 }
 
@@ -57,8 +59,8 @@ pub(super) fn write(table: &Table, layout: &TableLayout, limits: &Limits) -> Res
     let mut flag_names: Vec<u32> = type_chunks.iter().filter_map(|chunk| values.flag_name(chunk)).collect();
     flag_names.sort_unstable();
     flag_names.dedup();
-    let new_flag_list =
-        (!flag_names.is_empty() && !layout.parts.contains(&TablePart::FlagList)).then_some(&TablePart::FlagList);
+    let needs_flag_list = !flag_names.is_empty() && !layout.parts.contains(&TablePart::FlagList);
+    let new_flag_list = if needs_flag_list { Some(&TablePart::FlagList) } else { None };
     let new_packages = std::iter::repeat_n(&TablePart::Package, plans.len());
     let mut plans = plans.iter();
     for part in new_flag_list.into_iter().chain(&layout.parts).chain(new_packages) {
@@ -135,13 +137,12 @@ fn write_value_pool<'a>(
         for (site, string) in value_sites(chunk.number, chunk.entries) {
             let item = Item::of(strings, string);
             uses.push(Use::new(site, item));
-            let tags = (1..).zip(item.spans);
-            uses.extend(
-                tags.map(|(number, span)| Use::new([site[0], site[1], site[2], number], Item::plain(&span.tag))),
-            );
+            for (span, site) in item.spans.iter().zip(tag_sites(site)) {
+                uses.push(Use::new(site, Item::plain(&span.tag)));
+            }
         }
         uses.extend(chunk.variant.flag.iter().map(|flag| Use::new(flag_site(chunk.number), Item::plain(&flag.name))));
-        ranges.insert(chunk.number, (start, uses.len()));
+        ranges.insert(chunk.number, start..uses.len());
     }
     let arranged = layout.value_order.arrange(&uses);
     drop(uses);
@@ -169,15 +170,18 @@ fn write_package(
     chunk.point_here(out, TYPE_STRINGS);
     let type_count = write_type_names(out, package, layout);
     chunk.point_here(out, KEY_STRINGS);
-    let (key_count, keys) = write_keys(out, package, layout);
+    let keys = write_keys(out, package, layout);
     if layout.counts_names {
         out.set_u32(chunk.start + TYPE_STRINGS + 4, type_count);
-        out.set_u32(chunk.start + KEY_STRINGS + 4, key_count);
+        out.set_u32(chunk.start + KEY_STRINGS + 4, keys.count);
     }
 
     let mut chunk_counts = [0u16; 256];
-    for chunk in types_in(plan).filter(|_| layout.counts_chunks) {
-        chunk_counts[usize::from(chunk.kind.id)] = chunk_counts[usize::from(chunk.kind.id)].saturating_add(1);
+    if layout.counts_chunks {
+        for chunk in types_in(plan) {
+            let count = &mut chunk_counts[usize::from(chunk.kind.id)];
+            *count = count.saturating_add(1);
+        }
     }
     let flag_of = |planned: &Planned| match planned {
         Planned::Type(chunk) => values.flag_name(chunk).zip(chunk.variant.flag.as_ref().map(|flag| flag.is_negated)),
@@ -194,7 +198,7 @@ fn write_package(
         for planned in run {
             match planned {
                 Planned::Spec(kind, odd_flags) => write_spec(out, kind, chunk_counts[usize::from(kind.id)], odd_flags),
-                Planned::Type(chunk) => write_group(out, chunk, &keys[&chunk.kind.id], values)?,
+                Planned::Type(chunk) => write_group(out, chunk, &keys.by_type[&chunk.kind.id], values)?,
                 Planned::Libraries => Library::write_all(out, &package.libraries)?,
                 Planned::Overlayable(overlayable) => overlayable.write(out)?,
                 Planned::StagedAliases => StagedAlias::write_all(out, &package.staged_aliases),
@@ -211,7 +215,7 @@ fn write_package(
 }
 
 fn write_group(out: &mut Vec<u8>, chunk: &PlannedType, keys: &[u32], values: &ValueIndices) -> Result<()> {
-    let mut next = values.ranges[&chunk.number].0;
+    let mut next = values.ranges[&chunk.number].start;
     let mut next_string = |string| {
         let index = values.indices[next];
         next += 1 + values.strings.spans(string).len();
@@ -225,10 +229,10 @@ fn write_group(out: &mut Vec<u8>, chunk: &PlannedType, keys: &[u32], values: &Va
 fn write_type_names(out: &mut Vec<u8>, package: &Package, layout: &PackageLayout) -> u32 {
     let index_of = |id: u8| u32::from(id - 1 - package.type_id_offset);
     let needed = package.types.last().map_or(0, |kind| index_of(kind.id) + 1);
-    // No id reaches past 255 names, and a record is not trusted to size more.
+    // A type id is one byte, so a larger count can only come from a damaged record.
     let mut names: Vec<String> =
         (0..layout.type_name_count.min(0x100).max(needed)).map(placeholder_type_name).collect();
-    let spare = layout.spare_type_names.iter().map(|(index, name)| (*index, name));
+    let spare = layout.spare_type_names.iter().map(|spare| (spare.index, &spare.name));
     for (index, name) in spare.chain(package.types.iter().map(|kind| (index_of(kind.id), &kind.name))) {
         if let Some(slot) = names.get_mut(index as usize) {
             slot.clone_from(name);
@@ -238,8 +242,14 @@ fn write_type_names(out: &mut Vec<u8>, package: &Package, layout: &PackageLayout
     names.len() as u32
 }
 
-/// Returns how many keys it wrote, and for each type the index of each resource's name.
-fn write_keys(out: &mut Vec<u8>, package: &Package, layout: &PackageLayout) -> (u32, HashMap<u8, Vec<u32>>) {
+/// A package's pool of resource names, as it was written.
+struct Keys {
+    count: u32,
+    /// For each type id, the pool index of each resource's name.
+    by_type: HashMap<u8, Vec<u32>>,
+}
+
+fn write_keys(out: &mut Vec<u8>, package: &Package, layout: &PackageLayout) -> Keys {
     let named = || package.types.iter().flat_map(|kind| kind.named().map(move |(index, name, _)| (kind, index, name)));
     let uses: Vec<Use> =
         named().map(|(kind, index, name)| Use::new(key_site(kind.id, index), Item::plain(name))).collect();
@@ -250,5 +260,5 @@ fn write_keys(out: &mut Vec<u8>, package: &Package, layout: &PackageLayout) -> (
     for ((kind, index, _), key) in named().zip(arranged.indices) {
         keys.entry(kind.id).or_default()[usize::from(index)] = key;
     }
-    (arranged.items.len() as u32, keys)
+    Keys { count: arranged.items.len() as u32, by_type: keys }
 }

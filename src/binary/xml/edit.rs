@@ -27,7 +27,9 @@ impl Xml {
         for (at, node) in self.nodes.iter().enumerate().skip(parent + 1) {
             match node {
                 Node::Start(element) => {
-                    children.extend((depth == 0).then_some((element, at..at)));
+                    if depth == 0 {
+                        children.push((element, at..at));
+                    }
                     depth += 1;
                 }
                 Node::End if depth == 0 => break,
@@ -99,7 +101,7 @@ impl Xml {
 
     /// Sets or adds an attribute of the element at `node`: `android:name` if it has an id, a plain one if not.
     pub fn set_attribute(&mut self, node: usize, name: &str, id: ResId, value: Value) {
-        let namespace = (id != ResId::NONE).then(|| self.strings.push(ANDROID_NAMESPACE));
+        let namespace = if id == ResId::NONE { None } else { Some(self.strings.push(ANDROID_NAMESPACE)) };
         let new = Attribute { namespace, name: self.strings.push(name), id, raw: value.as_string(), value };
         let Some(Node::Start(element)) = self.nodes.get_mut(node) else { return };
         let is_it = |old: &&mut Attribute| old.id == id && (id != ResId::NONE || self.strings.text(old.name) == name);

@@ -1,9 +1,5 @@
 //! The choices behind a compiled XML file's bytes that carry no meaning.
-//!
-//! Trees keep these types serialised with postcard, which goes by position: the order of fields is part of the tree
-//! format.
 
-use serde::{Deserialize, Serialize};
 use similar::{Algorithm, DiffOp};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -13,29 +9,42 @@ use crate::binary::chunk::UnknownChunk;
 use crate::binary::pool::{Encoding, PoolForm, PoolOrder};
 use crate::binary::residue::Residue;
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct XmlLayout {
-    pub(super) form: PoolForm,
-    pub(super) order: PoolOrder,
+    pub form: PoolForm,
+    pub order: PoolOrder,
     /// aapt2 writes a resource map even when it is empty.
-    pub(super) has_empty_map: bool,
+    pub has_empty_map: bool,
     /// `idIndex` points to `android:id` (aapt2), not to a plain `id` (aapt).
-    pub(super) indexes_android_id: bool,
+    pub indexes_android_id: bool,
     /// A text node's unused value has its size filled in (aapt).
-    pub(super) sizes_text_value: bool,
+    pub sizes_text_value: bool,
     /// An end has the line of its start (aapt2), so `lines` leaves it out.
-    pub(super) ends_repeat_line: bool,
-    /// A byte for each node, by which nodes find their lines again after an edit.
-    pub(super) shape: Vec<u8>,
-    /// Each node's distance from the one before.
-    pub(super) lines: Vec<i32>,
-    /// Namespace chunks, by their number, that don't have the line of their element's start or end.
-    pub(super) namespace_lines: Vec<(u32, u32)>,
-    /// With the number of the node that each comes before.
-    pub(super) unknown: Vec<(u32, UnknownChunk)>,
-    pub(super) residue: Option<Residue>,
-    #[serde(skip)]
+    pub ends_repeat_line: bool,
+    /// For each node, a byte that stands for its kind and name. After an edit, a diff of these finds each node's line.
+    pub shape: Vec<u8>,
+    /// Each node's line number, less that of the node before.
+    pub lines: Vec<i32>,
+    /// Namespace chunks that don't have the line of their element's start or end.
+    pub namespace_lines: Vec<NamespaceLine>,
+    pub unknown: Vec<PlacedChunk>,
+    pub residue: Option<Residue>,
+    /// Only for reporting: trees do not keep these.
     pub flaws: Flaws,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct NamespaceLine {
+    /// Which of the file's namespace chunks, starts and ends alike, from 0.
+    pub number: u32,
+    pub line: u32,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct PlacedChunk {
+    /// The number of the node that it comes before.
+    pub before_node: u32,
+    pub chunk: UnknownChunk,
 }
 
 impl Default for XmlLayout {
@@ -81,10 +90,12 @@ impl XmlLayout {
         repeat_start_lines(xml, &mut repeated);
         self.ends_repeat_line = repeated == lines;
         let mut last = 0u32;
-        for (node, &line) in xml.nodes.iter().zip(lines).filter(|(node, _)| self.has_own_line(node)).collect::<Vec<_>>()
-        {
-            self.shape.push(shape_of(xml, node));
-            self.lines.push(line.wrapping_sub(std::mem::replace(&mut last, line)) as i32);
+        for (node, &line) in xml.nodes.iter().zip(lines) {
+            if self.has_own_line(node) {
+                self.shape.push(shape_of(xml, node));
+                self.lines.push(line.wrapping_sub(last) as i32);
+                last = line;
+            }
         }
     }
 
@@ -92,7 +103,8 @@ impl XmlLayout {
         !(self.ends_repeat_line && matches!(node, Node::End))
     }
 
-    /// The line of each node: the recorded one, for a new node that of the one before, and with no record its own.
+    /// The line to write for each node. A node that the original had gets its recorded line, and a new one gets the line
+    /// of the node before it. If nothing was recorded, each has its line in the source.
     pub(super) fn lines_for(&self, xml: &Xml) -> Vec<u32> {
         let own = || xml.nodes.iter().filter(|node| self.has_own_line(node));
         let recorded: Vec<u32> = (self.lines.iter())

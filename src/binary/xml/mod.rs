@@ -1,12 +1,13 @@
 //! Compiled XML: what it means ([`Xml`]) apart from how it is laid out ([`XmlLayout`]).
 
 mod edit;
-mod layout;
+pub mod layout;
 mod read;
 mod write;
 
 pub use self::layout::XmlLayout;
 use super::chunk::ChunkType;
+use super::pool::Site;
 use super::residue::Residue;
 use super::{ResId, StringId, Strings, Value, attr_id};
 use crate::Limits;
@@ -155,29 +156,29 @@ fn android_id_index(attributes: &[Attribute]) -> u16 {
     attributes.iter().position(|attribute| attribute.id == attr_id::ID).map_or(0, |at| (at + 1) as u16)
 }
 
-/// The fields of a node that use a string. With the node's and the attribute's numbers, they make a site.
+/// The fields of a node that use a string. Trees hold their numbers, as part of a [`Site`].
 #[derive(Clone, Copy)]
 enum Field {
-    Prefix,
-    Uri,
-    Namespace,
-    Name,
-    Raw,
-    Value,
+    Prefix = 0,
+    Uri = 1,
+    Namespace = 2,
+    Name = 3,
+    Raw = 4,
+    Value = 5,
 }
 
 impl Field {
-    /// `owner` is a declaration's or attribute's number, from 0.
-    fn site(self, node: usize, owner: Owner) -> [u32; 4] {
+    fn site(self, node: usize, owner: Owner) -> Site {
         let (section, index) = match owner {
             Owner::Declaration(index) => (0, index),
             Owner::Node => (1, 0),
             Owner::Attribute(index) => (2, index),
         };
-        [node as u32, section, index as u32, self as u32]
+        Site { outer: node as u32, inner: section, item: index as u32, part: self as u32 }
     }
 }
 
+/// What a [`Field`] belongs to. Declarations and attributes are numbered from 0.
 #[derive(Clone, Copy)]
 enum Owner {
     Declaration(usize),

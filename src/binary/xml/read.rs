@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use super::layout::{NamespaceLine, PlacedChunk};
 use super::{Attribute, Declaration, Element, Field, Node, Owner, Xml, XmlLayout, android_id_index};
 use crate::Limits;
 use crate::binary::chunk::{Budget, Chunk, ChunkType, Reader, UnknownChunk};
-use crate::binary::pool::{Pool, PoolOrder, Site};
+use crate::binary::pool::{Pool, PoolOrder, UsedIndex};
 use crate::binary::{ResId, StringId, Value};
 use crate::error::{Context, Result, bail, error};
 
@@ -24,8 +25,9 @@ struct Reading {
     depth: usize,
     /// For each namespace chunk: its line, and the node whose line it is expected to have.
     namespace_lines: Vec<(u32, usize)>,
-    uses: Vec<(Site, u32)>,
-    borrowers: Vec<(Site, u32)>,
+    uses: Vec<UsedIndex>,
+    /// See [`PoolOrder::record`].
+    borrowers: Vec<UsedIndex>,
     layout: XmlLayout,
     budget: Budget,
 }
@@ -57,7 +59,7 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<(Xml, XmlLayout)> {
         };
         reading.budget.spend(Budget::NODE)?;
         reading.read_chunk(&chunk).within(chunk)?;
-        // Text may be printed as an element.
+        // Text counts as a level, since it may be printed as an `<arscribe:text>` element.
         if reading.depth + usize::from(chunk.kind == ChunkType::TEXT) > limits.max_depth {
             bail!(Limit(Depth), "its elements nest more than {} deep", limits.max_depth);
         }
@@ -79,12 +81,18 @@ impl Reading {
                     self.attribute_ids = ids.map(|id| ResId::from_bits(u32::from_le_bytes(*id))).collect();
                     self.layout.has_empty_map = true;
                 }
-                _ => self.layout.unknown.extend(UnknownChunk::keep(&chunk).map(|kept| (0, kept))),
+                _ => self.keep_if_unknown(&chunk),
             }
         }
         self.pool = pool.map(|chunk| Pool::read(&chunk, &mut self.budget)).transpose()?.unwrap_or_default();
         self.string_count = self.pool.strings.len();
         Ok(body)
+    }
+
+    fn keep_if_unknown(&mut self, chunk: &Chunk) {
+        if let Some(chunk) = UnknownChunk::keep(chunk) {
+            self.layout.unknown.push(PlacedChunk { before_node: self.nodes.len() as u32, chunk });
+        }
     }
 
     fn is_complete(&self) -> bool {
@@ -123,7 +131,7 @@ impl Reading {
                 self.layout.sizes_text_value = body.u16("typedData").is_ok_and(|size| size != 0);
                 self.push(Node::Text { text, line }, line);
             }
-            _ => self.layout.unknown.extend(UnknownChunk::keep(chunk).map(|kept| (self.nodes.len() as u32, kept))),
+            _ => self.keep_if_unknown(chunk),
         }
         Ok(())
     }
@@ -178,7 +186,7 @@ impl Reading {
         let names_attribute = matches!((field, owner), (Field::Name, Owner::Attribute(_)));
         let uses =
             if names_attribute || self.id_at(index) == ResId::NONE { &mut self.uses } else { &mut self.borrowers };
-        uses.push((Site(field.site(self.nodes.len(), owner)), index));
+        uses.push(UsedIndex { site: field.site(self.nodes.len(), owner), index });
         Ok(Some(id))
     }
 
@@ -213,8 +221,11 @@ impl Reading {
         let leading = self.attribute_ids.len().min(items.len()) as u32;
         self.layout.order = PoolOrder::record(&items, leading, &self.uses, &self.borrowers);
         self.layout.form = self.pool.form;
-        let odd = (0..).zip(&self.namespace_lines).filter(|(_, (line, node))| self.lines.get(*node) != Some(line));
-        self.layout.namespace_lines = odd.map(|(number, (line, _))| (number, *line)).collect();
+        for (number, &(line, node)) in (0..).zip(&self.namespace_lines) {
+            if self.lines.get(node) != Some(&line) {
+                self.layout.namespace_lines.push(NamespaceLine { number, line });
+            }
+        }
 
         let xml = Xml { strings: self.pool.strings, nodes: self.nodes };
         self.layout.record_lines(&xml, &self.lines);

@@ -1,8 +1,9 @@
 //! An [`Xml`] to bytes.
 
+use super::layout::PlacedChunk;
 use super::{Element, Field, Node, Owner, Xml, XmlLayout, android_id_index};
 use crate::binary::chunk::{ChunkType, NO_INDEX, OpenChunk, Put};
-use crate::binary::pool::{self, Item, Site, Use};
+use crate::binary::pool::{self, Item, Use};
 use crate::binary::{StringId, Value};
 use crate::error::{Result, bail};
 
@@ -25,7 +26,7 @@ pub(super) fn write(xml: &Xml, layout: &XmlLayout) -> Result<Vec<u8>> {
         NodeWriter { xml, layout, out, indices: arranged.indices.into_iter(), open: Vec::new(), namespaces: 0 };
     let mut unknown = layout.unknown.iter().peekable();
     for (number, (node, line)) in (0..).zip(xml.nodes.iter().zip(layout.lines_for(xml))) {
-        while let Some((_, chunk)) = unknown.next_if(|(before, _)| *before <= number) {
+        while let Some(PlacedChunk { chunk, .. }) = unknown.next_if(|placed| placed.before_node <= number) {
             // Among the nodes, Android passes over only what has a node's header.
             if number == 0 || chunk.header_size() >= NODE_HEADER_SIZE {
                 chunk.write(&mut writer.out);
@@ -41,7 +42,7 @@ pub(super) fn write(xml: &Xml, layout: &XmlLayout) -> Result<Vec<u8>> {
         }
     }
     let mut out = writer.out;
-    unknown.for_each(|(_, chunk)| chunk.write(&mut out));
+    unknown.for_each(|placed| placed.chunk.write(&mut out));
     document.finish(&mut out);
     Ok(out)
 }
@@ -52,7 +53,7 @@ fn uses_of(xml: &Xml) -> Vec<Use<'_>> {
     for (number, node) in xml.nodes.iter().enumerate() {
         let mut add = |string: Option<StringId>, field: Field, owner, attribute: Option<_>| {
             uses.extend(string.map(|string| Use {
-                site: Site(field.site(number, owner)),
+                site: field.site(number, owner),
                 item: Item { attribute: attribute.unwrap_or_default(), ..Item::plain(xml.strings.text(string)) },
                 names_attribute: attribute.is_some(),
             }));
@@ -93,7 +94,7 @@ struct NodeWriter<'a> {
 
 impl NodeWriter<'_> {
     fn index(&mut self, string: Option<StringId>) -> u32 {
-        string.and_then(|_| self.indices.next()).unwrap_or(NO_INDEX)
+        if string.is_some() { self.indices.next().unwrap_or(NO_INDEX) } else { NO_INDEX }
     }
 
     fn begin(&mut self, kind: ChunkType, line: u32, fields: &[u32]) -> OpenChunk {
@@ -111,7 +112,7 @@ impl NodeWriter<'_> {
 
     fn namespace(&mut self, kind: ChunkType, line: u32, declaration: &[u32; 2]) {
         let odd = &self.layout.namespace_lines;
-        let line = odd.binary_search_by_key(&self.namespaces, |odd| odd.0).map_or(line, |at| odd[at].1);
+        let line = odd.binary_search_by_key(&self.namespaces, |odd| odd.number).map_or(line, |at| odd[at].line);
         self.namespaces += 1;
         self.node(kind, line, declaration);
     }

@@ -226,8 +226,6 @@ proptest! {
             prop_assert_eq!(&config(&name.to_uppercase()), &original);
         }
         prop_assert_eq!(&Config::from_bytes(original.body()), &original);
-        let recorded = crate::config::as_bytes::serialize(&original, serde_json::value::Serializer)?;
-prop_assert_eq!(crate::config::as_bytes::deserialize(recorded)?, original);
     }
 
     #[test]

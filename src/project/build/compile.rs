@@ -56,7 +56,7 @@ pub struct Parts {
     pub is_split: bool,
     pub manifest: Manifest,
     pub entries: Vec<NewEntry>,
-    /// The entries that are nine-patches, if none of those was edited.
+    /// The entries that are nine-patches and were not edited.
     pub unedited_nine_patches: BTreeSet<String>,
 }
 
@@ -135,10 +135,8 @@ fn attempt(
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(Error::from_diagnostics(std::mem::take(diagnostics)));
     }
-    let source_sum = encoded.iter().fold(0u64, |sum, file| sum.wrapping_add(file.source_hash));
-    let nine_patches =
-        jobs.iter().filter(|job| job.source.form == Form::NinePatch && source_sum == records.files.nine_patches);
-    let unedited_nine_patches = nine_patches.map(|job| job.entry().to_owned()).collect();
+    let nine_patches = jobs.iter().zip(&encoded).filter(|(_, file)| file.is_unedited_nine_patch);
+    let unedited_nine_patches = nine_patches.map(|(job, _)| job.entry().to_owned()).collect();
     let manifest = encoded.iter_mut().find_map(|file| file.manifest.take()).unwrap_or_default();
     let entries = super::entries::collect(
         jobs.iter().zip(encoded).map(|(job, file)| (job.source, job.entry(), file.content)),

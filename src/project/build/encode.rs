@@ -1,14 +1,11 @@
 //! One file of a tree to the content of its entry.
 
-use xxhash_rust::xxh3::xxh3_64;
-
 use super::BuildOptions;
 use super::compile::fault_in;
 use super::jobs::Job;
 use super::output::Records;
 use super::project::Project;
 use super::sources::FileSource;
-use crate::Diagnostic;
 use crate::apk::Blob;
 use crate::binary::xml::{Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, Manifest, nine_patch};
@@ -19,6 +16,7 @@ use crate::project::tree::read_whole;
 use crate::symbols::Symbols;
 use crate::text::document::{self, Unit};
 use crate::text::{Conventions, Dialect};
+use crate::{Diagnostic, Limits};
 
 pub struct Encoder<'a> {
     pub project: &'a Project,
@@ -31,8 +29,8 @@ pub struct Encoder<'a> {
 
 pub struct Encoded {
     pub content: Blob,
-    /// Of a nine-patch's source.
-    pub source_hash: u64,
+    /// A nine-patch that is as `decode` wrote it. Compiled anew it has other bytes than the original, but that is no edit.
+    pub is_unedited_nine_patch: bool,
     pub manifest: Option<Manifest>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -40,8 +38,12 @@ pub struct Encoded {
 impl Encoder<'_> {
     pub fn encode(&self, job: &Job) -> Encoded {
         let source = job.source;
-        let mut encoded =
-            Encoded { content: source.content.clone(), source_hash: 0, manifest: None, diagnostics: Vec::new() };
+        let mut encoded = Encoded {
+            content: source.content.clone(),
+            is_unedited_nine_patch: false,
+            manifest: None,
+            diagnostics: Vec::new(),
+        };
         let outcome = match (&job.unit, source.form) {
             (Some(unit), _) => self.xml(job, unit, &mut encoded),
             (None, Form::NinePatch) => self.nine_patch(source, &mut encoded),
@@ -86,14 +88,44 @@ impl Encoder<'_> {
     }
 
     fn nine_patch(&self, source: &FileSource, encoded: &mut Encoded) -> Result<()> {
-        let png = read_whole(source.content, &self.options.limits)?;
-        encoded.source_hash = xxh3_64(&png);
-        encoded.content = match self.records.cache.nine_patch(&source.key(), encoded.source_hash) {
+        let (limits, key) = (&self.options.limits, source.key());
+        let png = read_whole(source.content, limits)?;
+        // One that was copied out of another APK goes in as it is.
+        if nine_patch::is_compiled(&png) {
+            return Ok(());
+        }
+        encoded.is_unedited_nine_patch = self.records.files.has_nine_patch(&key, &png);
+        let compile = || nine_patch::compile(&png, limits);
+        encoded.content = match self.records.cache.nine_patch(&key, &png, limits) {
+            Some(original) if self.options.checks_nine_patch_compiler => {
+                original_if_alike(original, compile()?, limits)?
+            }
             Some(original) => original,
-            // One that was copied out of another APK.
-            None if nine_patch::is_compiled(&png) => source.content.clone(),
-            None => nine_patch::compile(&png, &self.options.limits)?.into(),
+            None => compile()?.into(),
         };
         Ok(())
+    }
+}
+
+/// The original nine-patch if the compiler's draws the same. Otherwise the compiler's, so that the APK differs there.
+fn original_if_alike(original: Blob, compiled: Vec<u8>, limits: &Limits) -> Result<Blob> {
+    let difference = nine_patch::picture_difference(&original.bytes()?, &compiled, limits);
+    Ok(if difference.is_none() { original } else { compiled.into() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_check_of_the_compiler_keeps_the_original_only_if_it_draws_the_same() {
+        let limits = Limits::default();
+        let compile = |source: &[u8]| nine_patch::compile(source, &limits).unwrap();
+        let card = compile(include_bytes!("../../../testdata/settings/res/drawable-mdpi/card.9.png"));
+        let other = compile(include_bytes!("../../../testdata/settings/res/drawable-xhdpi/card.9.png"));
+        let original = [&card[..], b"other bytes, same picture"].concat();
+        let kept = |compiled: &[u8]| original_if_alike(original.clone().into(), compiled.to_vec(), &limits).unwrap();
+        assert_eq!(kept(&card).bytes().unwrap(), original);
+        assert_eq!(kept(&other).bytes().unwrap(), other);
     }
 }

@@ -7,6 +7,7 @@ use super::output::Records;
 use super::project::Project;
 use super::sources::FileSource;
 use crate::Diagnostic;
+use crate::apk::layout::Checksum;
 use crate::apk::{Blob, NewEntry, ZipLayout};
 use crate::error::{Context, Result};
 use crate::project::cache::Cache;
@@ -54,7 +55,7 @@ pub fn unshare_edited(files: &mut [FileSource], original: Option<&ZipLayout>) {
     for (entry, indices) in shared {
         let checksums: Vec<_> = indices.iter().map(|&index| files[index].content.crc32().ok()).collect();
         // The entry stays with the original's content if that can be told, and otherwise with the most copies.
-        let recorded = originals.get(entry.as_str()).map(|(crc32, _)| *crc32);
+        let recorded = originals.get(entry.as_str()).map(|original| original.crc32);
         let mut votes: HashMap<_, usize> = HashMap::default();
         checksums.iter().for_each(|checksum| *votes.entry(checksum).or_default() += 1);
         let keeper = (0..indices.len())
@@ -118,7 +119,7 @@ fn duplicate_number(path: &str) -> usize {
 }
 
 /// The file with LF for CRLF, if that and only that makes it the original.
-fn with_original_line_ends(file: &Blob, (crc32, size): (u32, u64)) -> Result<Option<Blob>> {
+fn with_original_line_ends(file: &Blob, Checksum { crc32, size }: Checksum) -> Result<Option<Blob>> {
     if file.len() <= size || file.len() > MAX_TEXT {
         return Ok(None);
     }

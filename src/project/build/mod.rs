@@ -45,6 +45,8 @@ pub struct BuildOptions {
     /// Bounds on the input.
     pub limits: Limits,
     pub(crate) progress: Progress,
+    /// For `verify`: compile even the nine-patches that the cache has, and use the cached one only if they draw the same.
+    pub(crate) checks_nine_patch_compiler: bool,
 }
 
 /// What a build made.

@@ -25,9 +25,15 @@ pub(super) struct Decoded<'a> {
     pub settings: FileSettings,
     /// With the settings for raw text that it fits.
     pub xml: Option<(XmlLayout, Vec<RawText>)>,
-    pub nine_patch: Option<NinePatch>,
+    pub nine_patch: Option<DecodedNinePatch>,
     /// Why it is still compiled.
     pub undecoded: Option<Error>,
+}
+
+pub(super) struct DecodedNinePatch {
+    pub cached: NinePatch,
+    /// Of the file that was written.
+    pub source_hash: u64,
 }
 
 impl Decoder<'_> {
@@ -102,11 +108,8 @@ impl Decoder<'_> {
             let compiled = whole()?;
             converted = nine_patch::is_compiled(&compiled).then(|| {
                 let source = nine_patch::to_source(&compiled, limits)?;
-                decoded.nine_patch = Some(NinePatch {
-                    source_hash: xxh3_64(&source),
-                    compiled_hash: xxh3_64(&compiled),
-                    compiled: content.clone(),
-                });
+                let cached = NinePatch { compiled: content.clone(), hash: xxh3_64(&compiled) };
+                decoded.nine_patch = Some(DecodedNinePatch { cached, source_hash: xxh3_64(&source) });
                 Ok((source, Form::NinePatch))
             });
         }

@@ -7,7 +7,7 @@ use crate::binary::TABLE_ENTRY;
 use crate::error::Result;
 use crate::project::cache::{self, Cached};
 use crate::project::paths::{SETTINGS, SYMBOLS};
-use crate::project::record::{FileKey, FilesRecord, Stored};
+use crate::project::record::{FileKey, FilesRecord, Stored, XmlRecord, nine_patch_digest};
 use crate::project::settings::{Contents, FileSettings, Settings, Uncompressed};
 use crate::project::tree::Sink;
 use crate::symbols::{Symbols, print_listing};
@@ -26,7 +26,8 @@ pub(super) fn usual_raw_text(files: &[Decoded]) -> RawText {
 
 /// Adds to the settings whatever the files' paths don't imply.
 pub(super) fn describe_files(files: &[Decoded], archive: &Archive, settings: &mut Settings) {
-    // The first of a name speaks for it, so that the table's entry, which has no file, always does.
+    // Where entries share a name, `uncompressed` describes the first, and `[files]` any that differ from it. The table
+    // is always a first, which matters since it has no file to be listed under.
     let first_of_name = archive
         .entries()
         .iter()
@@ -38,9 +39,10 @@ pub(super) fn describe_files(files: &[Decoded], archive: &Archive, settings: &mu
         let fitting =
             file.xml.as_ref().map(|(_, fits)| fits).filter(|fits| !fits.contains(&settings.compiler.raw_text));
         let is_stored = file.entry.is_stored();
+        let is_implied = settings.uncompressed.contains(&file.entry.name) == is_stored;
         let described = FileSettings {
             raw_text: fitting.map(|fits| fits[0]),
-            uncompressed: (settings.uncompressed.contains(&file.entry.name) != is_stored).then_some(is_stored),
+            uncompressed: if is_implied { None } else { Some(is_stored) },
             ..file.settings.clone()
         };
         if described != FileSettings::default() {
@@ -59,7 +61,7 @@ pub(super) fn write_metadata(
     report: &mut DecodeReport,
 ) -> Result<()> {
     let table_stream = with_table.and_then(|archive| archive.find(TABLE_ENTRY)?.stream());
-    let mut cached = vec![(FileKey::table(), Cached { stream: table_stream, nine_patch: None })];
+    let mut cached = vec![Cached { key: FileKey::table(), stream: table_stream, nine_patch: None }];
     let mut record = FilesRecord::default();
     for file in files {
         if let Some(reason) = file.undecoded {
@@ -71,15 +73,22 @@ pub(super) fn write_metadata(
         let key = FileKey::new(&file.path, &file.entry.name);
         let flaws = file.xml.as_ref().and_then(|(layout, _)| layout.flaws.summary());
         report.diagnostics.extend(flaws.map(|flaws| crate::model::passed_over(&file.entry.name, flaws)));
-        record.xml.extend(file.xml.map(|(layout, _)| (key.clone(), layout)));
-        record.nine_patches = record.nine_patches.wrapping_add(file.nine_patch.as_ref().map_or(0, |it| it.source_hash));
-        cached.push((key, Cached { stream: file.entry.stream(), nine_patch: file.nine_patch }));
+        if let Some((layout, _)) = file.xml {
+            record.xml.push(XmlRecord { key: key.clone(), layout });
+        }
+        if let Some(nine_patch) = &file.nine_patch {
+            record.nine_patches.push(nine_patch_digest(&key, nine_patch.source_hash));
+        }
+        cached.push(Cached { key, stream: file.entry.stream(), nine_patch: file.nine_patch.map(|it| it.cached) });
     }
-    // Resources that share an entry each gave it.
-    record.xml.sort_by(|a, b| a.0.cmp(&b.0));
-    record.xml.dedup_by(|a, b| a.0 == b.0);
-    cached.sort_by(|a, b| (&a.0, a.1.nine_patch.is_none()).cmp(&(&b.0, b.1.nine_patch.is_none())));
-    cached.dedup_by(|a, b| a.0 == b.0);
+    // Resources that share one entry have a file each, and all those have the entry's key. One of them is kept: for the
+    // cache, one that was decoded as a nine-patch, if any was.
+    record.xml.sort_by(|a, b| a.key.cmp(&b.key));
+    record.xml.dedup_by(|a, b| a.key == b.key);
+    record.nine_patches.sort_unstable();
+    record.nine_patches.dedup();
+    cached.sort_by(|a, b| (&a.key, a.nine_patch.is_none()).cmp(&(&b.key, b.nine_patch.is_none())));
+    cached.dedup_by(|a, b| a.key == b.key);
     let externals = symbols.used_externals();
     if !externals.is_empty() {
         let header = "# The names that this tree uses from its frameworks and libraries.\n";

@@ -31,7 +31,7 @@ impl Uncompressed {
             entries.clone().filter_map(|(name, is_stored)| Some((extension(name)?, is_stored)))
         {
             let count = counts.entry(extension).or_insert(Some(0));
-            *count = count.filter(|_| is_stored).map(|count| count.saturating_add(1));
+            *count = if is_stored { count.map(|count| count.saturating_add(1)) } else { None };
         }
         let is_whole = |extension: &str| counts.get(extension).is_some_and(|count| *count > Some(1));
         let patterns = counts.keys().filter(|extension| is_whole(extension)).map(|extension| format!("*.{extension}"));

@@ -18,7 +18,7 @@ use crate::text::source::{SourceFile, Span, decode_text};
 use crate::text::{ArrayKeys, Conventions, SpanOrder};
 
 /// The version of the tree format that this release writes, and the latest that it reads.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 #[derive(Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
@@ -274,7 +274,7 @@ mod tests {
 
     #[test]
     fn a_newer_format_is_refused_whatever_else_it_holds() {
-        assert!(error("format = 2\nnovelty = true").contains("format version 2"));
+        assert!(error("format = 3\nnovelty = true").contains("format version 3"));
         assert!(error("format = 1\nnovelty = true").starts_with("error: arscribe.toml:2:1: unknown field `novelty`"));
     }
 

@@ -109,7 +109,7 @@ impl Display for FileSettings {
             ("form", self.form.map(word)),
             ("raw-text", self.raw_text.map(word)),
             ("uncompressed", self.uncompressed.map(word)),
-            ("uses-feature-flags", self.uses_feature_flags.then(|| word(true))),
+            ("uses-feature-flags", if self.uses_feature_flags { Some(word(true)) } else { None }),
         ];
         let fields: Vec<String> =
             fields.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}", value?))).collect();

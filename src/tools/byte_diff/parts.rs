@@ -4,7 +4,7 @@ use similar::{Algorithm, DiffTag};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{ByteDifference, RUN_LENGTH};
-use crate::binary::locate::{Part, Role, locate};
+use crate::binary::locate::{FieldKind, Part, locate};
 
 /// If files of one length differ in no more bytes than this, nothing has moved. Those bytes are then named directly,
 /// which also serves when they are a size or an offset that was damaged.
@@ -58,20 +58,20 @@ impl Comparison {
             let Some(part) = pair.iter().flatten().next().filter(|_| self.found.len() < self.most) else { break };
             let difference = match pair {
                 [Some(a), Some(b)] if a.bytes() == b.bytes() || is_renumbered(a, b) => continue,
-                [Some(a), Some(b)] if a.role().is_none() => {
+                [Some(a), Some(b)] if a.field_kind().is_none() => {
                     self.compare(a, b, &a.path_below(path));
                     continue;
                 }
                 [Some(a), Some(b)] => in_field(path, a, a.bytes(), b.bytes()),
                 sides => {
                     let (offset, runs) = (part.range.start as u64, sides.map(|side| side.map(Part::bytes)));
-                    match part.role() {
+                    match part.field_kind() {
                         Some(_) => ByteDifference::new(path, &part.name, offset, runs),
                         None => ByteDifference::new(&part.path_below(path), "", offset, runs),
                     }
                 }
             };
-            if part.role() == Some(Role::Bookkeeping) {
+            if part.field_kind() == Some(FieldKind::Bookkeeping) {
                 bookkeeping.get_or_insert(difference);
             } else {
                 self.found.push(difference);

@@ -126,7 +126,7 @@ impl Printer<'_> {
         let public = if stored.is_public { " (PUBLIC)" } else { "" };
         match &entry.body {
             Body::Value(value) => {
-                let (kind, data, (size, res0)) = (value.kind.bits(), value.data, stored.value_header);
+                let (kind, data, size, res0) = (value.kind.bits(), value.data, stored.value_size, stored.value_res0);
                 self.line(format_args!(
                     "        resource {id} {name}: t={kind:#04x} d={data:#010x} (s={size:#06x} r={res0:#04x}){public}"
                 ))?;

@@ -16,8 +16,8 @@ const NOT_INSTALLED: &str = "Android 11 and later refuse to install the app";
 
 pub fn drawable_cache_collisions(subject: &Subject) -> Vec<Fault> {
     let pairs = subject.min_sdk.map(|min_sdk| collisions::find(subject.table, min_sdk)).unwrap_or_default();
-    let fault = |pair: (ResId, ResId)| Fault {
-        resources: vec![pair.0, pair.1],
+    let fault = |pair: collisions::Collision| Fault {
+        resources: vec![pair.color, pair.drawable],
         message: collisions::message(subject.table, pair),
         effect: "on Android 2.3 and earlier, whichever is loaded as a drawable first shows in place of the other",
         fix: collisions::FIX,
