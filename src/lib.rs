@@ -73,6 +73,11 @@ pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, build,
 pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};
 
+/// The guide's examples run as tests.
+#[cfg(all(doctest, feature = "sign"))]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryGuide;
+
 /// Settings for a property test that tries the same cases on every run.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

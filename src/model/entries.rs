@@ -3,7 +3,7 @@
 use super::apk::Apk;
 use super::edits::EntryEdit;
 use super::element::Element;
-use super::resources::Located;
+use super::lookup::Located;
 use super::snapshot::read_if_xml;
 use crate::apk::Blob;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};

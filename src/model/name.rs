@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::binary::ResId;
-use crate::error::{Error, error};
+use crate::error::{Error, ErrorKind, error};
 use crate::symbols::{ResourceType, Symbols};
 use crate::text::Name;
 
@@ -39,6 +39,11 @@ impl ResourceName {
 
     pub(crate) fn as_written(&self) -> Name<'_> {
         Name { package: self.package.as_deref(), resource_type: self.resource_type, name: &self.name }
+    }
+
+    /// The error for a name that nothing has, with a near one if there is any.
+    pub(super) fn not_defined(&self, symbols: &Symbols, package: usize) -> Error {
+        Error::from_unplaced(&self.as_written().not_found(symbols.scope(package))).with_kind(ErrorKind::NotFound)
     }
 
     /// The id of this name, as seen from the table's package with the number `own_package`. A name with no package that

@@ -9,7 +9,6 @@ use crate::error::{Context, Error, Result, bail};
 use crate::model::edits::Key;
 use crate::model::name::{Reference, ResourceName};
 use crate::model::read::is_filler;
-use crate::model::resources::not_defined;
 use crate::model::value::{AttrDefinition, Parent, Style, Value};
 use crate::symbols::{Attr, Formats, ResourceType, Symbols, implied_parent};
 use crate::text::values::style_order;
@@ -32,7 +31,7 @@ impl Compiler<'_> {
             Reference::Id(id) => Ok(*id),
             Reference::Name(name) => name
                 .find_id(self.symbols, self.own_package)
-                .ok_or_else(|| not_defined(name, self.symbols, self.own_package)),
+                .ok_or_else(|| name.not_defined(self.symbols, self.own_package)),
         }
     }
 
