@@ -1,9 +1,9 @@
 //! One file of a tree to the content of its entry.
 
 use super::BuildOptions;
-use super::compile::fault_in;
-use super::jobs::Job;
 use super::output::Records;
+use super::parse::fault_in;
+use super::pending::PendingEntry;
 use super::project::Project;
 use super::sources::FileSource;
 use crate::apk::Blob;
@@ -36,16 +36,16 @@ pub struct Encoded {
 }
 
 impl Encoder<'_> {
-    pub fn encode(&self, job: &Job) -> Encoded {
-        let source = job.source;
+    pub fn encode(&self, pending: &PendingEntry) -> Encoded {
+        let source = pending.source;
         let mut encoded = Encoded {
             content: source.content.clone(),
             is_unedited_nine_patch: false,
             manifest: None,
             diagnostics: Vec::new(),
         };
-        let outcome = match (&job.unit, source.form) {
-            (Some(unit), _) => self.xml(job, unit, &mut encoded),
+        let outcome = match (&pending.unit, source.form) {
+            (Some(unit), _) => self.xml(pending, unit, &mut encoded),
             (None, Form::NinePatch) => self.nine_patch(source, &mut encoded),
             (None, Form::Verbatim) if source.path == MANIFEST_ENTRY => self.compiled_manifest(&mut encoded),
             (None, _) => Ok(()),
@@ -55,8 +55,8 @@ impl Encoder<'_> {
         encoded
     }
 
-    fn xml(&self, job: &Job, unit: &Unit, encoded: &mut Encoded) -> Result<()> {
-        let source = job.source;
+    fn xml(&self, pending: &PendingEntry, unit: &Unit, encoded: &mut Encoded) -> Result<()> {
+        let source = pending.source;
         let dialect = Dialect { scope: self.symbols.scope(source.package), conventions: self.conventions };
         let raw_text = source.settings.raw_text.unwrap_or(self.project.settings.compiler.raw_text);
         let mut xml = document::compile(unit, dialect, raw_text, &mut encoded.diagnostics);
@@ -67,7 +67,7 @@ impl Encoder<'_> {
             encoded.manifest = Some(Manifest::of(&xml));
         }
         let fresh = if is_manifest { XmlLayout::utf16() } else { XmlLayout::for_min_sdk(self.min_sdk) };
-        let recorded = self.records.files.layout_of(&source.key()).filter(|_| job.inline_entry.is_none());
+        let recorded = if pending.inline_entry.is_none() { self.records.files.layout_of(&source.key()) } else { None };
         encoded.content = xml.write(recorded.unwrap_or(&fresh))?.into();
         Ok(())
     }

@@ -4,11 +4,11 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::output::Records;
+use super::pending::PendingEntry;
 use super::project::Project;
-use super::sources::FileSource;
 use crate::Diagnostic;
 use crate::apk::layout::Checksum;
-use crate::apk::{Blob, NewEntry, ZipLayout};
+use crate::apk::{Blob, NewEntry};
 use crate::error::{Context, Result};
 use crate::project::cache::Cache;
 use crate::project::paths::RELOCATED;
@@ -41,73 +41,44 @@ impl<'t> LargeFiles<'t> {
     }
 }
 
-/// Resources that shared an entry each have a copy in the tree. A copy that now differs gets an entry of its own.
-pub fn unshare_edited(files: &mut [FileSource], original: Option<&ZipLayout>) {
-    let mut sharers: HashMap<String, Vec<usize>> = HashMap::default();
-    if files.iter().any(|file| file.resource.is_some() && file.settings.entry.is_some()) {
-        for (index, file) in files.iter().enumerate().filter(|(_, file)| file.resource.is_some()) {
-            sharers.entry(file.entry.clone()).or_default().push(index);
-        }
-    }
-    let mut shared: Vec<_> = sharers.iter().filter(|(_, sharers)| sharers.len() > 1).collect();
-    shared.sort_unstable();
-    let originals = original.filter(|_| !shared.is_empty()).map(ZipLayout::checksums).unwrap_or_default();
-    for (entry, indices) in shared {
-        let checksums: Vec<_> = indices.iter().map(|&index| files[index].content.crc32().ok()).collect();
-        // The entry stays with the original's content if that can be told, and otherwise with the most copies.
-        let recorded = originals.get(entry.as_str()).map(|original| original.crc32);
-        let mut votes: HashMap<_, usize> = HashMap::default();
-        checksums.iter().for_each(|checksum| *votes.entry(checksum).or_default() += 1);
-        let keeper = (0..indices.len())
-            .rev()
-            .max_by_key(|&at| (checksums[at] == recorded, votes[&checksums[at]]))
-            .map_or(0, |at| indices[at]);
-        for &index in indices.iter().filter(|&&index| index != keeper) {
-            if !files[index].content.same_bytes(files[keeper].content).unwrap_or(false) {
-                let own = files[index].resource.as_ref().map(|resource| resource.own_entry.clone()).unwrap_or_default();
-                let (folder, name) = own.rsplit_once('/').unwrap_or(("", &own));
-                let mut candidates = (0..).map(|tries| format!("{folder}/{}{name}", "_".repeat(tries)));
-                files[index].entry = candidates.find(|candidate| !sharers.contains_key(candidate)).unwrap_or_default();
-            }
-        }
-    }
+pub struct EncodedEntry<'a> {
+    pub pending: &'a PendingEntry<'a>,
+    pub name: String,
+    pub content: Blob,
 }
 
 /// One entry for each name that resources share, and one for each other file.
-pub fn collect<'a>(
-    files: impl Iterator<Item = (&'a FileSource<'a>, &'a str, Blob)>,
+pub fn collect(
+    mut files: Vec<EncodedEntry>,
     project: &Project,
     records: &Records,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Vec<NewEntry>> {
-    let mut files: Vec<_> = files.collect();
-    // Of two entries with one name the container takes the first for the original's first, which is the one in place.
-    files.sort_by_key(|(source, name, _)| {
-        (source.resource.is_none() && source.path != *name, duplicate_number(source.path))
+    // An APK may have several entries of one name. `decode` left the first at its own path and moved the others under
+    // `relocated/`, so this order gives each its old place.
+    files.sort_by_key(|EncodedEntry { pending: PendingEntry { source, .. }, name, .. }| {
+        (source.resource.is_none() && source.path != name, duplicate_number(source.path))
     });
+    let originals = match &records.zip {
+        Some(layout) if project.has_converted_line_ends => layout.checksums(),
+        _ => HashMap::default(),
+    };
     let (mut entries, mut of_resources) = (Vec::with_capacity(files.len() + 1), foldhash::HashSet::default());
-    let originals =
-        records.zip.as_ref().filter(|_| project.has_converted_line_ends).map(ZipLayout::checksums).unwrap_or_default();
-    for (source, name, mut content) in files {
-        if source.resource.is_some() && !of_resources.insert(name) {
+    for EncodedEntry { pending: PendingEntry { source, .. }, name, mut content } in files {
+        if source.resource.is_some() && !of_resources.insert(name.clone()) {
             continue;
         }
-        if let Some(&original) = originals.get(name).filter(|_| source.form == Form::Verbatim)
+        if source.form == Form::Verbatim
+            && let Some(&original) = originals.get(name.as_str())
             && let Some(restored) = with_original_line_ends(&content, original).within(source.path)?
         {
-            diagnostics.push(
-                Diagnostic::note("its line ends were converted with the whole tree's, and are restored")
-                    .in_file(source.path),
-            );
+            let note = Diagnostic::note("its line ends were converted with the whole tree's, and are restored");
+            diagnostics.push(note.in_file(source.path));
             content = restored;
         }
-        let stored = source.settings.uncompressed.unwrap_or_else(|| project.settings.uncompressed.contains(name));
-        entries.push(NewEntry {
-            name: name.to_owned(),
-            content,
-            stored,
-            stream: records.cache.stream(&source.key()).filter(|_| !stored),
-        });
+        let stored = source.settings.uncompressed.unwrap_or_else(|| project.settings.uncompressed.contains(&name));
+        let stream = if stored { None } else { records.cache.stream(&source.key()) };
+        entries.push(NewEntry { name, content, stored, stream });
     }
     Ok(entries)
 }

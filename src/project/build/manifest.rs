@@ -104,7 +104,10 @@ fn rename_package(xml: &mut Xml, package: &str) {
     {
         for attribute in &mut element.attributes {
             let is_class = CLASS_NAMES.contains(&(strings.text(element.name), strings.text(attribute.name)));
-            let full = match strings.text_of(attribute.value).filter(|_| is_class) {
+            if !is_class {
+                continue;
+            }
+            let full = match strings.text_of(attribute.value) {
                 Some(class) if class.starts_with('.') => format!("{old}{class}"),
                 Some(class) if !class.contains('.') => format!("{old}.{class}"),
                 _ => continue,

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::Path;
 
 use super::apktool_frameworks::UsedFrameworks;
-use super::compile::load;
 use super::manifest::ManifestEdits;
+use super::parse::load;
 use super::{BuildOptions, apktool};
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, parse_hex};
 use crate::error::{Context, Result, bail};

@@ -39,7 +39,7 @@ pub struct FileSource<'t> {
     pub form: Form,
     /// The package that it belongs to, or whose names it uses.
     pub package: usize,
-    pub resource: Option<Resource<'t>>,
+    pub resource: Option<FileAsResource<'t>>,
 }
 
 impl FileSource<'_> {
@@ -48,12 +48,11 @@ impl FileSource<'_> {
     }
 }
 
-pub struct Resource<'t> {
+/// What a file's path under `res/` says.
+pub struct FileAsResource<'t> {
     pub resource_type: ResourceType,
     pub name: &'t str,
     pub folder: FolderConfig,
-    /// The entry that it has unless the settings name another.
-    pub own_entry: String,
 }
 
 /// The parts of a path under some package's `res/`: the name under `packages/`, and the rest.
@@ -96,7 +95,7 @@ pub fn sort<'t>(tree: &'t Tree, project: &'t Project, min_sdk: u16, diagnostics:
     let main = settings.packages.iter().position(|package| package.folder.is_none()).unwrap_or(0);
     for (path, content) in tree.files.iter().filter(|(path, _)| !path.starts_with('.')) {
         let settings = settings.files.get(path).unwrap_or(&NO_SETTINGS);
-        if let Some((package, rest)) = split_resource_path(path).filter(|_| !is_compiled) {
+        if !is_compiled && let Some((package, rest)) = split_resource_path(path) {
             diagnostics.extend(sorter.resource(path, content, settings, package, rest).err());
             continue;
         }
@@ -151,10 +150,12 @@ impl<'t> Sorter<'t> {
             return Err(fault(&format!("a resource's name cannot have `{c}`"))
                 .with_help("use letters, digits and `_`".to_owned()));
         }
-        let own_entry = format!("{RESOURCES}/{resource_type}{}/{file_name}", folder.entry_suffix);
-        let entry = settings.entry.clone().unwrap_or_else(|| own_entry.clone());
+        let entry = settings
+            .entry
+            .clone()
+            .unwrap_or_else(|| format!("{RESOURCES}/{resource_type}{}/{file_name}", folder.entry_suffix));
         let form = settings.form.unwrap_or_else(|| Form::of_resource(resource_type, file_name));
-        let resource = Some(Resource { resource_type, name, folder, own_entry });
+        let resource = Some(FileAsResource { resource_type, name, folder });
         self.sources.files.push(FileSource { path, content, settings, entry, form, package, resource });
         Ok(())
     }

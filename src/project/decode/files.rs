@@ -3,7 +3,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Decoder;
-use super::placement::{File, Role};
+use super::placement::{File, Purpose};
 use crate::apk::{Blob, Entry};
 use crate::binary::xml::{Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, nine_patch};
@@ -49,10 +49,10 @@ impl Decoder<'_> {
         };
         let (content, form, start) = self.convert(file, &mut decoded).within(&entry.name)?;
         let (implied_entry, implied_form);
-        (decoded.path, implied_entry, implied_form) = match &file.role {
-            Role::Manifest => (MANIFEST_ENTRY.to_owned(), None, Form::Xml),
-            Role::Other { path, .. } => (path.clone(), None, Form::Verbatim),
-            Role::Resource { folder, symbol, uses_feature_flags } => {
+        (decoded.path, implied_entry, implied_form) = match &file.purpose {
+            Purpose::Manifest => (MANIFEST_ENTRY.to_owned(), None, Form::Xml),
+            Purpose::Other { path, .. } => (path.clone(), None, Form::Verbatim),
+            Purpose::ResourceFile { folder, symbol, uses_feature_flags } => {
                 decoded.settings.uses_feature_flags = *uses_feature_flags;
                 let name = format!("{}{}", symbol.name, extension(&entry.name, &symbol.name, form, &start));
                 (
@@ -73,12 +73,12 @@ impl Decoder<'_> {
     /// The file's content and form, and the entry's first bytes.
     fn convert(&self, file: &File, decoded: &mut Decoded) -> Result<(Blob, Form, Vec<u8>)> {
         let (entry, limits) = (file.entry, &self.options.limits);
-        let (may_be_xml, may_be_nine_patch) = match &file.role {
-            Role::Manifest => (true, false),
-            Role::Resource { symbol, .. } => {
+        let (may_be_xml, may_be_nine_patch) = match &file.purpose {
+            Purpose::Manifest => (true, false),
+            Purpose::ResourceFile { symbol, .. } => {
                 (symbol.resource_type != ResourceType::Raw, symbol.resource_type != ResourceType::Raw)
             }
-            Role::Other { may_be_xml, .. } => (*may_be_xml, false),
+            Purpose::Other { may_be_xml, .. } => (*may_be_xml, false),
         };
         if !may_be_xml {
             return Ok((entry.content(), Form::Verbatim, Vec::new()));
@@ -99,7 +99,7 @@ impl Decoder<'_> {
                 decoded.xml = Some((layout, printed.raw_text));
                 Ok((printed.text.into_bytes(), Form::Xml))
             }));
-        } else if matches!(file.role, Role::Manifest) {
+        } else if matches!(file.purpose, Purpose::Manifest) {
             converted = Some(Err(error!(
                 Malformed,
                 "it is not compiled XML; one in protobuf form needs `aapt2 convert` first"

@@ -37,7 +37,7 @@ pub(super) struct File<'a> {
     pub entry: &'a Entry,
     /// The package whose names its XML uses.
     pub package: usize,
-    pub role: Role<'a>,
+    pub purpose: Purpose<'a>,
 }
 
 /// The path of a resource folder, and the one that `build` would give it.
@@ -46,10 +46,11 @@ pub(super) struct Folder {
     pub in_apk: String,
 }
 
-pub(super) enum Role<'a> {
+/// What an entry is to the app, which decides where it goes and whether it is decoded.
+pub(super) enum Purpose<'a> {
     Manifest,
     /// Its extension depends on its content.
-    Resource {
+    ResourceFile {
         folder: Arc<Folder>,
         symbol: &'a Symbol,
         uses_feature_flags: bool,
@@ -98,12 +99,12 @@ impl<'a> Placement<'a> {
                     {
                         None => entries.push(value),
                         Some((entry, symbol)) => {
-                            let role = Role::Resource {
+                            let purpose = Purpose::ResourceFile {
                                 folder: Arc::clone(&folder),
                                 symbol,
                                 uses_feature_flags: value.uses_feature_flags,
                             };
-                            files.push(File { entry, package: number, role });
+                            files.push(File { entry, package: number, purpose });
                         }
                     }
                 }
@@ -147,14 +148,14 @@ fn place_others<'a>(archive: &'a Archive, package: usize, keeps_compiled: bool, 
         placed.extend(
             [TABLE_ENTRY, MANIFEST_ENTRY].into_iter().filter_map(|name| archive.find(name)).map(std::ptr::from_ref),
         );
-        files.extend(archive.find(MANIFEST_ENTRY).map(|entry| File { entry, package, role: Role::Manifest }));
+        files.extend(archive.find(MANIFEST_ENTRY).map(|entry| File { entry, package, purpose: Purpose::Manifest }));
     }
     let mut chooser = PathChooser::new(keeps_compiled);
     for entry in
         archive.entries().iter().filter(|entry| !entry.is_directory() && !placed.contains(&std::ptr::from_ref(entry)))
     {
         let may_be_xml = !keeps_compiled && entry.name.starts_with("res/") && !entry.name.starts_with("res/raw");
-        files.push(File { entry, package, role: Role::Other { path: chooser.choose(&entry.name), may_be_xml } });
+        files.push(File { entry, package, purpose: Purpose::Other { path: chooser.choose(&entry.name), may_be_xml } });
     }
 }
 

@@ -1,0 +1,139 @@
+//! Gives the linker a tree's values and file resources, and the names that they may use.
+
+use super::BuildOptions;
+use super::parse::{Parsed, XmlSource, load, load_all, parse_all};
+use super::pending::PendingEntry;
+use super::project::{Kind, Project};
+use super::sources::ValuesSource;
+use crate::Diagnostic;
+use crate::binary::table::Library;
+use crate::binary::xml::ANDROID_NAMESPACE;
+use crate::binary::{MANIFEST_ENTRY, ResId, Split};
+use crate::model::frameworks::{Framework, symbols_of};
+use crate::project::settings::{LibrarySettings, PackageSettings};
+use crate::project::tree::Tree;
+use crate::text::Conventions;
+use crate::text::document::Unit;
+use crate::text::link::{FileResource, LinkOptions, Linked, PackageSources, ValuesFile, link};
+use crate::text::source::Document;
+
+/// What must be known of the manifest before anything is compiled.
+#[derive(Clone, Copy)]
+pub struct ManifestFacts {
+    pub min_sdk: u16,
+    /// Whether the tree is a split whose ids are its base's.
+    pub takes_base_ids: bool,
+}
+
+impl ManifestFacts {
+    /// The manifest's faults are reported when it is read again with the other files.
+    pub fn read(tree: &Tree, project: &Project, options: &BuildOptions) -> Self {
+        let text = tree.files.get(MANIFEST_ENTRY).and_then(|content| load(MANIFEST_ENTRY, content, options).ok());
+        let document = text.as_ref().and_then(|text| Document::parse(text, &options.limits).ok());
+        let root = document.as_ref().map(Document::root);
+        let split = root.and_then(|root| {
+            let is_feature =
+                root.attribute_in(ANDROID_NAMESPACE, "isFeatureSplit").is_some_and(|it| it.value() != "false");
+            Split::of(root.attribute("split").map(|name| name.value()), is_feature)
+        });
+        let mut packages = project.settings.packages.iter();
+        let takes_base_ids = project.kind != Kind::Source
+            && split.is_some_and(|split| packages.all(|package| split.takes_base_ids(package.type_id_offset)));
+        Self { min_sdk: project.manifest_edits.min_sdk(root), takes_base_ids }
+    }
+}
+
+/// As with aapt2, each shared library that was asked for gets the next free package id.
+pub fn add_libraries(project: &mut Project, frameworks: &[Framework], options: &BuildOptions) {
+    let settings = &mut project.settings;
+    let Some(package) = settings.packages.iter_mut().find(|package| package.folder.is_none()) else { return };
+    let is_asked_for =
+        |framework: &&Framework| options.frameworks.paths.iter().any(|path| framework.path.starts_with(path));
+    for library in frameworks.iter().filter(is_asked_for).flat_map(|framework| &framework.table.packages) {
+        if library.id != 0 || package.libraries.iter().any(|known| known.name == library.name) {
+            continue;
+        }
+        let is_free = |id: &u8| *id != package.id && package.libraries.iter().all(|known| known.id != *id);
+        if let Some(id) = (2..ResId::APP).find(is_free) {
+            package.libraries.push(LibrarySettings { id, name: library.name.clone() });
+            settings.compiler.dynamic_packages.insert(id);
+        }
+    }
+}
+
+/// All that linking a tree depends on, beside its files.
+pub struct Linking<'a> {
+    pub project: &'a Project,
+    pub frameworks: &'a [Framework],
+    pub manifest: ManifestFacts,
+    pub conventions: &'a Conventions,
+    pub options: &'a BuildOptions,
+}
+
+impl Linking<'_> {
+    /// Reads the values files, and makes a table of them and of the file resources.
+    pub fn link(&self, values: &[ValuesSource], files: &[PendingEntry], diagnostics: &mut Vec<Diagnostic>) -> Linked {
+        let Self { project, manifest, conventions, options, .. } = *self;
+        let sources: Vec<_> = values.iter().map(|it| Some(XmlSource { path: it.path, content: it.content })).collect();
+        let texts = load_all(&sources, options, diagnostics);
+        let parsed = parse_all(&texts, options, diagnostics);
+
+        let libraries = project.settings.packages.iter().flat_map(|package| &package.libraries);
+        let libraries: Vec<Library> = libraries.map(|it| Library { id: it.id, name: it.name.clone() }).collect();
+        let (mut external, mut fallback) = (project.symbols.clone(), symbols_of(self.frameworks, &libraries));
+        let base = manifest.takes_base_ids.then(|| [&external[..], &fallback].concat());
+        // What happens to be installed must not change what a decoded tree's names meant when it was made.
+        if project.kind != Kind::Decoded {
+            external.append(&mut fallback);
+        }
+        let is_source = project.kind == Kind::Source;
+        let link_options = LinkOptions {
+            base: base.as_deref(),
+            conventions,
+            product: options.product.as_deref(),
+            fills_gaps: is_source,
+            versions_styles_above: is_source.then_some(manifest.min_sdk),
+            is_incomplete: diagnostics.iter().any(Diagnostic::is_error),
+            limits: &options.limits,
+        };
+        link(by_package(project, values, &parsed, files), external, fallback, link_options, diagnostics)
+    }
+}
+
+/// `parsed` has an item for each of `values`.
+fn by_package<'a>(
+    project: &Project,
+    values: &'a [ValuesSource],
+    parsed: &'a [Option<Parsed>],
+    files: &'a [PendingEntry],
+) -> Vec<PackageSources<'a>> {
+    let skeletons = project.settings.packages.iter().map(PackageSettings::skeleton);
+    let mut packages: Vec<_> =
+        skeletons.map(|skeleton| PackageSources { skeleton, ..PackageSources::default() }).collect();
+    for (source, parsed) in values.iter().zip(parsed) {
+        let Some(Parsed { file, document }) = parsed else { continue };
+        let (config, precedence) = (&source.folder.config, source.folder.dropped_version);
+        packages[source.package].values.push(ValuesFile { config, precedence, file, root: document.root() });
+    }
+    for pending in files {
+        let Some(package) = packages.get_mut(pending.source.package) else { continue };
+        if let Some(unit) = &pending.unit {
+            package.implied_ids.extend(unit.implied_ids());
+            if pending.inline_entry.is_none() {
+                package.documents.push(unit.file.text());
+            }
+        }
+        let (Some(resource), Some(name)) = (&pending.source.resource, pending.resource_name()) else { continue };
+        let shows_flags = project.kind != Kind::Decoded && pending.unit.as_ref().is_some_and(Unit::uses_feature_flags);
+        package.files.push(FileResource {
+            resource_type: resource.resource_type,
+            name,
+            config: &resource.folder.config,
+            precedence: resource.folder.dropped_version,
+            path: pending.source.path,
+            entry: pending.entry(),
+            uses_feature_flags: pending.source.settings.uses_feature_flags || shows_flags,
+        });
+    }
+    packages
+}
