@@ -1,8 +1,8 @@
 //! Reads a zip archive as Android does.
 //!
 //! The central directory is the authority. CRCs, encryption flags, versions and disk numbers are not checked, since a
-//! device checks none of them. An entry whose local header is not its own is set aside, as a device fails only
-//! when it is asked for that one. Entries that share bytes are refused.
+//! device checks none of them. An entry whose local header is missing or has another name is set aside, since a
+//! device fails only when it opens that entry. Entries that share bytes are refused.
 
 use std::ops::Range;
 use std::path::Path;
@@ -10,8 +10,8 @@ use std::path::Path;
 use foldhash::HashMap;
 
 use super::blob::Blob;
-use super::deflate::MAX_RATIO;
-use super::plan::NewEntry;
+use super::inflate::MAX_RATIO;
+use super::new_entry::NewEntry;
 use super::records::{self, CentralRecord, DEFLATED, Directory, Header, STORED, Sizes};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Error, Result, bail, error};
@@ -64,6 +64,13 @@ pub struct Unreadable {
     pub(super) record: Vec<u8>,
 }
 
+/// A record of the central directory whose local header has been found.
+struct FoundRecord<'a> {
+    record: CentralRecord<'a>,
+    central_offset: u64,
+    data_offset: u64,
+}
+
 impl Archive {
     pub fn open(path: &Path, limits: &Limits) -> Result<Self> {
         Self::from_blob(Blob::open(path)?, limits).in_file(path)
@@ -82,12 +89,13 @@ impl Archive {
             let start = rest;
             let record = CentralRecord::read(&mut rest).within_with(place)?;
             let (name, local_offset) = (|| lossless::from_bytes(record.name).into_owned(), record.local_offset);
-            // Android refuses the whole archive for these.
+            // A bad local header usually spoils only its own entry. Android refuses the whole APK if the header's
+            // offset is out of range, or if the entry is the manifest or the table.
             let is_vital =
                 || !(1..directory.offset).contains(&local_offset) || [MANIFEST_ENTRY, TABLE_ENTRY].contains(&&*name());
             let found = records::find_data(&file, local_offset, record.name);
             match found.within_with(|| format!("local header at {local_offset:#x}")) {
-                Ok(data_offset) => records.push((record, offset, data_offset)),
+                Ok(data_offset) => records.push(FoundRecord { record, central_offset: offset, data_offset }),
                 Err(reason) if reason.is_io() || is_vital() => return Err(reason.within(name())),
                 Err(reason) => {
                     let bytes = start[..start.len() - rest.len()].to_vec();
@@ -95,17 +103,18 @@ impl Archive {
                 }
             }
         }
-        check_total_size(records.iter().map(|(record, ..)| record.sizes.uncompressed), limits)?;
+        check_total_size(records.iter().map(|found| found.record.sizes.uncompressed), limits)?;
 
         let mut local_order: Vec<usize> = (0..records.len()).collect();
-        local_order.sort_by_key(|&index| records[index].0.local_offset);
+        local_order.sort_by_key(|&index| records[index].record.local_offset);
+        // Each entry's data must end before the next local header, or before the central directory.
         let mut bounds = vec![directory.offset; records.len()];
         for pair in local_order.windows(2) {
-            bounds[pair[0]] = records[pair[1]].0.local_offset.min(directory.offset);
+            bounds[pair[0]] = records[pair[1]].record.local_offset.min(directory.offset);
         }
-        let locate = |((record, offset, data_offset), bound): ((CentralRecord, u64, u64), u64)| {
-            let name = record.name;
-            Entry::locate(&file, record, offset, data_offset..bound).within_with(|| lossless::from_bytes(name))
+        let locate = |(found, bound): (FoundRecord, u64)| {
+            let name = found.record.name;
+            Entry::locate(&file, found, bound).within_with(|| lossless::from_bytes(name))
         };
         let entries: Vec<Entry> = records.into_iter().zip(bounds).map(locate).collect::<Result<_>>()?;
 
@@ -156,11 +165,11 @@ impl Archive {
 }
 
 impl Entry {
-    /// Takes a record's data from `space`, which ends where the next entry or the central directory begins.
-    fn locate(file: &Blob, record: CentralRecord, central_offset: u64, space: Range<u64>) -> Result<Self> {
+    /// Finds a record's data, which must end by `bound`: where the next entry or the central directory begins.
+    fn locate(file: &Blob, found: FoundRecord, bound: u64) -> Result<Self> {
+        let FoundRecord { record, central_offset, data_offset } = found;
         let CentralRecord { name, header, sizes: Sizes { crc32, compressed, uncompressed: size }, local_offset } =
             record;
-        let Range { start: data_offset, end: bound } = space;
         let overlap = || error!(Malformed, "the entry at {local_offset:#x} overlaps what begins at {bound:#x}");
         let room = bound.checked_sub(data_offset).ok_or_else(overlap)?;
         let stored = match header.method {
@@ -197,7 +206,7 @@ impl Entry {
 
     /// The compressed bytes, unless the entry is stored.
     pub fn stream(&self) -> Option<Blob> {
-        (!self.stored).then(|| self.data.clone())
+        if self.stored { None } else { Some(self.data.clone()) }
     }
 
     /// The content of a table, an XML file or anything else that is needed whole.

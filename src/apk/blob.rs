@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::deflate::{Inflater, check_stream};
+use super::inflate::Inflater;
 use crate::error::{Context, Result, bail, error};
 
 /// How much of a blob is held at once while it is streamed.
@@ -27,17 +27,24 @@ pub struct Blob {
 enum Source {
     Memory(Vec<u8>),
     File(File),
-    Path {
-        path: PathBuf,
-        len: u64,
-    },
-    /// Each part with the offset where it ends.
-    Parts(Vec<(Blob, u64)>),
-    Inflated {
-        stream: Blob,
-        size: u64,
-        crc32: u32,
-    },
+    Path { path: PathBuf, len: u64 },
+    Parts(Vec<Part>),
+    Inflated { stream: Blob, size: u64, crc32: u32 },
+}
+
+/// One of the blobs that a concatenation is made of.
+struct Part {
+    blob: Blob,
+    /// The offset in the concatenation at which it ends.
+    end: u64,
+}
+
+/// What [`Blob::check_stream`] finds.
+pub(super) struct StreamCheck {
+    /// Of the content.
+    pub crc32: u32,
+    /// Whether the stream expands to exactly that content.
+    pub is_match: bool,
 }
 
 impl Blob {
@@ -70,7 +77,7 @@ impl Blob {
         let mut end = 0u64;
         let with_end = |part: Self| {
             end = end.saturating_add(part.len);
-            (part, end)
+            Part { blob: part, end }
         };
         let parts = parts.into_iter().filter(|part| !part.is_empty()).map(with_end).collect();
         Self::new(Source::Parts(parts), end)
@@ -81,13 +88,37 @@ impl Blob {
         Self::new(Source::Inflated { stream, size, crc32 }, size)
     }
 
-    /// These bytes as the inflation of `stream`, if that is what they are. An entry made of the two needs no further check.
-    pub fn as_inflation_of(&self, stream: Self) -> Option<Self> {
-        let (crc32, is_inflation) = check_stream(self, &stream).ok()?;
-        is_inflation.then(|| Self::inflated(stream, self.len, crc32))
+    /// Reads this blob as a deflate stream that should expand to `size` bytes.
+    fn inflater(&self, size: u64) -> Result<Inflater<Reader>> {
+        Inflater::new(self.reader()?, self.len, size)
     }
 
-    /// The remembered CRC, if this is by construction all that `stream` expands to.
+    /// Compares this content with what a deflate stream expands to. A damaged stream is a mismatch, not an error.
+    pub(super) fn check_stream(&self, stream: &Self) -> Result<StreamCheck> {
+        // It becomes `None` at the first difference; the rest of the content is then read only for its CRC.
+        let mut inflater = stream.inflater(self.len).ok();
+        let mut hasher = crc32fast::Hasher::new();
+        let mut inflated = Vec::new();
+        self.feed(|chunk| {
+            hasher.update(chunk);
+            inflated.resize(chunk.len(), 0);
+            if let Some(reader) = &mut inflater
+                && (reader.read_exact(&mut inflated).is_err() || inflated != chunk)
+            {
+                inflater = None;
+            }
+        })?;
+        Ok(StreamCheck { crc32: hasher.finalize(), is_match: inflater.is_some() })
+    }
+
+    /// If `stream` expands to this content, a blob of the same bytes that remembers so. When that blob and the stream
+    /// are packed as an entry, they are not compared a second time.
+    pub fn as_inflation_of(&self, stream: Self) -> Option<Self> {
+        let check = self.check_stream(&stream).ok()?;
+        if check.is_match { Some(Self::inflated(stream, self.len, check.crc32)) } else { None }
+    }
+
+    /// The remembered CRC, if this blob was made by inflating the whole of `stream`. Nothing is read.
     pub(super) fn crc32_as_inflation_of(&self, stream: &Self) -> Option<u32> {
         match &*self.source {
             Source::Inflated { stream: own, size, crc32 } if *size == self.len && own.is(stream) => Some(*crc32),
@@ -95,7 +126,7 @@ impl Blob {
         }
     }
 
-    /// Whether two blobs are one range of one source.
+    /// Whether two blobs are the same range of the same source. No bytes are compared.
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.source, &other.source) && (self.start, self.len) == (other.start, other.len)
     }
@@ -154,7 +185,7 @@ impl Blob {
         match &*self.source {
             Source::Path { path, len } => inner = Some(Box::new(open_at(path, *len, self.start).in_file(path)?)),
             Source::Inflated { stream, size, .. } => {
-                let mut inflater = Inflater::new(stream, *size)?;
+                let mut inflater = stream.inflater(*size)?;
                 io::copy(&mut inflater.by_ref().take(self.start), &mut io::sink())?;
                 inner = Some(Box::new(inflater));
             }
@@ -219,7 +250,7 @@ impl Blob {
                 return Ok(Some(offset + ours.iter().zip(theirs).take_while(|(a, b)| a == b).count() as u64));
             }
         }
-        Ok((self.len != other.len).then_some(shared))
+        Ok(if self.len == other.len { None } else { Some(shared) })
     }
 }
 
@@ -250,11 +281,12 @@ impl Reader {
         match &*self.rest.source {
             Source::Memory(bytes) => bytes.get(position as usize..).unwrap_or_default().read(buffer),
             Source::File(file) => read_at(file, buffer, position),
+            // The current part is used up, or none has been started: go on with the one that holds `position`.
             Source::Parts(parts) if count == 0 => {
-                let Some((part, end)) = parts.get(parts.partition_point(|(_, end)| *end <= position)) else {
+                let Some(Part { blob, end }) = parts.get(parts.partition_point(|part| part.end <= position)) else {
                     return Ok(0);
                 };
-                let unread = part.slice(part.len - (end - position)..part.len);
+                let unread = blob.slice(blob.len - (end - position)..blob.len);
                 let reader = unread.and_then(|unread| unread.reader()).map_err(io::Error::other)?;
                 self.inner.insert(Box::new(reader)).read(buffer)
             }

@@ -13,30 +13,34 @@ mod atomic;
 mod blob;
 pub mod bundle;
 mod deflate;
-mod describe;
+mod find_apks;
+mod inflate;
 mod input;
 pub mod layout;
+mod new_entry;
 mod plan;
+mod planned;
 mod records;
 mod rewrite;
-mod search;
 #[cfg(feature = "sign")]
 mod sign;
 #[cfg(test)]
 mod tests;
+mod zip_place;
 
 pub use archive::{Archive, Entry};
 pub use atomic::write_atomically;
 pub use blob::Blob;
+pub use find_apks::{apks_below, apks_in_folder};
 pub use input::{Input, canonical_path};
 pub use layout::ZipLayout;
-pub use plan::{ChangeKind, NewEntry, Plan};
+pub use new_entry::NewEntry;
+pub use plan::{ChangeKind, Plan};
 pub use records::Header;
-pub use search::{apks_below, apks_in_folder};
 #[cfg(feature = "sign")]
 pub use sign::SigningKey;
 
-/// Names the certificate of a source stamp, which is in the signing block.
+/// The entry that holds the digest of a source stamp's certificate. The stamp itself is in the signing block.
 pub const SOURCE_STAMP_ENTRY: &str = "stamp-cert-sha256";
 
 /// Whether an entry is there only for the APK's signature.
@@ -44,7 +48,8 @@ pub fn is_signature_file(name: &str) -> bool {
     is_v1_signature_file(name) || name == SOURCE_STAMP_ENTRY
 }
 
-/// Entries vary so much in size that a thread with a long run of them would keep the others waiting.
+/// The most entries that one thread takes on at a time. Sizes vary so much that with larger batches, one thread would
+/// still be busy long after the others had finished.
 pub const FILES_PER_TASK: usize = 16;
 
 /// Whether an entry belongs to a JAR signature, the scheme that Android calls v1.

@@ -8,28 +8,13 @@ use rayon::prelude::*;
 use super::FILES_PER_TASK;
 use super::archive::is_directory;
 use super::blob::Blob;
-use super::deflate::{Compressor, check_stream};
-use super::layout::{Data, EntryLayout, ZipLayout};
+use super::deflate::Compressor;
+use super::layout::{EntryLayout, ZipLayout};
+use super::new_entry::NewEntry;
+use super::planned::{Planned, check_name};
 use super::rewrite::Sections;
-use crate::error::{Context, Result, bail};
+use crate::error::{Context, Result};
 use crate::lossless;
-
-/// A file to be put in an archive.
-#[derive(Debug, Clone)]
-pub struct NewEntry {
-    pub name: String,
-    pub content: Blob,
-    /// Whether to leave it uncompressed.
-    pub stored: bool,
-    /// A deflate stream to use if it does expand to `content`.
-    pub stream: Option<Blob>,
-}
-
-impl NewEntry {
-    pub fn new(name: impl Into<String>, content: impl Into<Blob>, stored: bool) -> Self {
-        Self { name: name.into(), content: content.into(), stored, stream: None }
-    }
-}
 
 /// How a resource or an entry differs from the original's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,25 +37,13 @@ impl std::fmt::Display for ChangeKind {
     }
 }
 
-/// An entry whose bytes are settled.
-#[derive(Debug)]
-pub(super) struct Planned {
-    pub name: String,
-    pub content: Blob,
-    pub crc32: u32,
-    pub stored: bool,
-    pub data: Data,
-    /// Its index in the layout.
-    pub origin: Option<usize>,
-}
-
 /// An archive that is ready to be written.
 #[derive(Debug)]
 pub struct Plan {
     /// In the order of the central directory.
     pub(super) entries: Vec<Planned>,
     pub(super) layout: ZipLayout,
-    /// The original file, if that is what the entries make.
+    /// The original file, put together again, if the entries are exactly those that it had.
     original: Option<Blob>,
 }
 
@@ -79,8 +52,7 @@ impl Plan {
     pub fn new(entries: Vec<NewEntry>, layout: Option<&ZipLayout>) -> Result<Self> {
         let layout = layout.cloned().unwrap_or_default();
         let compressor = Compressor::default();
-        let prepare =
-            |(entry, origin): (NewEntry, Option<usize>)| Planned::new(&entry, origin, &compressor).within(&entry.name);
+        let prepare = |Placed { entry, origin }| Planned::new(&entry, origin, &compressor).within(&entry.name);
         // Collected in two steps, so that the error reported is the first in order, not the first in time.
         let entries: Vec<Result<Planned>> =
             arrange(entries, &layout).into_par_iter().with_max_len(FILES_PER_TASK).map(prepare).collect();
@@ -133,11 +105,13 @@ impl Plan {
     /// Leaves out the entries with these names, and returns how many there were.
     pub fn remove(&mut self, mut is_unwanted: impl FnMut(&str) -> bool) -> usize {
         let count = self.entries.extract_if(.., |entry| is_unwanted(&entry.name)).count();
-        self.original.take_if(|_| count != 0);
+        if count != 0 {
+            self.original = None;
+        }
         count
     }
 
-    /// The archive. An exact one has its signing block in any case.
+    /// The whole archive. If it is the original, it has its signing block whatever `keep_signing_block` says.
     pub fn to_blob(&self, keep_signing_block: bool) -> Result<Blob> {
         if let Some(original) = &self.original {
             return Ok(original.clone());
@@ -151,59 +125,38 @@ impl Plan {
     }
 }
 
-/// Puts the entries that the layout knows in its order, and the others after them. The nth entry of a name is taken
-/// to be the layout's nth.
-fn arrange(entries: Vec<NewEntry>, layout: &ZipLayout) -> Vec<(NewEntry, Option<usize>)> {
+/// An entry, with the index of the original's entry that it takes the place of.
+struct Placed {
+    entry: NewEntry,
+    origin: Option<usize>,
+}
+
+/// Puts the entries in the original's order, with new ones last, and adds the original's directory entries. Where
+/// several have one name, the first takes the place of the original's first, and so on.
+fn arrange(entries: Vec<NewEntry>, layout: &ZipLayout) -> Vec<Placed> {
     let mut unclaimed: HashMap<&str, Vec<usize>> = HashMap::default();
     for (index, recorded) in layout.entries.iter().enumerate().rev() {
         unclaimed.entry(&recorded.name).or_default().push(index);
     }
     let with_origin = |entry: NewEntry| {
         let origin = unclaimed.get_mut(entry.name.as_str()).and_then(|indices| {
-            // Callers leave directories out, so a file must not take the place of one that has its name.
+            // An archive can have both a directory `a/` and a file `a/` with content. Callers pass only the file, which
+            // must not be matched with the directory.
             let is_folder = is_directory(&entry.name, entry.content.len());
             let is_alike = |&index: &usize| is_folder || !is_directory(&entry.name, layout.entries[index].size);
             indices.iter().rposition(is_alike).map(|at| indices.remove(at))
         });
-        (entry, origin)
+        Placed { entry, origin }
     };
     let mut arranged: Vec<_> = entries.into_iter().map(with_origin).collect();
     for index in unclaimed.into_values().flatten() {
         let EntryLayout { name, size, stored, directory_stream, .. } = &layout.entries[index];
         if is_directory(name, *size) && check_name(name).is_ok() {
             let stream = Some(directory_stream.clone().into());
-            arranged.push((NewEntry { stream, ..NewEntry::new(name, Vec::new(), *stored) }, Some(index)));
+            let entry = NewEntry { stream, ..NewEntry::new(name, Vec::new(), *stored) };
+            arranged.push(Placed { entry, origin: Some(index) });
         }
     }
-    arranged.sort_by_key(|(_, origin)| origin.unwrap_or(usize::MAX));
+    arranged.sort_by_key(|placed| placed.origin.unwrap_or(usize::MAX));
     arranged
-}
-
-fn check_name(name: &str) -> Result<()> {
-    if lossless::to_bytes(name).len() > u16::MAX.into() {
-        bail!(Unsupported, "the name is too long for a zip archive");
-    }
-    Ok(())
-}
-
-impl Planned {
-    pub fn new(entry: &NewEntry, origin: Option<usize>, compressor: &Compressor) -> Result<Self> {
-        let NewEntry { name, content, stored, stream } = entry.clone();
-        check_name(&name)?;
-        let (crc32, data) = if stored {
-            let data = Data::new(content.clone())?;
-            (data.crc32, data)
-        } else {
-            let (crc32, is_reusable) = match &stream {
-                None => (content.crc32()?, false),
-                Some(stream) => match content.crc32_as_inflation_of(stream) {
-                    Some(crc32) => (crc32, true),
-                    None => check_stream(&content, stream)?,
-                },
-            };
-            let stream = stream.filter(|_| is_reusable).map_or_else(|| compressor.compress(&content), Ok)?;
-            (crc32, Data::new(stream)?)
-        };
-        Ok(Self { name, content, crc32, stored, data, origin })
-    }
 }

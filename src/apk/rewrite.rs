@@ -5,7 +5,7 @@
 
 use super::blob::Blob;
 use super::layout::{Descriptor, EntryLayout, ZipLayout};
-use super::plan::Planned;
+use super::planned::Planned;
 use super::records::{self, DEFLATED, Directory, Header, IN_ZIP64, STORED, Sizes, Skeleton, ZIP64_EXTRA};
 use crate::error::Result;
 use crate::lossless;
@@ -16,7 +16,7 @@ const UTF8_FLAG: u16 = 1 << 11;
 
 /// Holds the alignment, then padding.
 const ALIGNMENT_EXTRA: u16 = 0xd935;
-/// What zeros used as padding read as.
+/// zipalign pads with zeros, which parse as fields of this id.
 const PADDING_EXTRA: u16 = 0;
 /// Fields that would give an entry other sizes, another name (Unicode path) or another method (AES).
 const OVERRIDING_EXTRAS: [u16; 3] = [ZIP64_EXTRA, 0x7075, 0x9901];
@@ -41,7 +41,9 @@ pub struct Sections {
 impl Sections {
     pub fn new(entries: &[Planned], layout: &ZipLayout) -> Result<Self> {
         let mut ranks = vec![0; layout.entries.len()];
-        layout.local_order().into_iter().enumerate().for_each(|(rank, index)| ranks[index] = rank);
+        for (rank, index) in layout.local_order().into_iter().enumerate() {
+            ranks[index] = rank;
+        }
         let mut local_order: Vec<usize> = (0..entries.len()).collect();
         local_order.sort_by_key(|&index| entries[index].origin.map_or(usize::MAX, |origin| ranks[origin]));
 
@@ -51,6 +53,7 @@ impl Sections {
             let entry = &entries[index];
             central_records[index] = write_entry(&mut out, entry, entry.origin.map(|origin| &layout.entries[origin]));
         }
+        // Readers search backwards for the end record, and could stop at a false one in the comment.
         let comment_misleads = layout.comment.len() >= u16::MAX.into()
             || memchr::memmem::find(&layout.comment, records::END_SIGNATURE).is_some();
         Ok(Self {
@@ -83,14 +86,17 @@ impl Sections {
 fn write_entry(out: &mut Skeleton, entry: &Planned, old: Option<&EntryLayout>) -> Vec<u8> {
     let (name, data, offset) = (lossless::to_bytes(&entry.name), &entry.data.bytes, out.offset());
     let mut sizes = Sizes { crc32: entry.crc32, compressed: data.len(), uncompressed: entry.content.len() };
-    // Not every reader takes no bytes for a stream.
+    // Some zip readers refuse a deflate stream of zero bytes, so such an entry is written as stored.
     let stored = entry.stored || data.is_empty();
     let is_large = sizes.compressed.max(sizes.uncompressed) >= IN_ZIP64;
-    let descriptor =
-        old.filter(|old| old.stored == stored && !is_large).map_or(Descriptor::Absent, |old| old.descriptor);
+    let descriptor = match old {
+        Some(old) if old.stored == stored && !is_large => old.descriptor,
+        _ => Descriptor::Absent,
+    };
     let mut header = header_for(&name, stored, descriptor, old);
     let mut local_extra = old.map_or_else(Vec::new, |old| harmless(&old.local_extra));
 
+    // The values that are too large for their 32-bit fields, and go into a zip64 extra field.
     let mut wide = Vec::new();
     if is_large {
         wide.extend([sizes.uncompressed, sizes.compressed]);
@@ -152,7 +158,7 @@ fn harmless(extra: &[u8]) -> Vec<u8> {
         return Vec::new();
     }
     let kept = fields_where(extra, |id| !OVERRIDING_EXTRAS.contains(&id));
-    // zipalign pads with zeros too few to be a field.
+    // zipalign's padding can end in one to three zeros, too few to parse as a field. They are harmless, and stay.
     let is_only_padded = extra.strip_prefix(kept.as_slice()).is_some_and(|rest| rest.iter().all(|&byte| byte == 0));
     if is_only_padded { extra.to_vec() } else { kept }
 }

@@ -1,38 +1,9 @@
 //! Says what is wrong with a name, and what was probably meant.
 
-use std::fmt;
-
 use super::locale::{Locale, LocaleStyle};
-use super::name::{Setting, Token, assemble};
 use super::qualifier::{self, decimal};
+use super::token::{QualifierError, Setting, Token, assemble};
 use super::vendor;
-use crate::error::{Error, error};
-
-/// Why some text is not a list of qualifiers.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct QualifierError {
-    pub message: String,
-    pub help: Option<String>,
-}
-
-impl QualifierError {
-    pub(super) fn new(message: String) -> Self {
-        Self { message, help: None }
-    }
-}
-
-impl fmt::Display for QualifierError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)?;
-        self.help.iter().try_for_each(|help| write!(f, "; {help}"))
-    }
-}
-
-impl From<QualifierError> for Error {
-    fn from(error: QualifierError) -> Self {
-        error!(InvalidArgument, "{error}")
-    }
-}
 
 /// Explains `parts[index]`, which is no qualifier.
 pub(super) fn unknown(parts: &[&str], index: usize) -> QualifierError {
@@ -66,11 +37,13 @@ pub(super) fn out_of_order(parts: &[&str], tokens: &[Token]) -> QualifierError {
     let mut sorted: Vec<&Token> = tokens.iter().collect();
     sorted.sort_by_key(|token| token.rank());
     if let Some([first, second]) = sorted.array_windows().find(|[a, b]| a.rank() == b.rank()) {
-        // Any two or three letters read as a language, so a second one is usually a region or a slip.
-        let position = parts.iter().rposition(|&part| part == second.text);
-        let meant = position
-            .filter(|_| matches!(second.setting, Setting::Locale(_)))
-            .and_then(|index| respelt_locale(parts, index).or_else(|| misspelt(&second.text, 1)));
+        // Any two or three letters read as a language, so a second one is usually a region or a typing error.
+        let mut meant = None;
+        if matches!(second.setting, Setting::Locale(_))
+            && let Some(index) = parts.iter().rposition(|&part| part == second.text)
+        {
+            meant = respelt_locale(parts, index).or_else(|| misspelt(&second.text, 1));
+        }
         let message = format!("`{}` and `{}` both set the {}", first.text, second.text, first.title());
         return QualifierError { message, help: meant.map(did_you_mean) };
     }
@@ -85,10 +58,10 @@ fn did_you_mean(name: String) -> String {
     format!("did you mean `{name}`?")
 }
 
-/// The nearest named qualifier, if it is within so many edits.
+/// The qualifier whose name is nearest to `part`, if at most `edits` letters differ.
 fn misspelt(part: &str, edits: usize) -> Option<String> {
     let words = qualifier::ALL.iter().flat_map(|qualifier| qualifier.words).map(|&(word, _)| word);
-    // `landscape` and `portrait` are far from their qualifiers by edits alone.
+    // A word that only goes on too long, such as `landscape` for `land`, counts as near.
     let distance = |word: &str| {
         let edits = strsim::osa_distance(part, word);
         if word.len() > 3 && part.starts_with(word) { edits.min(2) } else { edits }
@@ -97,9 +70,10 @@ fn misspelt(part: &str, edits: usize) -> Option<String> {
     (distance <= edits).then(|| word.to_owned())
 }
 
-/// The whole name, if around `parts[index]` is a locale written as elsewhere: `pt-BR`, `pt_BR`, `zh-Hans-CN`, `sr+Latn`.
+/// The corrected name, if `parts[index]` belongs to a locale that is not spelt in Android's way: `pt-BR`, `pt_BR`,
+/// `zh-Hans-CN`, `sr+Latn`.
 fn respelt_locale(parts: &[&str], index: usize) -> Option<String> {
-    let is_field = |part: &&str| matches!(Token::read(&[part]), Some((Setting::Field(..), _)));
+    let is_field = |part: &&str| matches!(Token::read(&[part]), Some(Token { setting: Setting::Field { .. }, .. }));
     let start = parts[..index].iter().rposition(is_field).map_or(0, |field| field + 1);
     let end = parts[index..].iter().position(is_field).map_or(parts.len(), |field| index + field);
     let subtags =

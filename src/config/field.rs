@@ -32,9 +32,11 @@ impl Field {
         value << self.mask.trailing_zeros() & self.mask
     }
 
+    /// Whether every bit of `other` is in this field, as the width is in the screen size.
     pub fn contains(self, other: Self) -> bool {
-        let shifted = |bytes: usize| u64::from(other.mask) << (8 * bytes);
-        matches!(other.offset.checked_sub(self.offset), Some(bytes @ 0..4) if shifted(bytes) & !u64::from(self.mask) == 0)
+        let Some(distance @ 0..4) = other.offset.checked_sub(self.offset) else { return false };
+        let other_mask = u64::from(other.mask) << (8 * distance);
+        other_mask & !u64::from(self.mask) == 0
     }
 
     pub fn set(self, bytes: &mut Standard, value: u32) {

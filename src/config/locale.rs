@@ -1,6 +1,5 @@
 //! Locales: their packed bytes, and their two spellings in folder names.
 
-use super::Config;
 use super::field::{self, Standard};
 
 /// How a folder name spells a locale with a three-letter language.
@@ -14,7 +13,8 @@ pub enum LocaleStyle {
     Legacy,
 }
 
-/// A language or a region: two characters as they are, or three of five bits each under a set top bit.
+/// A language or a region. Two characters (`pt`) are stored as they are. Three (`ast`, `419`) are packed into five bits
+/// each, with the top bit set to say so.
 pub(super) type Code = [u8; 2];
 
 pub(super) type Script = [u8; 4];
@@ -37,8 +37,15 @@ pub(super) struct Locale {
     pub numbering_system: [u8; 8],
 }
 
+/// The locale at the start of a name's parts.
+pub(super) struct LeadingLocale {
+    pub locale: Locale,
+    /// 2 for `pt-rBR`, and 1 for `pt` or `b+sr+Latn`.
+    pub part_count: usize,
+}
+
 impl Locale {
-    fn read(bytes: &Standard) -> Self {
+    pub fn read(bytes: &Standard) -> Self {
         Self {
             language: field::array(bytes, field::LANGUAGE_OFFSET),
             region: field::array(bytes, field::REGION_OFFSET),
@@ -62,6 +69,11 @@ impl Locale {
         self.language != NO_CODE || self.region != NO_CODE
     }
 
+    /// Whether the language has three letters, as `ast` has.
+    pub fn has_long_language(&self) -> bool {
+        is_packed(self.language)
+    }
+
     pub fn has_script(&self) -> bool {
         self.script[0] != 0
     }
@@ -72,7 +84,7 @@ impl Locale {
         (codes, self.script, self.variant, self.numbering_system)
     }
 
-    /// The parts that a name can spell and get back exactly. The others are left for the vendor suffix.
+    /// This locale without its ill-formed parts, which a folder name could not spell. The vendor suffix carries those.
     pub fn nameable(&self) -> Self {
         fn checked<T: Copy + Default + PartialEq>(part: T, reread: Option<T>) -> T {
             reread.filter(|&reread| reread == part).unwrap_or_default()
@@ -82,10 +94,11 @@ impl Locale {
             return Self::default();
         }
         let region = checked(self.region, parse_region(&self.region_text()));
-        let script = checked(self.script, parse_script(&text(&self.script)));
+        let script = checked(self.script, parse_script(&self.script_text()));
         let variant = text(&self.variant);
+        // In `b+en+abcd`, a variant of four letters would be read back as a script.
         let reads_as_script = region == NO_CODE && script[0] == 0 && parse_script(&variant).is_some();
-        let variant = checked(self.variant, parse_variant(&variant).filter(|_| !reads_as_script));
+        let variant = if reads_as_script { [0; 8] } else { checked(self.variant, parse_variant(&variant)) };
         let numbering_system = checked(self.numbering_system, parse_numbering_system(&text(&self.numbering_system)));
         Self { language, region, script, variant, numbering_system }
     }
@@ -98,20 +111,25 @@ impl Locale {
         unpack(self.region, b'0')
     }
 
-    /// Whether `pt-rBR` has room for everything here.
+    pub fn script_text(&self) -> String {
+        text(&self.script)
+    }
+
+    /// Whether a name like `pt-rBR` can spell this locale: it has no script, variant, numbering system or numeric
+    /// region.
     pub fn fits_short_form(&self) -> bool {
         !is_packed(self.region) && *self == Self { language: self.language, region: self.region, ..Self::default() }
     }
 
     pub fn name(&self, style: LocaleStyle) -> String {
         let short_language = match style {
-            LocaleStyle::Bcp47 => !is_packed(self.language),
+            LocaleStyle::Bcp47 => !self.has_long_language(),
             LocaleStyle::Legacy => !AMBIGUOUS_LANGUAGES.contains(&self.language_text().as_str()),
         };
         if short_language && self.fits_short_form() {
             return self.short_form();
         }
-        // Variants are stored in lower case; this is the one that custom writes in capitals.
+        // Variants are stored in lower case, but `POSIX` is customarily written in capitals.
         let variant = if self.variant == *b"posix\0\0\0" { *b"POSIX\0\0\0" } else { self.variant };
         Self { variant, ..*self }.long_form()
     }
@@ -133,16 +151,17 @@ impl Locale {
         subtags.join("+")
     }
 
-    /// Reads a locale from the first one or two lower-case parts of a name, and says how many it took.
-    pub fn parse(parts: &[&str]) -> Option<(Self, usize)> {
+    /// Reads a locale from the first one or two lower-case parts of a name: `["pt", "rbr", "land"]` starts with one.
+    pub fn parse(parts: &[&str]) -> Option<LeadingLocale> {
         let first = *parts.first()?;
         if let Some(tag) = first.strip_prefix("b+") {
-            return Some((Self::from_subtags(tag.split('+'))?, 1));
+            return Some(LeadingLocale { locale: Self::from_subtags(tag.split('+'))?, part_count: 1 });
         }
         let locale = Self { language: parse_language(first)?, ..Self::default() };
         match parts.get(1).and_then(|part| parse_region(part.strip_prefix('r')?)) {
-            Some(region) => Some((Self { region, ..locale }, 2)),
-            None => (!AMBIGUOUS_LANGUAGES.contains(&first)).then_some((locale, 1)),
+            Some(region) => Some(LeadingLocale { locale: Self { region, ..locale }, part_count: 2 }),
+            None if AMBIGUOUS_LANGUAGES.contains(&first) => None,
+            None => Some(LeadingLocale { locale, part_count: 1 }),
         }
     }
 
@@ -150,7 +169,9 @@ impl Locale {
     pub fn from_subtags<'a>(subtags: impl Iterator<Item = &'a str>) -> Option<Self> {
         fn optional<T: Default>(rest: &mut &[&str], parse: fn(&str) -> Option<T>) -> T {
             let part = rest.first().and_then(|subtag| parse(subtag));
-            *rest = &rest[usize::from(part.is_some())..];
+            if part.is_some() {
+                *rest = &rest[1..];
+            }
             part.unwrap_or_default()
         }
         let subtags: Vec<&str> = subtags.collect();
@@ -176,43 +197,6 @@ pub(super) fn forget_computed_script(bytes: &mut Standard) {
     if bytes[field::SCRIPT_WAS_COMPUTED_OFFSET] == 1 && is_script() {
         bytes[field::SCRIPT_WAS_COMPUTED_OFFSET] = 0;
         bytes[field::SCRIPT_OFFSET..][..script.len()].fill(0);
-    }
-}
-
-impl Config {
-    pub(super) fn locale(&self) -> Locale {
-        Locale::read(self.standard())
-    }
-
-    /// Whether there is a language or a region.
-    pub fn has_locale(&self) -> bool {
-        self.locale().is_set()
-    }
-
-    /// The language, such as `pt` or `ast`. Empty if there is none that is well-formed.
-    pub fn language(&self) -> String {
-        self.locale().nameable().language_text()
-    }
-
-    /// The region, such as `BR` or `419`, or empty.
-    pub fn region(&self) -> String {
-        self.locale().nameable().region_text()
-    }
-
-    /// The script, such as `Latn`, if the configuration states one; otherwise empty.
-    pub fn script(&self) -> String {
-        text(&self.locale().nameable().script)
-    }
-
-    /// The locale alone, as a folder name spells it.
-    pub(crate) fn locale_name(&self) -> String {
-        self.locale().nameable().name(LocaleStyle::Bcp47)
-    }
-
-    /// Whether the locale has a three-character code, a script or a variant, which came with Android 5.0.
-    pub(crate) fn locale_needs_api_21(&self) -> bool {
-        let locale = self.locale().nameable();
-        is_packed(locale.language) || !locale.fits_short_form()
     }
 }
 

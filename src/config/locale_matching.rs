@@ -83,14 +83,15 @@ fn compare_regions(a: Code, b: Code, device: &Locale) -> Ordering {
     }
     let family = Family { language: device.language, script: device.script };
     let steps_from_device = |region| family.lineage(device.region).position(|ancestor| ancestor == region);
-    // Lowest first: the device's own ancestors, then its nearest relatives, then the one that represents the language.
+    // A lower key is a better region. For a device in `es-AR`, its ancestors (`es-419`, then `es`) come first. Other
+    // regions follow by their distance in the tree, and of those equally far, one that represents the language wins.
     let remoteness = |region: Code| {
         let mut lineage = family.lineage(region).enumerate();
         let (up, down) =
             lineage.find_map(|(up, ancestor)| Some((up, steps_from_device(ancestor)?))).unwrap_or_default();
         (up > 0, up + down, Reverse(family.is_represented_by(region)), region)
     };
-    // Mexican and US Spanish stand in for `es-419`, except against it or each other.
+    // `es-MX` and `es-US` count as `es-419`, unless they are being compared with `es-419` or with each other.
     let stand_in = |region, rival| match (family.language, region, rival) {
         (_, _, MEXICO | UNITED_STATES | LATIN_AMERICA) => region,
         (SPANISH, MEXICO | UNITED_STATES, _) => LATIN_AMERICA,

@@ -42,7 +42,8 @@ enum Rule {
     Exact,
     /// The greatest value that isn't above its own.
     AtMost,
-    /// As `AtMost`, but it is the sum with this other side of the screen that should be greatest.
+    /// For a width or a height. It accepts as `AtMost` does, and prefers the greatest sum of this field and the given
+    /// one, which is the other side of the screen.
     Side(Field),
     /// As `AtMost`, with unset ranking just below `normal`.
     SizeClass,
@@ -95,9 +96,13 @@ impl Config {
             let found = rules.iter().find(|&&(field, rule)| !rule.accepts(field, self, &device.config));
             found.map(|&(field, _)| qualifier::title_of(field))
         };
-        refused(&ABOVE_LOCALE)
-            .or_else(|| (!self.locale().matches(&device.locale)).then_some(locale::TITLE))
-            .or_else(|| refused(&BELOW_LOCALE))
+        if let Some(title) = refused(&ABOVE_LOCALE) {
+            return Some(title);
+        }
+        if !self.locale().matches(&device.locale) {
+            return Some(locale::TITLE);
+        }
+        refused(&BELOW_LOCALE)
     }
 
     /// Whether this one displaces `other` as the best so far. Both must match the device.
@@ -130,17 +135,20 @@ impl Config {
         })
     }
 
-    /// The plainest devices that accept both configurations, with the locale and the density of either. May be none.
+    /// Devices on which values of the two configurations would compete. Each has only the qualifiers that the two ask
+    /// for, with the locale and the density of one or the other. Empty if they exclude each other, as `port` and `land`
+    /// do.
     pub(crate) fn common_devices(&self, other: &Self) -> Vec<Device> {
         let mut devices = Vec::new();
         for first in [self, other] {
             let fields = ABOVE_LOCALE.iter().chain(&BELOW_LOCALE).map(|&(field, _)| field);
             let joined = fields.fold(first.clone(), |config, it| config.with(it, self.get(it).max(other.get(it))));
-            // A device that is more than small prefers no size to `small`.
+            // Try a normal screen as well: there a value with no size qualifier beats one for `small`.
             let size = joined.get(field::SIZE_CLASS);
             for config in [size, size.max(SIZE_NORMAL)].map(|size| joined.with(field::SIZE_CLASS, size)) {
-                devices
-                    .extend([self, other].map(|it| Device::new(config.with(field::DENSITY, it.get(field::DENSITY)))));
+                for density in [self.get(field::DENSITY), other.get(field::DENSITY)] {
+                    devices.push(Device::new(config.with(field::DENSITY, density)));
+                }
             }
         }
         devices.retain(|device| self.matches(device) && other.matches(device));
@@ -173,13 +181,14 @@ impl Rule {
             Self::Exact | Self::AtMost | Self::MinorVersion => ours.cmp(&theirs),
             Self::Side(side) => (ours + a.get(side)).cmp(&(theirs + b.get(side))),
             Self::SizeClass => {
-                let rank = |size| (if size == 0 && actual >= SIZE_NORMAL { SIZE_NORMAL } else { size }, size);
+                let effective = |size| if size == 0 && actual >= SIZE_NORMAL { SIZE_NORMAL } else { size };
+                let rank = |size| (effective(size), size);
                 rank(ours).cmp(&rank(theirs))
             }
             Self::Density => return Some(prefers_density(ours, theirs, actual)),
             Self::Keys => (ours == actual, ours).cmp(&(theirs == actual, theirs)),
         };
-        (order != Ordering::Equal).then_some(order.is_gt())
+        if order == Ordering::Equal { None } else { Some(order.is_gt()) }
     }
 }
 
@@ -191,6 +200,7 @@ fn prefers_density(ours: u32, theirs: u32, actual: u32) -> bool {
     let [ours, theirs, actual] =
         [ours, theirs, actual].map(|density| if matches!(density, 0 | DENSITY_ANY) { DENSITY_MEDIUM } else { density });
     let smaller_is_enough = ours.min(theirs) >= actual && ours.max(theirs) != actual;
-    // Unset and `mdpi` are one density. Each then wins against the other, or neither does.
+    // An unset density counts as `mdpi`, so the two can be equal here. Android reports no tie for that: the result is
+    // the same whichever of them is `ours`.
     if smaller_is_enough { ours < theirs } else { ours >= theirs }
 }

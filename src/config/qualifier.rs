@@ -1,6 +1,5 @@
 //! Every qualifier, described once: its bits, its spelling, and the Android version that it implies.
 
-use super::Config;
 use super::field::{self, Field};
 
 pub const DENSITY_MEDIUM: u32 = 160;
@@ -19,7 +18,7 @@ pub struct Qualifier {
     pub field: Field,
     /// The values that have names of their own.
     pub words: &'static [(&'static str, u32)],
-    /// How any other value is written.
+    /// How a value that is not among `words` is written.
     number: Option<Number>,
     /// The `vN` that aapt2 adds to a folder with this qualifier.
     implies: u16,
@@ -135,8 +134,9 @@ impl Qualifier {
         named.or_else(|| self.number?.parse(part))
     }
 
-    pub fn implied_sdk_version(&self, config: &Config) -> u16 {
-        match (self.field, config.get(self.field)) {
+    /// The first API level that knows this value of the qualifier, where aapt2 adds it to a folder's name; otherwise 0.
+    pub fn implied_sdk_version(&self, value: u32) -> u16 {
+        match (self.field, value) {
             (_, 0) => 0,
             (field::UI_MODE_TYPE, VR_HEADSET) => 26,
             (field::DENSITY, DENSITY_ANY) => 21,
@@ -179,5 +179,9 @@ impl Number {
 
 /// A 16-bit number in plain digits, with no sign.
 pub fn decimal(digits: &str) -> Option<u32> {
-    digits.parse::<u16>().ok().filter(|_| !digits.starts_with('+')).map(u32::from)
+    // Rust's parser would accept `+1`.
+    if digits.starts_with('+') {
+        return None;
+    }
+    digits.parse::<u16>().ok().map(u32::from)
 }

@@ -8,7 +8,8 @@ pub const PREFIX: &str = "vendor";
 /// Offsets in a name count from the start of the structure, as Android's headers and a hex editor do.
 const SIZE_FIELD: usize = 4;
 
-/// Up to this many zeros are no longer to write out than a new offset is.
+/// A gap of up to this many zero bytes is written out as `00`s, which is no longer than starting again with a new
+/// offset.
 const LONGEST_GAP: usize = 2;
 
 /// Names the bits of `body` that `named` lacks. `None` if there are none.
@@ -26,7 +27,10 @@ pub fn name(body: &[u8], named: &[u8]) -> Option<String> {
         }
         end = offset + 1;
     }
-    (!runs.is_empty()).then(|| format!("{PREFIX}{}", runs.join("_")))
+    if runs.is_empty() {
+        return None;
+    }
+    Some(format!("{PREFIX}{}", runs.join("_")))
 }
 
 /// The body that a lower-case suffix stands for. Offsets have 16 bits, like the size of the chunk header around them.

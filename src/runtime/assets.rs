@@ -1,47 +1,27 @@
 //! The stack of APKs, and the device that it is seen from.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use foldhash::{HashMap, HashSet};
 
-use super::linking::Links;
+use super::cookie::Cookie;
+use super::linking::{Links, Member};
+use super::loaded::{LoadedApk, LoadedPackage};
 use super::overlay::Overlay;
 use crate::Limits;
-use crate::apk::{Archive, Input, canonical_path};
+use crate::apk::{Input, canonical_path};
 use crate::binary::table::{Table, Variant};
 use crate::config::{Config, Device};
-use crate::error::{Context, Result, error};
-
-/// Which APK of an [`Assets`] something is in.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Cookie(pub(super) usize);
-
-impl Cookie {
-    /// The APK's position in the stack plus one, as in Android's `TypedValue.assetCookie`.
-    pub fn get(self) -> usize {
-        self.0 + 1
-    }
-}
+use crate::error::{Context, Result, bail, error};
 
 /// APKs in the order in which they were loaded, seen from one device.
 pub struct Assets {
-    pub(super) apks: Vec<Apk>,
+    pub(super) apks: Vec<LoadedApk>,
     pub(super) links: Links,
     pub(super) device: Device,
     flags_on: HashSet<String>,
     limits: Limits,
-}
-
-pub(super) struct Apk {
-    path: PathBuf,
-    canonical_path: PathBuf,
-    /// `None` for a bare table.
-    archive: Option<Archive>,
-    pub table: Table,
-    pub overlay: Option<Overlay>,
-    /// By package number and type id, the positions of the groups that the device can use.
-    pub usable: HashMap<(usize, u8), Vec<usize>>,
 }
 
 impl Assets {
@@ -66,7 +46,7 @@ impl Assets {
     /// old for the other qualifiers, is raised to the version that they imply, as aapt2 raises it.
     pub fn set_config(&mut self, config: &Config) {
         self.device = device(config);
-        self.filter_from(0);
+        self.find_usable_groups(0);
     }
 
     /// Turns a feature flag, such as `com.example.new_icons`, on or off. All start off.
@@ -76,7 +56,7 @@ impl Assets {
         } else {
             self.flags_on.remove(name);
         }
-        self.filter_from(0);
+        self.find_usable_groups(0);
     }
 
     /// Loads an APK or a bare `resources.arsc`. A file that is in the stack already keeps its cookie.
@@ -123,21 +103,39 @@ impl Assets {
             return Ok(Cookie(at));
         }
         let input = Input::open(path, &self.limits)?;
-        let table = table.map_or_else(|| input.table(&self.limits), Ok).in_file(path)?;
+        let table = match table {
+            Some(table) => table,
+            None => input.table(&self.limits).in_file(path)?,
+        };
         let archive = if let Input::Apk(archive) = input { Some(archive) } else { None };
-        self.push(Apk { path: path.to_owned(), canonical_path, archive, ..Apk::from(table) }, target).in_file(path)
+        let apk = LoadedApk { path: path.to_owned(), canonical_path, archive, table, ..LoadedApk::default() };
+        self.push(apk, target).in_file(path)
     }
 
-    pub(super) fn push(&mut self, mut apk: Apk, target: Option<Cookie>) -> Result<Cookie> {
-        apk.overlay = target.map(|target| Overlay::new(self, target, &apk.table)).transpose()?;
+    pub(super) fn push(&mut self, mut apk: LoadedApk, target: Option<Cookie>) -> Result<Cookie> {
+        if let Some(target) = target {
+            // As on Android, only the target's first package can be overlaid, with the splits that share its id.
+            let Some(first) = self.packages_of(target).next() else {
+                bail!(InvalidArgument, "its target has no resources")
+            };
+            let target_packages = self.group(first.id).map(|loaded| loaded.package);
+            apk.overlay = Some(Overlay::new(target, target_packages, &apk.table));
+        }
         let cookie = Cookie(self.apks.len());
         self.apks.push(apk);
-        self.links = Links::new(&self.apks).inspect_err(|_| self.apks.truncate(cookie.0))?;
-        self.filter_from(cookie.0);
+        match Links::new(&self.apks) {
+            Ok(links) => self.links = links,
+            Err(error) => {
+                self.apks.pop();
+                return Err(error);
+            }
+        }
+        self.find_usable_groups(cookie.0);
         Ok(cookie)
     }
 
-    fn filter_from(&mut self, first: usize) {
+    /// Works out which configurations the device can use, in the APKs from position `first` on.
+    fn find_usable_groups(&mut self, first: usize) {
         for at in first..self.apks.len() {
             let mut usable = HashMap::default();
             for (number, package) in self.apks[at].table.packages.iter().enumerate() {
@@ -180,6 +178,24 @@ impl Assets {
             .in_file(&apk.path)
     }
 
+    /// The packages that have this id at run time, in the order of loading.
+    pub(crate) fn group(&self, id: u8) -> impl Iterator<Item = LoadedPackage<'_>> {
+        self.links.members(id).iter().map(move |&Member { cookie, number }| self.package(cookie, number, id))
+    }
+
+    /// Every package, in the order of loading.
+    pub(crate) fn packages(&self) -> impl Iterator<Item = LoadedPackage<'_>> {
+        (0..self.apks.len()).flat_map(|at| self.packages_of(Cookie(at)))
+    }
+
+    pub(crate) fn packages_of(&self, cookie: Cookie) -> impl Iterator<Item = LoadedPackage<'_>> {
+        self.links.ids_of(cookie).iter().enumerate().map(move |(number, &id)| self.package(cookie, number, id))
+    }
+
+    fn package(&self, cookie: Cookie, number: usize, id: u8) -> LoadedPackage<'_> {
+        LoadedPackage { cookie, number, id, package: &self.apks[cookie.0].table.packages[number] }
+    }
+
     pub(crate) fn limits(&self) -> &Limits {
         &self.limits
     }
@@ -187,13 +203,6 @@ impl Assets {
 
 fn device(config: &Config) -> Device {
     Device::new(config.with_sdk_version(config.sdk_version().max(config.implied_sdk_version())))
-}
-
-impl From<Table> for Apk {
-    fn from(table: Table) -> Self {
-        let (path, canonical_path, usable) = Default::default();
-        Self { path, canonical_path, archive: None, table, overlay: None, usable }
-    }
 }
 
 impl fmt::Debug for Assets {

@@ -1,16 +1,16 @@
-//! The ids that packages have at run time, and the rewriting of references to them.
+//! The ids that packages have at run time. Shared libraries and overlays get theirs only when they are loaded.
 
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::assets::Apk;
-use super::{Assets, Cookie};
-use crate::binary::table::Package;
-use crate::binary::{ResId, Value, ValueType};
+use super::cookie::Cookie;
+use super::loaded::LoadedApk;
+use crate::binary::ResId;
 use crate::error::{Result, error};
 
-const SHARED_LIBRARY: u8 = 0x00;
+/// The package id that a shared library is built with.
+pub(super) const SHARED_LIBRARY: u8 = 0x00;
 const FIRST_DYNAMIC_ID: u8 = 0x02;
 
 #[derive(Default)]
@@ -25,16 +25,22 @@ pub(super) struct Links {
 /// The packages that have one id.
 #[derive(Default)]
 struct PackageGroup {
-    /// Each one's APK, and its number there.
-    members: Vec<(Cookie, usize)>,
+    members: Vec<Member>,
     /// From a loaded library's id at build time to its id now.
     libraries: HashMap<u8, u8>,
 }
 
+/// Where in the stack one package of a group is.
+pub(super) struct Member {
+    pub cookie: Cookie,
+    /// Its position in that APK's table.
+    pub number: usize,
+}
+
 impl Links {
-    pub fn new(apks: &[Apk]) -> Result<Self> {
+    pub fn new(apks: &[LoadedApk]) -> Result<Self> {
         let mut links = Self { ids: vec![Vec::new(); apks.len()], ..Self::default() };
-        // Overlays come last, so that switching one on moves no library.
+        // Overlays come last, so that adding one never changes the id of a shared library.
         let mut order: Vec<_> = apks.iter().enumerate().collect();
         order.sort_by_key(|(_, apk)| apk.overlay.is_some());
         let mut id_of_name = HashMap::default();
@@ -42,7 +48,7 @@ impl Links {
             for (number, package) in apk.table.packages.iter().enumerate() {
                 let is_dynamic = package.id == SHARED_LIBRARY || apk.overlay.is_some();
                 let id = if is_dynamic { links.free_id()? } else { package.id };
-                links.groups.entry(id).or_default().members.push((Cookie(at), number));
+                links.groups.entry(id).or_default().members.push(Member { cookie: Cookie(at), number });
                 links.ids[at].push(id);
                 links.aliases.extend(package.staged_aliases.iter().map(|alias| (alias.staged, alias.finalized)));
                 if apk.overlay.is_none() {
@@ -51,8 +57,13 @@ impl Links {
             }
         }
         for group in links.groups.values_mut() {
-            let wanted = group.members.iter().flat_map(|&(apk, number)| &apks[apk.0].table.packages[number].libraries);
-            group.libraries.extend(wanted.filter_map(|library| Some((library.id, *id_of_name.get(&library.name)?))));
+            for member in &group.members {
+                for library in &apks[member.cookie.0].table.packages[member.number].libraries {
+                    if let Some(&id) = id_of_name.get(&library.name) {
+                        group.libraries.insert(library.id, id);
+                    }
+                }
+            }
         }
         Ok(links)
     }
@@ -62,82 +73,23 @@ impl Links {
         free.ok_or_else(|| error!(Unsupported, "no package id is left for another shared library or overlay"))
     }
 
+    /// The packages that have this id, in the order of loading.
+    pub fn members(&self, id: u8) -> &[Member] {
+        self.groups.get(&id).map_or(&[], |group| &group.members)
+    }
+
+    /// The id now of the library that the package `user` knew as `built_as`. `None` if that library is not loaded.
+    pub fn library_id(&self, user: u8, built_as: u8) -> Option<u8> {
+        self.groups.get(&user)?.libraries.get(&built_as).copied()
+    }
+
+    /// The final id of a resource from a preview release, or any other id as it is.
+    pub fn finalized(&self, id: ResId) -> ResId {
+        self.aliases.get(&id).copied().unwrap_or(id)
+    }
+
+    /// The id of each of an APK's packages.
     pub fn ids_of(&self, apk: Cookie) -> &[u8] {
         self.ids.get(apk.0).map_or(&[], Vec::as_slice)
-    }
-}
-
-/// A package with its place in the stack.
-#[derive(Clone, Copy)]
-pub(crate) struct Loaded<'a> {
-    pub cookie: Cookie,
-    /// Its position in its table.
-    pub number: usize,
-    /// Its id at run time.
-    pub id: u8,
-    pub package: &'a Package,
-}
-
-impl Assets {
-    /// The packages that have this id at run time, in the order of loading.
-    pub(crate) fn group(&self, id: u8) -> impl Iterator<Item = Loaded<'_>> {
-        let members = self.links.groups.get(&id).map_or(&[][..], |group| &group.members);
-        members.iter().map(move |&(cookie, number)| {
-            let package = &self.apks[cookie.0].table.packages[number];
-            Loaded { cookie, number, id, package }
-        })
-    }
-
-    /// Every package, in the order of loading.
-    pub(crate) fn packages(&self) -> impl Iterator<Item = Loaded<'_>> {
-        (0..self.apks.len()).flat_map(|at| self.packages_of(Cookie(at)))
-    }
-
-    pub(crate) fn packages_of(&self, cookie: Cookie) -> impl Iterator<Item = Loaded<'_>> {
-        self.links.ids_of(cookie).iter().enumerate().map(move |(number, &id)| {
-            let package = &self.apks[cookie.0].table.packages[number];
-            Loaded { cookie, number, id, package }
-        })
-    }
-
-    /// What an id that `from` holds stands for now. `None` if it is in no package that `from` can reach.
-    pub(super) fn link_id(&self, id: ResId, from: Loaded) -> Option<ResId> {
-        if id == ResId::NONE {
-            return Some(id);
-        }
-        let overlay = self.apks[from.cookie.0].overlay.as_ref();
-        let id = self.links.aliases.get(&id).copied().unwrap_or(id);
-        let package = match (id.package(), overlay) {
-            (ResId::FRAMEWORK, _) => ResId::FRAMEWORK,
-            (built_as, Some(overlay)) if built_as == from.package.id => {
-                // An overlay that names one of its own replacements means the target's resource.
-                let target = self.links.ids_of(overlay.target).first();
-                let replaced = overlay.replaced_by(id).zip(target).filter(|_| from.number == 0);
-                return Some(replaced.map_or(id.in_package(from.id), |(id, &target)| id.in_package(target)));
-            }
-            (ResId::APP, _) => ResId::APP,
-            (SHARED_LIBRARY, _) => from.id,
-            (built_as, _) => *self.links.groups.get(&from.id)?.libraries.get(&built_as)?,
-        };
-        Some(id.in_package(package))
-    }
-
-    /// The resource that an `@` in one of an APK's XML files stands for.
-    pub(crate) fn reference_in(&self, apk: Cookie, value: Value) -> Option<ResId> {
-        let linked = self.packages_of(apk).next().map_or(value, |from| self.link_value(value, from));
-        linked.target().filter(|_| linked.kind.is_reference())
-    }
-
-    /// Rewrites a reference that may need it. One that can't be rewritten stays as it is.
-    pub(super) fn link_value(&self, value: Value, from: Loaded) -> Value {
-        let id = ResId::from_bits(value.data);
-        let is_movable = id.package() == SHARED_LIBRARY || self.apks[from.cookie.0].overlay.is_some();
-        let kind = match value.kind {
-            ValueType::DYNAMIC_REFERENCE => ValueType::REFERENCE,
-            ValueType::DYNAMIC_ATTRIBUTE => ValueType::ATTRIBUTE,
-            ValueType::REFERENCE | ValueType::ATTRIBUTE if is_movable => value.kind,
-            _ => return value,
-        };
-        self.link_id(id, from).map_or(value, |id| Value::new(kind, id.bits()))
     }
 }

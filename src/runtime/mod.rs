@@ -28,18 +28,25 @@
 mod assets;
 mod bag;
 mod chain;
+mod cookie;
 mod entry;
+mod error;
 mod linking;
+mod loaded;
 mod names;
 pub(crate) mod overlay;
+mod references;
 mod select;
 #[cfg(test)]
 mod tests;
+mod theme;
 
-pub use self::assets::{Assets, Cookie};
-pub use self::bag::{Bag, Item, Theme};
-pub use self::chain::ResolveError;
+pub use self::assets::Assets;
+pub use self::bag::{Bag, Item};
+pub use self::cookie::Cookie;
 pub use self::entry::{Entry, Value};
+pub use self::error::ResolveError;
 pub use self::names::Name;
 pub use self::select::{Candidate, Verdict};
+pub use self::theme::Theme;
 pub use crate::binary::Span;

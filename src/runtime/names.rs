@@ -25,7 +25,11 @@ impl<'a> Name<'a> {
         let rest = rest.strip_prefix(['*', '+']).unwrap_or(rest);
         let qualified = rest.split_once(':').filter(|(package, _)| !package.contains('/'));
         let (package, rest) = qualified.unwrap_or((default_package, rest));
-        let (kind, entry) = rest.split_once('/').or(text.starts_with('?').then_some(("attr", rest)))?;
+        let (kind, entry) = match rest.split_once('/') {
+            Some(parts) => parts,
+            None if text.starts_with('?') => ("attr", rest),
+            None => return None,
+        };
         Some(Self { package, kind, entry })
     }
 }
@@ -44,7 +48,11 @@ impl Assets {
         let homes = self.packages_of(home).map(|home| home.package.name.as_str());
         homes.chain([""]).find_map(|home| {
             let name = Name::parse(name, home)?;
-            self.find(name).or_else(|| (name.kind == "attr").then(|| self.find(Name { kind: PRIVATE_ATTR, ..name }))?)
+            match self.find(name) {
+                // A framework keeps its private attributes in a type of their own.
+                None if name.kind == "attr" => self.find(Name { kind: PRIVATE_ATTR, ..name }),
+                found => found,
+            }
         })
     }
 

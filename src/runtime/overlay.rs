@@ -2,11 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::{Assets, Cookie};
+use super::cookie::Cookie;
 use crate::binary::table::{Overlayable, Package, Table};
 use crate::binary::xml::Xml;
 use crate::binary::{ResId, attr_id};
-use crate::error::{Result, bail};
 
 /// One resource of an overlay.
 pub(crate) struct Pairing<'a> {
@@ -19,7 +18,8 @@ pub(crate) struct Pairing<'a> {
 
 /// Pairs resources by type and name, in the overlay's order. Ids are those in the tables.
 ///
-/// Where names repeat, as in an obfuscated table, the overlay's first replaces all of the target's.
+/// In an obfuscated table several resources can have one name. The overlay's first resource of that name then replaces
+/// all of the target's.
 pub(crate) fn pair<'a, 't>(target: impl IntoIterator<Item = &'t Package>, overlay: &'a Package) -> Vec<Pairing<'a>> {
     let mut targets: HashMap<(&str, &str), Vec<ResId>> = HashMap::default();
     for (key, id) in target.into_iter().flat_map(named) {
@@ -30,12 +30,17 @@ pub(crate) fn pair<'a, 't>(target: impl IntoIterator<Item = &'t Package>, overla
         let mut ids = targets.remove(&(kind, name)).unwrap_or_default();
         ids.sort_unstable();
         ids.dedup();
-        let targets = ids.iter().copied().map(Some).chain(ids.is_empty().then_some(None));
-        pairings.extend(targets.map(|target| Pairing { kind, name, overlay, target }));
+        if ids.is_empty() {
+            pairings.push(Pairing { kind, name, overlay, target: None });
+        }
+        for id in ids {
+            pairings.push(Pairing { kind, name, overlay, target: Some(id) });
+        }
     }
     pairings
 }
 
+/// Each resource's type and name, with its id.
 fn named(package: &Package) -> impl Iterator<Item = ((&str, &str), ResId)> {
     package.types.iter().flat_map(move |kind| {
         kind.named().map(move |(index, name, _)| ((kind.name.as_str(), name), package.id_of(kind, index)))
@@ -72,32 +77,46 @@ pub(crate) enum Permission<'a> {
 }
 
 /// A target's `<overlayable>` sets, by resource.
-pub(crate) struct Permissions<'a>(Option<HashMap<ResId, (&'a Overlayable, u32)>>);
+pub(crate) struct Permissions<'a> {
+    /// A target with no set at all lets any resource be replaced.
+    has_sets: bool,
+    listings: HashMap<ResId, Listing<'a>>,
+}
+
+/// Where a target lists a resource as overlayable.
+struct Listing<'a> {
+    set: &'a Overlayable,
+    policy_flags: u32,
+}
 
 impl<'a> Permissions<'a> {
     pub fn of(target: &'a Package) -> Self {
-        let mut listed = HashMap::default();
+        let mut listings = HashMap::default();
         for set in &target.overlayables {
             for policy in &set.policies {
-                listed.extend(policy.resources.iter().map(|&id| (id, (set, policy.flags))));
+                for &id in &policy.resources {
+                    listings.insert(id, Listing { set, policy_flags: policy.flags });
+                }
             }
         }
-        Self((!target.overlayables.is_empty()).then_some(listed))
+        Self { has_sets: !target.overlayables.is_empty(), listings }
     }
 
     pub fn to_replace(&self, id: ResId, overlay: &Declaration) -> Permission<'a> {
-        match self.0.as_ref().map(|listed| listed.get(&id)) {
-            None => Permission::Unrestricted,
-            Some(None) => Permission::NotOverlayable,
-            Some(Some((set, _))) if set.name != overlay.target_name.as_deref().unwrap_or_default() => {
-                Permission::OtherSet(&set.name)
-            }
-            Some(Some(&(_, flags))) => Permission::Policies(flags),
+        if !self.has_sets {
+            return Permission::Unrestricted;
+        }
+        let Some(listing) = self.listings.get(&id) else { return Permission::NotOverlayable };
+        if listing.set.name == overlay.target_name.as_deref().unwrap_or_default() {
+            Permission::Policies(listing.policy_flags)
+        } else {
+            Permission::OtherSet(&listing.set.name)
         }
     }
 }
 
-/// An id map in both directions. Its ids have no package, since a later APK can move both packages.
+/// An id map in both directions. It keeps ids with a package of 0, since loading another APK can change the package id
+/// of the overlay and of its target.
 pub(super) struct Overlay {
     pub target: Cookie,
     to_overlay: HashMap<ResId, ResId>,
@@ -105,31 +124,27 @@ pub(super) struct Overlay {
 }
 
 impl Overlay {
-    /// As on Android, only the first package of each table takes part.
-    pub fn new(assets: &Assets, target: Cookie, table: &Table) -> Result<Self> {
-        let Some(first) = assets.packages_of(target).next() else {
-            bail!(InvalidArgument, "its target has no resources")
-        };
-        let targets = assets.group(first.id).map(|loaded| loaded.package);
-        let pairings = table.packages.first().map(|overlay| pair(targets, overlay)).unwrap_or_default();
-        let pairs = pairings.iter().filter_map(|it| Some((it.target?.in_package(0), it.overlay.in_package(0))));
-        let to_target = pairs.clone().map(|(target, overlay)| (overlay, target)).collect();
-        Ok(Self { target, to_overlay: pairs.collect(), to_target })
+    /// As on Android, only the first package of the overlay's `table` takes part.
+    pub fn new<'t>(target: Cookie, target_packages: impl Iterator<Item = &'t Package>, table: &Table) -> Self {
+        let mut map = Self { target, to_overlay: HashMap::default(), to_target: HashMap::default() };
+        let Some(package) = table.packages.first() else { return map };
+        for pairing in pair(target_packages, package) {
+            if let Some(target_id) = pairing.target {
+                let (target_id, overlay_id) = (target_id.in_package(0), pairing.overlay.in_package(0));
+                map.to_overlay.insert(target_id, overlay_id);
+                map.to_target.insert(overlay_id, target_id);
+            }
+        }
+        map
     }
 
-    /// The target's resource that one of the overlay's replaces.
-    pub fn replaced_by(&self, own: ResId) -> Option<ResId> {
-        self.to_target.get(&own.in_package(0)).copied()
+    /// The target's resource that a resource of the overlay replaces.
+    pub fn target_of(&self, overlay_id: ResId) -> Option<ResId> {
+        self.to_target.get(&overlay_id.in_package(0)).copied()
     }
-}
 
-impl Assets {
-    /// The resources of overlays that stand in for this one, in the order of loading.
-    pub(super) fn replacements(&self, id: ResId) -> impl Iterator<Item = ResId> {
-        self.apks.iter().enumerate().filter_map(move |(at, apk)| {
-            let overlay = apk.overlay.as_ref()?;
-            self.links.ids_of(overlay.target).first().filter(|&&target| target == id.package())?;
-            Some(overlay.to_overlay.get(&id.in_package(0))?.in_package(*self.links.ids_of(Cookie(at)).first()?))
-        })
+    /// The overlay's resource that replaces a resource of the target.
+    pub fn replacement_of(&self, target_id: ResId) -> Option<ResId> {
+        self.to_overlay.get(&target_id.in_package(0)).copied()
     }
 }

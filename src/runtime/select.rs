@@ -4,8 +4,8 @@ use std::{fmt, ptr};
 
 use foldhash::HashMap;
 
-use super::linking::Loaded;
-use super::{Assets, Entry, Value};
+use super::loaded::LoadedPackage;
+use super::{Assets, Cookie, Entry, ResolveError, Value};
 use crate::binary::table::{self, Body, Variant};
 use crate::binary::{self, ResId, ValueType};
 use crate::config::{Config, Dimensions};
@@ -61,7 +61,7 @@ impl fmt::Display for Verdict<'_> {
 /// An entry as its table holds it.
 #[derive(Clone, Copy)]
 pub(super) struct Stored<'a> {
-    pub owner: Loaded<'a>,
+    pub owner: LoadedPackage<'a>,
     pub variant: &'a Variant,
     pub entry: &'a table::Entry,
 }
@@ -87,7 +87,9 @@ impl Assets {
     pub fn explain(&self, id: ResId) -> Vec<Candidate<'_>> {
         let mut verdicts = HashMap::default();
         let chosen = self.select(id, &mut |loser, verdict| _ = verdicts.insert(ptr::from_ref(loser.entry), verdict));
-        verdicts.extend(chosen.map(|chosen| (ptr::from_ref(chosen.entry), Verdict::Chosen)));
+        if let Some(chosen) = chosen {
+            verdicts.insert(ptr::from_ref(chosen.entry), Verdict::Chosen);
+        }
         let candidates = self.every_value(id).map(|stored| {
             let verdict = match (&stored.variant.flag, stored.variant.config.mismatch(&self.device)) {
                 (Some(flag), _) if !self.flag_allows(stored.variant) => Verdict::Flagged(&flag.name),
@@ -112,6 +114,24 @@ impl Assets {
         configs.fold(dimensions, |dimensions, config| dimensions | first.diff(config))
     }
 
+    /// The error for a resource that [`Assets::get`] found no value for.
+    pub(crate) fn absence(&self, id: ResId) -> ResolveError {
+        if self.group(id.package()).next().is_some() { ResolveError::NoValue(id) } else { ResolveError::NotLoaded(id) }
+    }
+
+    /// The resources of overlays that replace this one, in the order of loading.
+    fn replacements(&self, id: ResId) -> impl Iterator<Item = ResId> {
+        self.apks.iter().enumerate().filter_map(move |(at, apk)| {
+            let overlay = apk.overlay.as_ref()?;
+            let target_package = *self.links.ids_of(overlay.target).first()?;
+            if target_package != id.package() {
+                return None;
+            }
+            let overlay_package = *self.links.ids_of(Cookie(at)).first()?;
+            Some(overlay.replacement_of(id)?.in_package(overlay_package))
+        })
+    }
+
     fn every_value(&self, id: ResId) -> impl Iterator<Item = Stored<'_>> {
         [id].into_iter().chain(self.replacements(id)).flat_map(|id| self.values_in_group(id))
     }
@@ -123,7 +143,7 @@ impl Assets {
         })
     }
 
-    /// The winner, after telling `lost` of each value that the device could have used but for another.
+    /// The value that the device picks. `lost` is called with each value that suits the device but loses to another.
     pub(super) fn select<'a>(
         &'a self,
         id: ResId,
@@ -174,14 +194,14 @@ impl Assets {
         Entry { id, config: &stored.variant.config, value: self.value(value, stored.owner), is_bag }
     }
 
-    pub(super) fn value(&self, linked: binary::Value, owner: Loaded) -> Value<'_> {
+    pub(super) fn value(&self, linked: binary::Value, owner: LoadedPackage) -> Value<'_> {
         let strings = &self.apks[owner.cookie.0].table.strings;
         Value { kind: linked.kind, data: linked.data, cookie: owner.cookie, strings }
     }
 }
 
 impl<'a> Stored<'a> {
-    fn of(owner: Loaded<'a>, group: &'a table::Group, id: ResId) -> Option<Self> {
+    fn of(owner: LoadedPackage<'a>, group: &'a table::Group, id: ResId) -> Option<Self> {
         Some(Self { owner, variant: &group.variant, entry: group.entry(id.entry())? })
     }
 }

@@ -1,6 +1,6 @@
 //! Cases that no compiler would produce, or that need an overlay, on tables made by hand.
 
-use super::assets::Apk;
+use super::loaded::LoadedApk;
 use super::{Assets, Cookie, ResolveError, Theme, Verdict};
 use crate::binary::table::{Bag, BagItem, Body, Entry, FeatureFlag, Group, Library, Package, StagedAlias, Table};
 use crate::binary::{ResId, Value, ValueType};
@@ -19,7 +19,8 @@ fn package(id: u8, name: &str, rows: &[(&str, &str, Body)]) -> Package {
 }
 
 fn push(assets: &mut Assets, package: Package, target: Option<Cookie>) -> Cookie {
-    assets.push(Apk::from(Table { packages: vec![package], ..Table::default() }), target).unwrap()
+    let table = Table { packages: vec![package], ..Table::default() };
+    assets.push(LoadedApk { table, ..LoadedApk::default() }, target).unwrap()
 }
 
 fn app(config: &str, rows: &[(&str, &str, Body)]) -> Assets {

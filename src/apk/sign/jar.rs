@@ -9,7 +9,8 @@ use sha2::{Digest, Sha256};
 
 use super::asn1::{EC_PUBLIC_KEY, FIRST_OPTION, RSA_ENCRYPTION, algorithm, sequence, tagged, unencodable};
 use super::key::{PrivateKey, SigningKey};
-use crate::apk::plan::{NewEntry, Planned};
+use crate::apk::new_entry::NewEntry;
+use crate::apk::planned::Planned;
 use crate::error::{Context, Result, bail};
 use crate::lossless;
 
@@ -78,7 +79,8 @@ fn sign<D: Digest + AssociatedOid>(entries: &[Planned], key: &SigningKey, attrib
     Ok(files.map(|(name, content)| NewEntry::new(name, content, false)))
 }
 
-/// Attributes and a blank line. A long one goes on in lines that begin with a space.
+/// A section of a JAR manifest: `Name: value` lines, then a blank one. A long line continues in lines that begin with a
+/// space.
 fn section(attributes: &[(&str, &[u8])]) -> Vec<u8> {
     let mut out = Vec::new();
     for (name, value) in attributes {

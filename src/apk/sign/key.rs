@@ -14,7 +14,7 @@ use crate::remedy::Remedy;
 /// An RSA or EC P-256 key, with a certificate that is known to be its own.
 pub struct SigningKey {
     pub(super) private: PrivateKey,
-    /// The key's own first. Never empty.
+    /// Never empty. The first certificate is the one for this key.
     chain: Vec<Certificate>,
 }
 

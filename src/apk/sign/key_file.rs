@@ -14,13 +14,19 @@ use super::key::{Certificate, PrivateKey, SigningKey};
 use crate::error::{Context, Result, bail, error};
 
 const MAX_FILE_SIZE: u64 = 4 << 20;
-/// Of scrypt's cost, block size and parallelism multiplied. At 128 bytes each, this is 1 GiB.
+/// The limit on scrypt's cost × block size × parallelism. scrypt needs 128 bytes for each unit, so this is 1 GiB.
 const MAX_SCRYPT_WORK: u64 = 1 << 23;
 /// JKS and JCEKS.
 const JAVA_KEYSTORE_MAGICS: [&[u8]; 2] = [b"\xfe\xed\xfe\xed", b"\xce\xce\xce\xce"];
 
 type Password<'a> = &'a mut dyn FnMut() -> Result<String>;
-type KeyAndChain = (PrivateKey, Vec<Certificate>);
+
+/// What a key file holds.
+struct KeyAndChain {
+    private: PrivateKey,
+    /// Empty if the certificate is in a file of its own.
+    chain: Vec<Certificate>,
+}
 
 impl SigningKey {
     /// Reads an RSA key of 1024 to 8192 bits or an EC P-256 key, from one of:
@@ -33,7 +39,8 @@ impl SigningKey {
     /// `password` is called at most once, and only if the key needs one. For a JKS keystore or an older kind of
     /// encryption, the error has the command that converts it.
     pub fn load(key: &Path, cert: Option<&Path>, alias: Option<&str>, password: Password) -> Result<Self> {
-        let (private, mut chain) = read(key).and_then(|bytes| parse_key_file(&bytes, alias, password)).in_file(key)?;
+        let KeyAndChain { private, mut chain } =
+            read(key).and_then(|bytes| parse_key_file(&bytes, alias, password)).in_file(key)?;
         if let Some(cert) = cert {
             chain = read(cert).and_then(|bytes| parse_certificate_file(&bytes)).in_file(cert)?;
         }
@@ -86,7 +93,7 @@ fn parse_key_file(bytes: &[u8], alias: Option<&str>, password: Password) -> Resu
         [key] => key.contents(),
         _ => bail!(Signing, "the file has {} private keys; keep only one", keys.len()),
     };
-    Ok((parse_key(der, password)?, certificates_among(&blocks)?))
+    Ok(KeyAndChain { private: parse_key(der, password)?, chain: certificates_among(&blocks)? })
 }
 
 /// The fields of the `SEQUENCE` that `der` is. Empty if it is none.
@@ -157,7 +164,10 @@ fn parse_keystore(bytes: &[u8], alias: Option<&str>, password: Password) -> Resu
     match (keys.as_slice(), alias) {
         ([(_, key)], _) => {
             let chain = key.certs().iter().map(|certificate| Certificate::from_der(certificate.as_der()));
-            Ok((PrivateKey::from_pkcs8(key.key().as_der())?, chain.collect::<Result<_>>()?))
+            Ok(KeyAndChain {
+                private: PrivateKey::from_pkcs8(key.key().as_der())?,
+                chain: chain.collect::<Result<_>>()?,
+            })
         }
         ([], Some(alias)) => bail!(Signing, "the keystore has no key `{alias}`, only {names}"),
         _ => bail!(Signing, "the keystore has several keys; choose one by its alias: {names}"),

@@ -28,7 +28,8 @@ use foldhash::HashSet;
 pub use key::SigningKey;
 
 use super::deflate::Compressor;
-use super::plan::{Plan, Planned};
+use super::plan::Plan;
+use super::planned::Planned;
 use super::rewrite::Sections;
 use super::{Blob, is_signature_file};
 use crate::error::{Result, bail};

@@ -1,0 +1,36 @@
+//! An APK in the stack, and a package in it.
+
+use std::path::PathBuf;
+
+use foldhash::HashMap;
+
+use super::cookie::Cookie;
+use super::overlay::Overlay;
+use crate::apk::Archive;
+use crate::binary::table::{Package, Table};
+
+#[derive(Default)]
+pub(super) struct LoadedApk {
+    /// As the caller gave it.
+    pub path: PathBuf,
+    /// Tells whether another path leads to the same file.
+    pub canonical_path: PathBuf,
+    /// `None` for a bare table.
+    pub archive: Option<Archive>,
+    pub table: Table,
+    /// Set if it was loaded as an overlay.
+    pub overlay: Option<Overlay>,
+    /// For each package number and type id, the positions of the type's groups whose configuration suits the device.
+    pub usable: HashMap<(usize, u8), Vec<usize>>,
+}
+
+/// A package with its place in the stack.
+#[derive(Clone, Copy)]
+pub(crate) struct LoadedPackage<'a> {
+    pub cookie: Cookie,
+    /// Its position in its table.
+    pub number: usize,
+    /// Its id at run time.
+    pub id: u8,
+    pub package: &'a Package,
+}
