@@ -1,4 +1,4 @@
-//! What compilers do differently and apps can tell, so that a tree has to state it.
+//! Choices that aapt, aapt2 and other compilers make differently. An app can see the difference, so a tree states them.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -50,17 +50,19 @@ pub struct ArrayKeys {
 }
 
 impl Conventions {
-    /// Whatever most of a table's values follow.
+    /// The conventions that most of a table's values follow.
     pub fn of(table: &Table) -> Self {
         let mut array_keys: HashMap<ArrayKeys, usize> = HashMap::default();
+        // For each package id, how many more of the references into it are dynamic than are plain.
         let mut dynamic_lead = [0i64; 256];
         for (_, kind) in table.types() {
             let is_array = ResourceType::of(kind) == ResourceType::Array;
             for entry in kind.groups.iter().flat_map(|group| &group.entries) {
-                if is_array && let Body::Bag(bag) = &entry.body {
-                    ArrayKeys::of(bag)
-                        .into_iter()
-                        .for_each(|keys| *array_keys.entry(keys).or_default() += bag.items.len());
+                if is_array
+                    && let Body::Bag(bag) = &entry.body
+                    && let Some(keys) = ArrayKeys::of(bag)
+                {
+                    *array_keys.entry(keys).or_default() += bag.items.len();
                 }
                 for (value, target) in entry.body.values().filter_map(|value| Some((value, value.target()?))) {
                     let is_dynamic = matches!(value.kind, ValueType::DYNAMIC_REFERENCE | ValueType::DYNAMIC_ATTRIBUTE);
@@ -68,6 +70,7 @@ impl Conventions {
                 }
             }
         }
+        // Where the references don't settle it, a shared library is taken to be dynamic.
         let libraries = table.libraries().map(|library| library.id);
         let shared = libraries.chain(table.packages.iter().map(|package| package.id).filter(|&id| id == 0));
         let likely =

@@ -8,8 +8,22 @@ use std::fmt::Write;
 use crate::Diagnostic;
 use crate::lossless::{self, Unit};
 
-/// A fault, and how many bytes into the text it is.
-pub type EscapeError = (usize, Diagnostic);
+#[derive(Debug)]
+pub struct EscapeError {
+    /// How many bytes into the text the fault is.
+    pub offset: usize,
+    pub fault: Diagnostic,
+}
+
+/// When text between tags is put in `"…"`. Text with two spaces in a row always is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quoting {
+    /// For text beside a span's tag, where a space at either end is kept without quotes.
+    BesideSpan,
+    /// For a whole value, which needs quotes to keep a space at either end.
+    WholeValue,
+    Always,
+}
 
 /// Whether a character would be invisible, or lost or refused by XML or an editor.
 fn needs_code(c: char) -> bool {
@@ -56,13 +70,14 @@ fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
     out.push_str(&text[copied..]);
 }
 
-/// Appends a run of text between tags. `is_trimmed` says that spaces at its ends would be dropped.
-pub fn push_content(out: &mut String, text: &str, is_trimmed: bool, quoted: bool) {
+/// Appends a run of text between tags.
+pub fn push_content(out: &mut String, text: &str, quoting: Quoting) {
     let has_double_space = || text.as_bytes().windows(2).any(|pair| pair == b"  ");
     let has_outer_space = text.starts_with(' ') || text.ends_with(' ');
     // One space between two tags would look like indentation, and ` @+id/a` would make an id.
     let is_misleading = text == " " || text.starts_with(" @+");
-    let quoted = quoted || is_misleading || is_trimmed && has_outer_space || has_double_space();
+    let loses_space = quoting == Quoting::WholeValue && has_outer_space;
+    let quoted = quoting == Quoting::Always || is_misleading || loses_space || has_double_space();
     if quoted {
         out.push('"');
     } else if text.starts_with(['@', '?']) {
@@ -81,6 +96,7 @@ pub fn push_attribute(out: &mut String, text: &str) {
 /// Appends an attribute's text so that it can't be taken for a number, a reference or an enum's name.
 pub fn push_guarded_attribute(out: &mut String, text: &str) {
     match text.as_bytes().first() {
+        // A backslash before these letters would be an escape of its own.
         Some(&letter @ (b'n' | b't' | b'u')) => {
             _ = write!(out, "\\u{letter:04x}");
             return push_attribute(out, &text[1..]);
@@ -124,7 +140,7 @@ pub fn read_attribute(text: &str, out: &mut String) -> Result<(), EscapeError> {
     while let Some(distance) = memchr::memchr(b'\\', &text.as_bytes()[at..]) {
         out.push_str(&text[at..at + distance]);
         at += distance;
-        at += read_escape(&text[at..], out).map_err(|fault| (at, fault))?;
+        at += read_escape(&text[at..], out).map_err(|fault| EscapeError { offset: at, fault })?;
     }
     out.push_str(&text[at..]);
     Ok(())
@@ -153,7 +169,8 @@ impl ContentReader {
             match byte {
                 b'\'' if !self.in_quotes => {
                     let help = "write `\\'`, or put the whole text in double quotes".to_owned();
-                    return Err((start, Diagnostic::error("an apostrophe must be escaped").with_help(help)));
+                    let fault = Diagnostic::error("an apostrophe must be escaped").with_help(help);
+                    return Err(EscapeError { offset: start, fault });
                 }
                 b'"' | b'\\' => {}
                 _ if repeats_space || is_space && byte != b' ' => {}
@@ -162,7 +179,10 @@ impl ContentReader {
             out.push_str(&text[copied..start]);
             match byte {
                 b'"' => self.in_quotes = !self.in_quotes,
-                b'\\' => at = start + read_escape(&text[start..], out).map_err(|fault| (start, fault))?,
+                b'\\' => {
+                    at = start
+                        + read_escape(&text[start..], out).map_err(|fault| EscapeError { offset: start, fault })?
+                }
                 _ if repeats_space => {}
                 _ => out.push(' '),
             }
@@ -190,8 +210,8 @@ mod tests {
     fn white_space_and_quotes_are_read_as_aapt2_reads_them() {
         assert_eq!(content("two   words\n\twrapped").unwrap(), "two words wrapped");
         assert_eq!(content(r#""  it's  " \"so\" \\ \n\q\ud83d\ude00"#).unwrap(), "  it's   \"so\" \\ \nq😀");
-        assert_eq!(content("it's").unwrap_err().0, 2);
-        assert_eq!(content(r"a \u12").unwrap_err().0, 2);
+        assert_eq!(content("it's").unwrap_err().offset, 2);
+        assert_eq!(content(r"a \u12").unwrap_err().offset, 2);
     }
 
     fn any_text() -> impl Strategy<Value = String> {
@@ -217,7 +237,7 @@ mod tests {
             xml.push_str("\" guarded=\"");
             push_guarded_attribute(&mut xml, &text);
             xml.push_str("\">\n  ");
-            push_content(&mut xml, &text, true, false);
+            push_content(&mut xml, &text, Quoting::WholeValue);
             let file = SourceFile::new("a.xml".into(), (xml + "\n</a>").into()).unwrap();
             let document = Document::parse(&file, &Limits::default()).unwrap();
             let Some(Node::Text(between)) = document.root().children().next() else { unreachable!() };

@@ -18,7 +18,8 @@ static ONLY_STRINGS: Attr = Attr::plain(Formats::STRING);
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Exact {
     pub kind: ValueType,
-    /// Bits that no literal has. They hold as long as the text is the nearest literal, so an edit of the text wins.
+    /// Bits that no text can spell, such as a `true` that is stored as 1. They apply only while the text is still what
+    /// was printed for them, so that changing it to `false` takes effect.
     pub data: Option<u32>,
 }
 
@@ -26,10 +27,18 @@ impl Exact {
     pub const STRING: Self = Self { kind: ValueType::STRING, data: None };
 
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {
-        let (name, data) = text.split_once(':').map_or((text, None), |(name, data)| (name, Some(parse_hex(data))));
-        match (ValueType::from_name(name), data) {
+        let (name, hex) = match text.split_once(':') {
+            Some((name, hex)) => (name, Some(hex)),
+            None => (text, None),
+        };
+        match (ValueType::from_name(name), hex) {
             (Some(kind), None) => Ok(Self { kind, data: None }),
-            (Some(kind), Some(data @ Some(_))) if kind != ValueType::STRING => Ok(Self { kind, data }),
+            (Some(kind), Some(hex))
+                if kind != ValueType::STRING
+                    && let Some(data) = parse_hex(hex) =>
+            {
+                Ok(Self { kind, data: Some(data) })
+            }
             _ => Err(Diagnostic::error("expected a value type, such as `string`, `decimal` or `boolean:0x00000001`")
                 .with_help(did_you_mean(name, ValueType::NAMES.iter().map(|(_, name)| name)))),
         }
@@ -39,7 +48,10 @@ impl Exact {
 impl fmt::Display for Exact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.kind)?;
-        self.data.map_or(Ok(()), |data| write!(f, ":{data:#010x}"))
+        if let Some(data) = self.data {
+            write!(f, ":{data:#010x}")?;
+        }
+        Ok(())
     }
 }
 
@@ -51,6 +63,14 @@ pub enum Literal {
     String,
 }
 
+/// What [`Dialect::parse`] makes of some text.
+#[derive(Debug, PartialEq)]
+pub struct ParsedLiteral {
+    pub literal: Literal,
+    /// Set if the text has an `arscribe:type` that no longer fits it.
+    pub warning: Option<Diagnostic>,
+}
+
 impl Dialect<'_> {
     /// The typed value that text stands for where `attr` applies; `None` if it is none.
     pub fn parse_typed(self, text: &str, attr: &Attr, element: Option<Element>) -> Result<Option<Value>, Diagnostic> {
@@ -60,21 +80,17 @@ impl Dialect<'_> {
             b"@empty" => return Ok(Some(Value::EMPTY)),
             [b'@', b'+', ..] => parse_target(&text[2..], None, element, self.scope),
             [b'@', ..] => parse_target(&text[1..], None, element, self.scope),
-            [b'?', ..]
-                if text
-                    .split_once('/')
-                    .is_none_or(|(head, _)| head.ends_with("attr") || head.ends_with("attr-private")) =>
-            {
+            [b'?', ..] if may_name_attr(text) => {
                 parse_target(&text[1..], Some(ResourceType::Attr), element, self.scope)
             }
             _ => return Ok(number::parse(text, attr.formats).or_else(|| parse_members(text, attr))),
         };
-        Ok(target.transpose()?.map(|id| self.reference(id, text.starts_with('?'))))
+        Ok(target?.map(|id| self.reference(id, text.starts_with('?'))))
     }
 
     pub fn reference(self, id: ResId, is_attribute: bool) -> Value {
-        let kind = match (id != ResId::NONE && self.conventions.dynamic_packages.contains(&id.package()), is_attribute)
-        {
+        let is_dynamic = id != ResId::NONE && self.conventions.dynamic_packages.contains(&id.package());
+        let kind = match (is_dynamic, is_attribute) {
             (false, false) => ValueType::REFERENCE,
             (false, true) => ValueType::ATTRIBUTE,
             (true, false) => ValueType::DYNAMIC_REFERENCE,
@@ -83,28 +99,29 @@ impl Dialect<'_> {
         Value::new(kind, id.bits())
     }
 
-    /// Reads text where `attr` applies. There is a warning if `exact` no longer fits the text.
+    /// Reads text where `attr` applies. `exact` is its `arscribe:type`, if it has one.
     pub fn parse(
         self,
         text: &str,
         attr: &Attr,
         exact: Option<Exact>,
         element: Option<Element>,
-    ) -> Result<(Literal, Option<Diagnostic>), Diagnostic> {
+    ) -> Result<ParsedLiteral, Diagnostic> {
         let attr = if exact == Some(Exact::STRING) { &ONLY_STRINGS } else { attr };
         let exact = exact.filter(|exact| *exact != Exact::STRING);
         if let Some(value) = exact.and_then(|exact| self.parse_exact(text, attr, exact, element)) {
-            return Ok((Literal::Value(value), None));
+            return Ok(ParsedLiteral { literal: Literal::Value(value), warning: None });
         }
         let warning = exact
             .map(|exact| Diagnostic::warning(format!("the type `{exact}` no longer fits this value, and is ignored")));
         match self.parse_typed(text, attr, element)? {
-            Some(value) => Ok((Literal::Value(value), warning)),
-            None if attr.formats.allows(Formats::STRING) => Ok((Literal::String, warning)),
+            Some(value) => Ok(ParsedLiteral { literal: Literal::Value(value), warning }),
+            None if attr.formats.allows(Formats::STRING) => Ok(ParsedLiteral { literal: Literal::String, warning }),
             None => Err(mismatch(text.trim_ascii(), attr)),
         }
     }
 
+    /// The value that an annotation makes of some text. `None` if the text has been edited into another kind of value.
     fn parse_exact(
         self,
         text: &str,
@@ -133,6 +150,8 @@ impl Dialect<'_> {
     pub fn print(self, out: &mut String, value: Value, attr: &Attr) -> Option<Exact> {
         let start = out.len();
         let typed = Exact { kind: value.kind, data: None };
+        // From the friendliest form down, until one parses back to the value: names, then numbers, then each with a
+        // type.
         for (is_symbolic, exact) in [(true, None), (false, None), (true, Some(typed)), (false, Some(typed))] {
             out.truncate(start);
             if is_symbolic {
@@ -168,6 +187,12 @@ impl Dialect<'_> {
     }
 }
 
+/// Whether text that starts with `?` has no type, as in `?colorAccent`, or the type of an attribute.
+fn may_name_attr(text: &str) -> bool {
+    text.split_once('/').is_none_or(|(head, _)| head.ends_with("attr") || head.ends_with("attr-private"))
+}
+
+/// Appends a value without any name: references as ids, and enums and flags as numbers.
 fn print_plain(out: &mut String, value: Value) {
     match value.kind {
         _ if value == Value::EMPTY => out.push_str("@empty"),
@@ -185,18 +210,23 @@ impl Attr {
     }
 }
 
+/// Reads an enum's name, such as `match_parent`, or flags, such as `top|start`.
 fn parse_members(text: &str, attr: &Attr) -> Option<Value> {
-    if let Some(member) = attr.member_named(text).filter(|_| attr.formats.allows(Formats::ENUM)) {
+    if attr.formats.allows(Formats::ENUM)
+        && let Some(member) = attr.member_named(text)
+    {
         return Some(Value::new(if member.is_hex { ValueType::HEX } else { ValueType::DECIMAL }, member.value));
     }
     if !attr.formats.allows(Formats::FLAGS) {
         return None;
     }
-    let mut names = text.split('|').filter(|_| !text.is_empty());
-    Some(Value::new(
-        ValueType::HEX,
-        names.try_fold(0, |bits, name| Some(bits | attr.member_named(name.trim_ascii())?.value))?,
-    ))
+    let mut bits = 0;
+    if !text.is_empty() {
+        for name in text.split('|') {
+            bits |= attr.member_named(name.trim_ascii())?.value;
+        }
+    }
+    Some(Value::new(ValueType::HEX, bits))
 }
 
 /// Appends the enum or the flags that make up a value, if there are such.
@@ -207,7 +237,8 @@ fn print_members(out: &mut String, value: Value, attr: &Attr) -> bool {
         out.push_str(&member.name);
         return true;
     }
-    // Each time the flag that adds the most, and of those the one that says the least besides.
+    // Keep taking the flag that covers the most bits that are still missing. Of equals, take the one with the fewest
+    // bits.
     let (mut parts, mut covered) = (Vec::<&Member>::new(), 0);
     let candidates = || attr.members.iter().take(Attr::FEW_MEMBERS).filter(|member| member.value & !value.data == 0);
     while let Some(best) = candidates()
@@ -242,17 +273,17 @@ fn mismatch(text: &str, attr: &Attr) -> Diagnostic {
         expected.push(format!("one of {}", names().collect::<Vec<_>>().join(joiner)));
     }
     expected.push("a reference".into());
-    let help = match text
-        .strip_prefix('@')
-        .and_then(|rest| super::Spelling::parse(rest.trim_start_matches('+'))?.type_name)
-    {
-        Some(type_name) => did_you_mean(type_name, ResourceType::standard_names()),
-        None => text.split('|').map(str::trim_ascii).find(|word| attr.member_named(word).is_none()).and_then(|word| {
-            did_you_mean(
-                word,
-                names().chain(["true", "false"].into_iter().filter(|_| attr.formats.allows(Formats::BOOLEAN))),
-            )
-        }),
+    let reference = text.strip_prefix('@').and_then(|rest| super::Spelling::parse(rest.trim_start_matches('+')));
+    let help = if let Some(type_name) = reference.and_then(|spelling| spelling.type_name) {
+        did_you_mean(type_name, ResourceType::standard_names())
+    } else if let Some(word) = text.split('|').map(str::trim_ascii).find(|word| attr.member_named(word).is_none()) {
+        let mut known: Vec<&str> = names().collect();
+        if attr.formats.allows(Formats::BOOLEAN) {
+            known.extend(["true", "false"]);
+        }
+        did_you_mean(word, known)
+    } else {
+        None
     };
     Diagnostic::error(format!("expected {}, found `{text}`", expected.join(", or "))).with_help(help)
 }
@@ -277,7 +308,11 @@ mod tests {
         let mut text = String::new();
         let annotation = dialect.print(&mut text, value, attr).map(|exact| exact.to_string());
         let exact = annotation.as_deref().map(|text| Exact::parse(text).unwrap());
-        assert_eq!(dialect.parse(&text, attr, exact, None), Ok((Literal::Value(value), None)), "{text} {annotation:?}");
+        assert_eq!(
+            dialect.parse(&text, attr, exact, None),
+            Ok(ParsedLiteral { literal: Literal::Value(value), warning: None }),
+            "{text} {annotation:?}"
+        );
         (text, annotation)
     }
 
@@ -304,7 +339,7 @@ mod tests {
         let (symbols, conventions) = (Symbols::new(Vec::new(), Vec::new()), Conventions::default());
         let dialect = Dialect { scope: symbols.scope(0), conventions: &conventions };
         let exact = Exact::parse("boolean:0x00000001").ok();
-        let (literal, warning) = dialect.parse("false", &ANYTHING, exact, None).unwrap();
+        let ParsedLiteral { literal, warning } = dialect.parse("false", &ANYTHING, exact, None).unwrap();
         assert_eq!(literal, Literal::Value(Value::FALSE));
         assert!(warning.unwrap().message().contains("no longer fits"));
     }

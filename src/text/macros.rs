@@ -22,26 +22,27 @@ pub fn read(element: Element, file: &SourceFile, conventions: &Conventions) -> R
 
 impl<'a> Dialect<'a> {
     /// The value of `@macro/name` where `attr` applies; `None` for any other text.
-    pub fn expand_macro(self, text: &str, attr: &Attr, strings: &mut Strings) -> Option<Result<Value, Diagnostic>> {
-        let found = self.find_macro(text)?;
-        Some(found.and_then(|mut found| {
-            for _ in 0..MAX_CHAIN {
-                let literal = found.literal.as_deref();
-                let spans = found.spans.iter().map(|span| size_of::<Span>() + span.tag.len());
-                self.spend_on_macro(literal.map_or(found.text.len(), str::len) + spans.sum::<usize>())?;
-                if let Some(inner) = literal.and_then(|text| self.find_macro(text)) {
-                    found = inner?;
+    pub fn expand_macro(self, text: &str, attr: &Attr, strings: &mut Strings) -> Result<Option<Value>, Diagnostic> {
+        let Some(mut found) = self.find_macro(text)? else { return Ok(None) };
+        for _ in 0..MAX_CHAIN {
+            let literal = found.literal.as_deref();
+            let spans = found.spans.iter().map(|span| size_of::<Span>() + span.tag.len());
+            self.spend_on_macro(literal.map_or(found.text.len(), str::len) + spans.sum::<usize>())?;
+            if let Some(text) = literal {
+                if let Some(inner) = self.find_macro(text)? {
+                    found = inner;
                     continue;
                 }
-                return Ok(match literal.map(|text| self.parse(text, attr, None, None)).transpose()? {
-                    Some((Literal::Value(value), _)) => value,
-                    _ => Value::string(strings.push_styled(&found.text, found.spans.clone())),
-                });
+                if let Literal::Value(value) = self.parse(text, attr, None, None)?.literal {
+                    return Ok(Some(value));
+                }
             }
-            Err(Diagnostic::error(format!("this macro leads back to itself, or through more than {MAX_CHAIN} others")))
-        }))
+            return Ok(Some(Value::string(strings.push_styled(&found.text, found.spans.clone()))));
+        }
+        Err(Diagnostic::error(format!("this macro leads back to itself, or through more than {MAX_CHAIN} others")))
     }
 
+    /// Counts bytes against the limit on how much text macros may add to one build.
     fn spend_on_macro(self, size: usize) -> Result<(), Diagnostic> {
         let spend = |room: u64| room.checked_sub(size as u64);
         self.scope.symbols.macro_room.try_update(Ordering::Relaxed, Ordering::Relaxed, spend).map(drop).map_err(|_| {
@@ -49,16 +50,14 @@ impl<'a> Dialect<'a> {
         })
     }
 
-    fn find_macro(self, text: &str) -> Option<Result<&'a Macro, Diagnostic>> {
-        let name = Name {
-            package: None,
-            resource_type: ResourceType::MACRO,
-            name: text.trim_ascii().strip_prefix("@macro/")?,
-        };
-        match self.scope.symbols.macros.get(name.name) {
-            Some(found) => Some(Ok(found)),
-            // A decoded table may have a real type of this name.
-            None => name.resolve(self.scope).err().map(Err),
+    /// The macro that `@macro/name` names; `None` for any other text.
+    fn find_macro(self, text: &str) -> Result<Option<&'a Macro>, Diagnostic> {
+        let Some(name) = text.trim_ascii().strip_prefix("@macro/") else { return Ok(None) };
+        if let Some(found) = self.scope.symbols.macros.get(name) {
+            return Ok(Some(found));
         }
+        // A decoded table may have a real type called `macro`, and then this is an ordinary reference.
+        Name { package: None, resource_type: ResourceType::MACRO, name }.resolve(self.scope)?;
+        Ok(None)
     }
 }

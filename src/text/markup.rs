@@ -16,16 +16,33 @@ pub const PRIVATE_OF_PACKAGE: &str = "http://schemas.android.com/apk/prv/res/";
 pub const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n";
 pub const INDENT: &str = "    ";
 
-/// The package whose attributes a namespace stands for; `Some(None)` is the package that the file is in.
-pub fn package_of_namespace(uri: &str) -> Option<Option<&str>> {
-    // aapt looks no further than this, and old apps have `res-auto/their.package`.
-    if uri.starts_with(OWN_PACKAGE) {
-        return Some(None);
+/// The package whose attributes a namespace stands for.
+#[derive(Clone, Copy)]
+pub enum NamespacePackage<'a> {
+    /// `res-auto`: the package that the file is in.
+    Own,
+    /// `res/android`, `prv/res/com.example`.
+    Named(&'a str),
+}
+
+impl<'a> NamespacePackage<'a> {
+    /// `None` for a namespace that has nothing to do with resources.
+    pub fn of(uri: &'a str) -> Option<Self> {
+        // aapt compares only this much of the URI, and old apps have `res-auto/their.package`.
+        if uri.starts_with(OWN_PACKAGE) {
+            return Some(Self::Own);
+        }
+        let name = uri.strip_prefix(PUBLIC_OF_PACKAGE).or(uri.strip_prefix(PRIVATE_OF_PACKAGE))?;
+        if name.is_empty() { None } else { Some(Self::Named(name)) }
     }
-    uri.strip_prefix(PUBLIC_OF_PACKAGE)
-        .or(uri.strip_prefix(PRIVATE_OF_PACKAGE))
-        .filter(|package| !package.is_empty())
-        .map(Some)
+
+    /// The package as a resource's name would give it, which leaves out the file's own.
+    pub fn name(self) -> Option<&'a str> {
+        match self {
+            Self::Own => None,
+            Self::Named(name) => Some(name),
+        }
+    }
 }
 
 /// The namespace of a package's attributes. `None` is the package that the file is in.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::markup::package_of_namespace;
+use super::markup::NamespacePackage;
 use super::source::Element;
 use crate::Diagnostic;
 use crate::binary::{ResId, parse_hex};
@@ -38,7 +38,10 @@ impl<'a> Spelling<'a> {
         let (late_package, name) = qualified(name);
         let (package, type_name) = head.map(qualified).unzip();
         let package = package.flatten().or(late_package);
-        (!name.is_empty() && type_name != Some("") && package != Some("")).then_some(Self { package, type_name, name })
+        if name.is_empty() || type_name == Some("") || package == Some("") {
+            return None;
+        }
+        Some(Self { package, type_name, name })
     }
 }
 
@@ -50,11 +53,17 @@ impl<'a> Name<'a> {
         Some(Self { package, resource_type, name })
     }
 
-    /// An `xmlns` prefix of the element may stand for a package.
+    /// Replaces an `xmlns` prefix by its package: in `@app:color/a`, `app` may be a prefix that `element` declares.
+    /// A real package of that name comes first.
     pub fn seen_from(self, element: Option<Element<'a>>, scope: Scope) -> Self {
-        let alias = self.package.filter(|package| !scope.symbols.has_package_named(package));
-        let package = alias.and_then(|prefix| package_of_namespace(element?.resolve_prefix(prefix)?));
-        Self { package: package.unwrap_or(self.package), ..self }
+        if let Some(prefix) = self.package
+            && !scope.symbols.has_package_named(prefix)
+            && let Some(uri) = element.and_then(|element| element.resolve_prefix(prefix))
+            && let Some(package) = NamespacePackage::of(uri)
+        {
+            return Self { package: package.name(), ..self };
+        }
+        self
     }
 
     pub fn find(self, scope: Scope<'_>) -> Option<Found<'_>> {
@@ -91,7 +100,9 @@ impl<'a> Name<'a> {
 
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.package.map_or(Ok(()), |package| write!(f, "{package}:"))?;
+        if let Some(package) = self.package {
+            write!(f, "{package}:")?;
+        }
         write!(f, "{}/{}", self.resource_type, self.name)
     }
 }
@@ -101,31 +112,38 @@ pub fn created_id(text: &str) -> Option<Name<'_>> {
     Name::parse(text.trim_ascii().strip_prefix("@+")?, None).filter(|name| name.resource_type == ResourceType::Id)
 }
 
-/// Reads what follows `@` or `?`, or stands where only a resource can: a number or a name.
+/// Reads a resource's name or hexadecimal id, as it follows `@` or `?`, or stands in `parent="…"`.
+///
+/// Text that is not meant as a reference, such as `twitter/handle`, gives `None`. A name that is not defined is an
+/// error.
 pub fn parse_target(
     text: &str,
     implied: Option<ResourceType>,
     element: Option<Element>,
     scope: Scope,
-) -> Option<Result<ResId, Diagnostic>> {
+) -> Result<Option<ResId>, Diagnostic> {
     if let Some(bits) = parse_hex(text) {
-        return Some(Ok(ResId::from_bits(bits)));
+        return Ok(Some(ResId::from_bits(bits)));
     }
     let Some(name) = Name::parse(text, implied) else {
-        let Spelling { package, type_name, name } = Spelling::parse(text)?;
-        return type_name.and(apktool_dummy_id(package, name)).map(Ok);
+        return Ok(match Spelling::parse(text) {
+            Some(Spelling { package, type_name: Some(_), name }) => apktool_dummy_id(package, name),
+            _ => None,
+        });
     };
     let name = name.seen_from(element, scope);
     match name.find(scope) {
-        Some(found) => Some(Ok(found.symbol.id)),
-        None if let Some(id) = apktool_dummy_id(name.package, name.name) => Some(Ok(id)),
-        None => name.is_plausible(scope).then(|| Err(name.not_found(scope))),
+        Some(found) => Ok(Some(found.symbol.id)),
+        None if let Some(id) = apktool_dummy_id(name.package, name.name) => Ok(Some(id)),
+        None if name.is_plausible(scope) => Err(name.not_found(scope)),
+        None => Ok(None),
     }
 }
 
 /// The id in `android:type/APKTOOL_DUMMY_0x01020304`, which is what Apktool calls one that its framework lacks.
 fn apktool_dummy_id(package: Option<&str>, name: &str) -> Option<ResId> {
-    package.and(name.strip_prefix("APKTOOL_DUMMY_")).and_then(parse_hex).map(ResId::from_bits)
+    let (Some(_), Some(hex)) = (package, name.strip_prefix("APKTOOL_DUMMY_")) else { return None };
+    parse_hex(hex).map(ResId::from_bits)
 }
 
 /// The reverse of [`parse_target`]: the name if there is one that leads back to the id, and otherwise the number.

@@ -1,56 +1,75 @@
 //! A string's spans, as markup: `<b>bold</b>`, `<font color="#f00">red</font>`.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use super::escape::{self, ContentReader, EscapeError};
+use super::escape::{self, ContentReader, Quoting};
 use super::markup::{self, EXTENSIONS};
 use super::source::{Element, Node, SourceFile, Text, is_xml_char, is_xml_name};
 use super::{Conventions, SpanOrder};
 use crate::binary::{Span, StringId, Strings};
 use crate::{Diagnostic, lossless};
 
-/// Deeper spans are listed instead, so that they stay within any limit on nesting.
+/// Spans that nest more deeply are written as a flat list of `<arscribe:span>`, so that the XML parser accepts them.
 const MAX_NESTING: usize = 32;
 
-/// A start tag (`true`) or an end tag, at a position in UTF-16 units.
-type Tag<'a> = (u32, bool, &'a Span);
+/// The start tag or the end tag of a span.
+struct Tag<'a> {
+    /// In UTF-16 units.
+    position: i64,
+    is_start: bool,
+    span: &'a Span,
+}
 
-/// The tags that give `spans` in this order, if markup can.
+/// The tags, from left to right, that compile to `spans` in this order. `None` if there are none, as when spans
+/// overlap.
 fn tags(spans: &[Span], order: SpanOrder) -> Option<Vec<Tag<'_>>> {
-    // Listing inner spans first is listing outer ones first, read from the right.
+    // Outer-first is the order of the start tags, and inner-first that of the end tags. So inner-first spans can be
+    // handled as outer-first ones in the mirror image of the text, and the result mirrored back.
     let is_mirrored = order == SpanOrder::InnerFirst;
     let range = |span: &Span| {
         let (start, end) = (i64::from(span.first), i64::from(span.last.wrapping_add(1)));
-        if is_mirrored { (-end, -start) } else { (start, end) }
+        if is_mirrored { -end..-start } else { start..end }
     };
+    let end_tag = |span| Tag { position: range(span).end, is_start: false, span };
     let ordered: Vec<&Span> = if is_mirrored { spans.iter().rev().collect() } else { spans.iter().collect() };
     let (mut tags, mut open) = (Vec::new(), Vec::<&Span>::new());
     for span in ordered {
-        let (start, end) = range(span);
-        while let Some(outer) = open.pop_if(|outer| range(outer).1 < end || range(outer).1 <= start) {
-            tags.push((range(outer).1, false, outer));
+        let Range { start, end } = range(span);
+        while let Some(outer) = open.pop_if(|outer| range(outer).end < end || range(outer).end <= start) {
+            tags.push(end_tag(outer));
         }
-        tags.push((start, true, span));
+        tags.push(Tag { position: start, is_start: true, span });
         open.push(span);
         if open.len() > MAX_NESTING {
             return None;
         }
     }
-    tags.extend(open.into_iter().rev().map(|span| (range(span).1, false, span)));
+    tags.extend(open.into_iter().rev().map(end_tag));
     if is_mirrored {
         tags.reverse();
+        for tag in &mut tags {
+            tag.position = -tag.position;
+            tag.is_start = !tag.is_start;
+        }
     }
-    let tags: Vec<Tag> =
-        tags.into_iter().map(|(at, starts, span)| (at.unsigned_abs() as u32, starts != is_mirrored, span)).collect();
-    tags.is_sorted_by_key(|tag| tag.0).then_some(tags)
+    if tags.is_sorted_by_key(|tag| tag.position) { Some(tags) } else { None }
 }
 
+/// Whether the spans can be written as nested elements.
 pub fn nests(spans: &[Span], order: SpanOrder) -> bool {
     tags(spans, order).is_some()
 }
 
-/// The name and attributes in `name;key=value;key=value`, if XML can hold them. A value may itself have a `;`.
-fn split_tag(tag: &str) -> Option<(&str, Vec<(&str, &str)>)> {
+/// A span's tag as an XML element.
+struct SpanElement<'a> {
+    name: &'a str,
+    /// Keys and values.
+    attributes: Vec<(&'a str, &'a str)>,
+}
+
+/// Splits `name;key=value;key=value`, if XML can hold the parts. A value may itself have a `;`.
+fn split_tag(tag: &str) -> Option<SpanElement<'_>> {
     let starts_attribute = |at: &usize| {
         tag[at + 1..]
             .split([';', '='])
@@ -63,7 +82,10 @@ fn split_tag(tag: &str) -> Option<(&str, Vec<(&str, &str)>)> {
         cuts.windows(2).map(|pair| tag[pair[0] + 1..pair[1]].split_once('=')).collect::<Option<_>>()?;
     let keys: foldhash::HashSet<&str> = attributes.iter().map(|(key, _)| *key).collect();
     let is_legal = is_xml_name(&tag[..cuts[0]]) && tag.chars().all(is_xml_char);
-    (is_legal && keys.len() == attributes.len() && !keys.contains("xmlns")).then_some((&tag[..cuts[0]], attributes))
+    if !is_legal || keys.len() != attributes.len() || keys.contains("xmlns") {
+        return None;
+    }
+    Some(SpanElement { name: &tag[..cuts[0]], attributes })
 }
 
 /// Appends a string that has spans, and says whether that took an extension.
@@ -80,7 +102,7 @@ pub fn print(out: &mut String, text: &str, spans: &[Span], order: SpanOrder) -> 
         markup::push_attribute(out, "last", span.last as i32);
         out.push_str(" />");
     }
-    escape::push_content(out, text, true, true);
+    escape::push_content(out, text, Quoting::Always);
     true
 }
 
@@ -89,33 +111,41 @@ fn print_markup(out: &mut String, text: &str, spans: &[Span], order: SpanOrder) 
         return None;
     }
     let (mut rest, mut position) = (text, 0);
-    for (at, starts, span) in tags(spans, order)? {
+    for Tag { position: at, is_start, span } in tags(spans, order)? {
         let mut chars = rest.chars();
         while position < at {
-            position += chars.next()?.len_utf16() as u32;
+            position += chars.next()?.len_utf16() as i64;
         }
         if position != at {
             return None;
         }
-        escape::push_content(out, &rest[..rest.len() - chars.as_str().len()], false, false);
+        escape::push_content(out, &rest[..rest.len() - chars.as_str().len()], Quoting::BesideSpan);
         rest = chars.as_str();
-        let (name, attributes) = split_tag(&span.tag)?;
-        out.extend([if starts { "<" } else { "</" }, name]);
-        for (key, value) in attributes.into_iter().filter(|_| starts) {
-            out.extend([" ", key, "=\""]);
-            markup::push_verbatim(out, value);
-            out.push('"');
+        let SpanElement { name, attributes } = split_tag(&span.tag)?;
+        if is_start {
+            out.extend(["<", name]);
+            for (key, value) in attributes {
+                out.extend([" ", key, "=\""]);
+                markup::push_verbatim(out, value);
+                out.push('"');
+            }
+        } else {
+            out.extend(["</", name]);
         }
         out.push('>');
     }
-    escape::push_content(out, rest, false, false);
+    escape::push_content(out, rest, Quoting::BesideSpan);
     Some(())
 }
 
+/// One part of a string that has elements in it.
 pub enum Piece<'a> {
     Text(Text<'a>),
+    /// A span's start tag.
     Start(Element<'a>),
+    /// The end tag of the innermost open span.
     End,
+    /// An `<arscribe:span>`, which states its own range.
     Listed(Element<'a>),
 }
 
@@ -142,11 +172,16 @@ impl<'a> Content<'a> {
                 Some(Node::Element(child)) if child.namespace() == EXTENSIONS => pieces.push(Piece::Listed(child)),
                 // Elements in a namespace, such as `xliff:g`, are for other tools: only their text counts.
                 Some(Node::Element(child)) => {
-                    pieces.extend(child.namespace().is_empty().then_some(Piece::Start(child)));
-                    open.push((child.children(), child.namespace().is_empty()));
+                    let is_span = child.namespace().is_empty();
+                    if is_span {
+                        pieces.push(Piece::Start(child));
+                    }
+                    open.push((child.children(), is_span));
                 }
                 None => {
-                    pieces.extend(is_span.then_some(Piece::End));
+                    if *is_span {
+                        pieces.push(Piece::End);
+                    }
                     open.pop();
                 }
             }
@@ -177,7 +212,8 @@ impl<'a> Content<'a> {
         let id = strings.push_with(|out| match self {
             Self::Empty => {}
             Self::Text(text) => {
-                outcome = read_run(&mut ContentReader::default(), *text, (true, true), file, out).map(|()| Vec::new())
+                let trim = Trim { start: true, end: true };
+                outcome = read_run(&mut ContentReader::default(), *text, trim, file, out).map(|()| Vec::new())
             }
             Self::Mixed(pieces) => outcome = read_pieces(pieces, file, conventions, out),
         });
@@ -186,20 +222,25 @@ impl<'a> Content<'a> {
     }
 }
 
-/// `trim` says whether white space at the start and at the end is dropped.
+/// The ends of a run of text at which white space is dropped.
+struct Trim {
+    start: bool,
+    end: bool,
+}
+
 fn read_run(
     reader: &mut ContentReader,
     run: Text,
-    trim: (bool, bool),
+    trim: Trim,
     file: &SourceFile,
     out: &mut String,
 ) -> Result<(), Diagnostic> {
-    let text = if trim.0 { run.text().trim_ascii_start() } else { run.text() };
+    let text = if trim.start { run.text().trim_ascii_start() } else { run.text() };
     let skipped = run.text().len() - text.len();
-    let text = if trim.1 { text.trim_ascii_end() } else { text };
+    let text = if trim.end { text.trim_ascii_end() } else { text };
     reader
         .read(text, out)
-        .map_err(|(at, fault): EscapeError| file.place_within(run.span(), run.text(), skipped + at, fault))
+        .map_err(|error| file.place_within(run.span(), run.text(), skipped + error.offset, error.fault))
 }
 
 fn read_pieces(
@@ -218,13 +259,8 @@ fn read_pieces(
         match piece {
             Piece::Text(run) => {
                 let start = out.len();
-                read_run(
-                    &mut reader,
-                    *run,
-                    (is_trimmed && first == Some(index), is_trimmed && last == Some(index)),
-                    file,
-                    out,
-                )?;
+                let trim = Trim { start: is_trimmed && first == Some(index), end: is_trimmed && last == Some(index) };
+                read_run(&mut reader, *run, trim, file, out)?;
                 position += lossless::utf16_length(&out[start..]) as u32;
                 continue;
             }
@@ -233,7 +269,10 @@ fn read_pieces(
                 spans.push(Span { tag: join_tag(*element, conventions), first: position, last: 0 });
             }
             Piece::End => {
-                closing_order.extend(open.pop().inspect(|&span| spans[span].last = position.wrapping_sub(1)));
+                if let Some(span) = open.pop() {
+                    spans[span].last = position.wrapping_sub(1);
+                    closing_order.push(span);
+                }
             }
             Piece::Listed(element) => {
                 closing_order.push(spans.len());
@@ -262,7 +301,10 @@ fn read_listed(element: Element, file: &SourceFile) -> Result<Span, Diagnostic> 
         let number = |name| element.attribute(name)?.value().parse::<i64>().ok().map(|number| number as u32);
         let mut tag = String::new();
         escape::read_attribute(element.attribute("tag")?.value(), &mut tag).ok()?;
-        (element.name() == "span").then_some(Span { tag, first: number("first")?, last: number("last")? })
+        if element.name() != "span" {
+            return None;
+        }
+        Some(Span { tag, first: number("first")?, last: number("last")? })
     };
     read().ok_or_else(|| file.error(element.span(), "expected <arscribe:span tag=\"…\" first=\"N\" last=\"N\" />"))
 }

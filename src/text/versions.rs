@@ -50,7 +50,7 @@ pub struct Reach {
 }
 
 impl Reach {
-    /// `dropped_version` is the one that its folder had, if that went without saying.
+    /// `dropped_version` is the `vN` that was removed from the value's folder for being within `minSdkVersion`, or 0.
     pub fn of(kind: &Type, variant: &Variant, index: u16, dropped_version: u16, min_sdk: u16) -> Self {
         let version = variant.config.sdk_version();
         let others = kind.groups.iter().filter(|group| group.entry(index).is_some()).map(|group| &group.variant.config);
@@ -71,7 +71,8 @@ pub fn add_entries(kind: &mut Type, entries: Vec<(Variant, Entry)>) {
     }
 }
 
-/// `dropped_versions` has a number for each entry of the type, in order.
+/// Makes the copies of every style in `kind`. `dropped_versions` has, for each entry in order, what [`Reach::of`]
+/// takes.
 pub fn split_styles(kind: &mut Type, dropped_versions: &[u16], min_sdk: u16) {
     let (written, mut copies) = (kind.clone(), Vec::new());
     let entries =
@@ -98,9 +99,11 @@ fn split_style(style: &mut Bag, reach: Reach) -> Vec<(u16, Bag)> {
     let (mut copies, mut version) = (Vec::new(), reach.written);
     *style = for_version(version);
     for level in levels.into_iter().filter(|&level| level > reach.written.max(1) && reach.includes(level)) {
-        if std::mem::replace(&mut version, level) >= FIRST_SAFE_SDK {
+        // The copy before this one has all the attributes already.
+        if version >= FIRST_SAFE_SDK {
             break;
         }
+        version = level;
         if level <= reach.min_sdk { *style = for_version(level) } else { copies.push((level, for_version(level))) }
     }
     copies
@@ -112,15 +115,19 @@ pub fn split_xml(mut xml: Xml, reach: Reach) -> Vec<(u16, Xml)> {
     let has_new_angles = reach.min_sdk <= SDK_WITH_OTHER_ANGLE && state_gradient_angles(&mut xml);
     let levels = xml.elements().flat_map(|(_, element)| &element.attributes).map(|attribute| api_level(attribute.id));
     let newer: BTreeSet<u16> = levels.filter(|&level| level > first).collect();
-    let copies = newer.iter().filter(|&&level| first < FIRST_SAFE_SDK && reach.includes(level));
-    let versions: BTreeSet<u16> = copies
-        .map(|&level| level.min(FIRST_SAFE_SDK))
-        .chain((has_new_angles || !newer.is_empty()).then_some(first))
-        .collect();
+    let mut versions = BTreeSet::new();
+    if has_new_angles || !newer.is_empty() {
+        versions.insert(first);
+    }
+    if first < FIRST_SAFE_SDK {
+        for level in newer.into_iter().filter(|&level| reach.includes(level)) {
+            versions.insert(level.min(FIRST_SAFE_SDK));
+        }
+    }
     versions.into_iter().map(|version| (version, xml_for_version(xml.clone(), version))).collect()
 }
 
-/// Says whether any `<gradient>` lacked its angle.
+/// Gives `android:angle="0"` to each `<gradient>` that has no angle, and says whether there was one.
 fn state_gradient_angles(xml: &mut Xml) -> bool {
     let angle = android_attr("angle").0;
     let lacks_angle = |node: &usize| match &xml.nodes[*node] {
@@ -128,7 +135,9 @@ fn state_gradient_angles(xml: &mut Xml) -> bool {
         _ => false,
     };
     let nodes: Vec<usize> = (0..xml.nodes.len()).filter(lacks_angle).collect();
-    nodes.iter().for_each(|&node| xml.set_attribute(node, "angle", angle, Value::new(ValueType::FLOAT, 0)));
+    for &node in &nodes {
+        xml.set_attribute(node, "angle", angle, Value::new(ValueType::FLOAT, 0));
+    }
     !nodes.is_empty()
 }
 

@@ -2,13 +2,13 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{RawText, Unit, compile_text, find_attr, namespaces};
+use super::{AttrLookup, RawText, Unit, compile_text, find_attr, namespaces};
 use crate::Diagnostic;
 use crate::binary::xml::{self, Attribute, Declaration, Xml};
 use crate::binary::{ResId, StringId, Strings, Value, parse_hex};
 use crate::symbols::{Attr, ResourceType};
-use crate::text::literal::{ANYTHING, Exact, Literal};
-use crate::text::markup::{EXTENSIONS, TOOLS, package_of_namespace};
+use crate::text::literal::{ANYTHING, Exact, Literal, ParsedLiteral};
+use crate::text::markup::{EXTENSIONS, NamespacePackage, TOOLS};
 use crate::text::source::{self, Element, Node, Span};
 use crate::text::{Dialect, Name, escape};
 
@@ -39,7 +39,9 @@ pub fn compile<'a>(unit: &Unit<'a>, dialect: Dialect<'a>, raw_text: RawText, dia
                 open.push(element.children());
             }
             Some(Node::Text(text)) => {
-                compile_text(text.text()).into_iter().for_each(|it| compiler.text(&it, text.span()))
+                if let Some(compiled) = compile_text(text.text()) {
+                    compiler.text(&compiled, text.span());
+                }
             }
             None => {
                 compiler.xml.nodes.push(xml::Node::End);
@@ -63,6 +65,7 @@ struct Compiler<'c, 'a> {
 }
 
 impl<'a> Compiler<'_, 'a> {
+    /// Records a fault and goes on, so that one run reports them all.
     fn note<T>(&mut self, parsed: Parsed<T>) -> Option<T> {
         parsed.map_err(|fault| self.diagnostics.push(fault)).ok()
     }
@@ -73,9 +76,10 @@ impl<'a> Compiler<'_, 'a> {
     }
 
     fn explicit_text(&mut self, element: Element) {
-        let value = element.attribute("value").filter(|_| element.name() == "text");
-        let value = value.ok_or_else(|| self.unit.file.error(element.span(), "expected <arscribe:text value=\"…\" />"));
-        let text = value.and_then(|value| self.unescape(value.value(), value.value_span()));
+        let text = match (element.name(), element.attribute("value")) {
+            ("text", Some(value)) => self.unescape(value.value(), value.value_span()),
+            _ => Err(self.unit.file.error(element.span(), "expected <arscribe:text value=\"…\" />")),
+        };
         if let Some(text) = self.note(text) {
             self.xml.nodes.push(xml::Node::Text { text, line: self.unit.file.line_of(element.span().start) });
         }
@@ -84,7 +88,7 @@ impl<'a> Compiler<'_, 'a> {
     fn unescape(&mut self, text: &str, span: Span) -> Parsed<StringId> {
         let mut outcome = Ok(());
         let id = self.xml.strings.push_with(|out| outcome = escape::read_attribute(text, out));
-        outcome.map(|()| id).map_err(|(at, fault)| self.unit.file.place_within(span, text, at, fault))
+        outcome.map(|()| id).map_err(|error| self.unit.file.place_within(span, text, error.offset, error.fault))
     }
 
     /// Takes `arscribe:what`, or for an attribute, `arscribe:what.prefix.name`.
@@ -103,7 +107,7 @@ impl<'a> Compiler<'_, 'a> {
     }
 
     fn unless_empty(&self, id: StringId) -> Option<StringId> {
-        Some(id).filter(|&id| !self.xml.strings.text(id).is_empty())
+        if self.xml.strings.text(id).is_empty() { None } else { Some(id) }
     }
 
     fn start(&mut self, element: Element<'a>, inherited: &[(&str, &str)]) {
@@ -131,7 +135,11 @@ impl<'a> Compiler<'_, 'a> {
         }
         if self.take("order", None).is_none() {
             let name = |it: &Attribute| (self.xml.text_or_empty(it.namespace), self.xml.strings.text(it.name));
-            attributes.sort_by_key(|it| (it.sort_key(), (!self.dialect.conventions.keeps_order).then(|| name(it))));
+            if self.dialect.conventions.keeps_order {
+                attributes.sort_by_key(Attribute::sort_key);
+            } else {
+                attributes.sort_by_key(|it| (it.sort_key(), name(it)));
+            }
         }
         let stated = self
             .take("style-index", None)
@@ -185,11 +193,11 @@ impl<'a> Compiler<'_, 'a> {
     /// The id and the definition of the attribute with this name.
     fn resolve(&self, namespace: &str, name: &str, span: Span) -> Parsed<(ResId, &'a Attr)> {
         match find_attr(namespace, name, self.dialect.scope) {
-            None => Ok((ResId::NONE, &ANYTHING)),
-            Some(Some(found)) => Ok((found.symbol.id, found.symbol.attr.as_ref().unwrap_or(&ANYTHING))),
-            Some(None) => {
+            AttrLookup::Plain => Ok((ResId::NONE, &ANYTHING)),
+            AttrLookup::Defined(found) => Ok((found.symbol.id, found.symbol.attr.as_ref().unwrap_or(&ANYTHING))),
+            AttrLookup::Undefined => {
                 let name = Name {
-                    package: package_of_namespace(namespace).flatten(),
+                    package: NamespacePackage::of(namespace).and_then(NamespacePackage::name),
                     resource_type: ResourceType::Attr,
                     name,
                 };
@@ -202,22 +210,29 @@ impl<'a> Compiler<'_, 'a> {
         let (file, of, span) = (self.unit.file, Some(written), written.value_span());
         let (namespace, name) =
             (self.string(written.namespace(), "namespace", of), self.string(written.name(), "name", of));
-        let (stated_id, exact, stated_raw, no_raw) =
-            (self.take("id", of), self.take("type", of), self.take("raw", of), self.take("no-raw", of));
-        let (id, attr) = match stated_id.map(|stated| (parse_hex(stated.value()), stated.value_span())) {
+        let stated_id = self.take("id", of);
+        let exact = self.take("type", of);
+        let stated_raw = self.take("raw", of);
+        let no_raw = self.take("no-raw", of);
+        let (id, attr) = match stated_id {
             None => self.resolve(written.namespace(), written.name(), written.name_span())?,
-            Some((Some(id), _)) => (ResId::from_bits(id), &ANYTHING),
-            Some((None, span)) => return Err(file.error(span, "expected an attribute's id, such as 0x01010000")),
+            Some(stated) => match parse_hex(stated.value()) {
+                Some(id) => (ResId::from_bits(id), &ANYTHING),
+                None => return Err(file.error(stated.value_span(), "expected an attribute's id, such as 0x01010000")),
+            },
         };
         let exact = exact
             .map(|exact| Exact::parse(exact.value()).map_err(|fault| file.place(fault, exact.value_span())))
             .transpose()?;
-        let parsed = match self.dialect.expand_macro(written.value(), attr, &mut self.xml.strings) {
-            Some(value) => value.map(|value| (Literal::Value(value), None)),
-            None => self.dialect.parse(written.value(), attr, exact, Some(element)),
-        };
-        let (literal, warning) = parsed.map_err(|fault| file.place(fault, span))?;
-        self.diagnostics.extend(warning.map(|warning| file.place(warning, span)));
+        let place = |diagnostic| file.place(diagnostic, span);
+        let ParsedLiteral { literal, warning } =
+            match self.dialect.expand_macro(written.value(), attr, &mut self.xml.strings).map_err(place)? {
+                Some(value) => ParsedLiteral { literal: Literal::Value(value), warning: None },
+                None => self.dialect.parse(written.value(), attr, exact, Some(element)).map_err(place)?,
+            };
+        if let Some(warning) = warning {
+            self.diagnostics.push(place(warning));
+        }
         let value = match literal {
             Literal::Value(value) => value,
             Literal::String => Value::string(self.unescape(written.value(), span)?),
@@ -225,9 +240,9 @@ impl<'a> Compiler<'_, 'a> {
         let raw = match (stated_raw, no_raw) {
             (Some(raw), _) => Some(self.unescape(raw.value(), raw.value_span())?),
             (None, Some(_)) => None,
-            (None, None) => {
-                value.as_string().or_else(|| self.raw_text.keeps(id).then(|| self.xml.strings.push(written.value())))
-            }
+            (None, None) if let Some(string) = value.as_string() => Some(string),
+            (None, None) if self.raw_text.keeps(id) => Some(self.xml.strings.push(written.value())),
+            (None, None) => None,
         };
         Ok(Attribute { namespace: self.unless_empty(namespace), name, id, raw, value })
     }
@@ -236,9 +251,10 @@ impl<'a> Compiler<'_, 'a> {
     fn inline_attribute(&mut self, element: Element<'a>, given: &mut HashSet<(&'a str, &'a str)>) -> Parsed<Attribute> {
         let fault = |message: &str| self.unit.file.error(element.span(), message);
         let written = element.attribute("name").ok_or_else(|| fault("<aapt:attr> needs a `name` attribute"))?;
-        let resource = self.inline.get(&element.span().start).filter(|_| element.elements().count() == 1);
-        let &(resource_type, ref resource) =
-            resource.ok_or_else(|| fault("<aapt:attr> must hold exactly one element, in a file under res/"))?;
+        let (resource_type, resource) = match self.inline.get(&element.span().start) {
+            Some((resource_type, resource)) if element.elements().count() == 1 => (*resource_type, resource),
+            _ => return Err(fault("<aapt:attr> must hold exactly one element, in a file under res/")),
+        };
         let (namespace, name) = match written.value().split_once(':') {
             Some((prefix, name)) => (
                 element.resolve_prefix(prefix).ok_or_else(|| fault("the prefix of this attribute is not declared"))?,

@@ -4,17 +4,17 @@
 //! are `arscribe:type.android.text`, `arscribe:id.android.text` and so on.
 
 mod compile;
-mod inline;
 mod namespaces;
 mod print;
+mod unit;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::compile::compile;
-pub use self::inline::Unit;
 pub use self::print::print;
+pub use self::unit::Unit;
 use super::literal::{ANYTHING, Literal};
-use super::markup::package_of_namespace;
+use super::markup::NamespacePackage;
 use super::{Dialect, escape};
 use crate::Diagnostic;
 use crate::binary::xml::Xml;
@@ -59,35 +59,50 @@ impl RawText {
 /// On the root: `tools:` attributes and `<aapt:attr>` are content here, not instructions to a compiler.
 const VERBATIM: &str = "verbatim";
 
-/// The `attr` that an attribute's name stands for: `None` outside the resource namespaces, `Some(None)` if undefined.
-fn find_attr<'a>(namespace: &str, name: &str, scope: Scope<'a>) -> Option<Option<Found<'a>>> {
-    // Old apps name their own package in the namespace, and may have been renamed since.
-    let package = package_of_namespace(namespace)?.filter(|package| scope.symbols.has_package_named(package));
-    Some(scope.by_name(package, ResourceType::Attr, name))
+/// What an attribute's namespace and name stand for.
+#[derive(Clone, Copy)]
+enum AttrLookup<'a> {
+    /// It is outside the resource namespaces, as `style` and `package` are, and has no id.
+    Plain,
+    Defined(Found<'a>),
+    /// It is in a resource namespace, but that package has no such `attr`.
+    Undefined,
 }
 
-/// The id and the definition of one of Android's public attributes, or those of a plain attribute if it has none such.
+fn find_attr<'a>(namespace: &str, name: &str, scope: Scope<'a>) -> AttrLookup<'a> {
+    let Some(package) = NamespacePackage::of(namespace) else { return AttrLookup::Plain };
+    // Old apps name their own package in the namespace, and may have been renamed since. So an unknown package is taken
+    // to be the file's own.
+    let known_package = package.name().filter(|name| scope.symbols.has_package_named(name));
+    match scope.by_name(known_package, ResourceType::Attr, name) {
+        Some(found) => AttrLookup::Defined(found),
+        None => AttrLookup::Undefined,
+    }
+}
+
+/// The id and the definition of one of Android's public attributes. An unknown name gets no id, and accepts any value.
 pub fn android_attr(name: &str) -> (ResId, &'static Attr) {
     let found = Symbols::android().by_name(ResourceType::Attr, name);
     (found.map_or(ResId::NONE, |it| it.id), found.and_then(|it| it.attr.as_ref()).unwrap_or(&ANYTHING))
 }
 
-/// The value of an attribute that stands in no file.
+/// Compiles an attribute's value from text that is in no XML file, such as a setting.
 pub fn compile_value(text: &str, attr: &Attr, dialect: Dialect, strings: &mut Strings) -> Result<Value, Diagnostic> {
-    if let (Literal::Value(value), _) = dialect.parse(text, attr, None, None)? {
+    if let Literal::Value(value) = dialect.parse(text, attr, None, None)?.literal {
         return Ok(value);
     }
     let mut unescaped = String::new();
-    escape::read_attribute(text, &mut unescaped).map_err(|(_, fault)| fault)?;
+    escape::read_attribute(text, &mut unescaped).map_err(|error| error.fault)?;
     Ok(Value::string(strings.push(&unescaped)))
 }
 
-/// What aapt2 makes of text between elements: one space at most at either end, and nothing of a blank.
+/// What aapt2 makes of text between elements: it keeps at most one space at either end, and drops blank text.
 fn compile_text(text: &str) -> Option<String> {
-    let trimmed = Some(text.trim_ascii()).filter(|trimmed| !trimmed.is_empty())?;
-    let space = |was_there| if was_there { " " } else { "" };
-    Some(
-        [space(text.trim_ascii_start().len() < text.len()), trimmed, space(text.trim_ascii_end().len() < text.len())]
-            .concat(),
-    )
+    let trimmed = text.trim_ascii();
+    if trimmed.is_empty() {
+        return None;
+    }
+    let before = if text.trim_ascii_start().len() < text.len() { " " } else { "" };
+    let after = if text.trim_ascii_end().len() < text.len() { " " } else { "" };
+    Some([before, trimmed, after].concat())
 }

@@ -8,14 +8,16 @@ use foldhash::HashSet;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::namespaces::{self, Namespaces};
-use super::{RawText, VERBATIM, compile_text, find_attr};
+use super::{AttrLookup, RawText, VERBATIM, compile_text, find_attr};
 use crate::Limits;
 use crate::binary::ResId;
 use crate::binary::xml::{Attribute, Element, Node, Xml};
 use crate::error::Result;
 use crate::symbols::{Attr, Formats, Found, ResourceType};
 use crate::text::literal::{ANYTHING, Exact};
-use crate::text::markup::{self, AAPT, DECLARATION, INDENT, OWN_PACKAGE, PRIVATE_OF_PACKAGE, PUBLIC_OF_PACKAGE, TOOLS};
+use crate::text::markup::{
+    self, AAPT, DECLARATION, INDENT, NamespacePackage, OWN_PACKAGE, PRIVATE_OF_PACKAGE, PUBLIC_OF_PACKAGE, TOOLS,
+};
 use crate::text::source::{is_xml_char, is_xml_name};
 use crate::text::{Dialect, escape};
 
@@ -87,14 +89,17 @@ impl<'a> Printer<'a> {
         // Indentation beside text would become part of it.
         let mut follows_text = false;
         for (at, node) in nodes.iter().enumerate() {
-            let inline = if let Node::Text { text, .. } = node { Some(self.xml.strings.text(*text)) } else { None };
-            let inline = inline.filter(|text| {
-                !follows_text && text.chars().all(is_xml_char) && compile_text(text).as_deref() == Some(text)
-            });
-            let closes_empty =
-                matches!((node, at.checked_sub(1).map(|before| &nodes[before])), (Node::End, Some(Node::Start(_))));
+            // Text that would not compile back as it is goes into an `<arscribe:text>` instead.
+            let inline = match node {
+                Node::Text { text, .. } if !follows_text => {
+                    Some(self.xml.strings.text(*text)).filter(|it| compiles_back(it))
+                }
+                _ => None,
+            };
+            let closes_empty = matches!(nodes[..=at], [.., Node::Start(_), Node::End]);
             if at > 0 && !follows_text && inline.is_none() && !closes_empty {
-                self.new_line(self.open.len().saturating_sub(usize::from(matches!(node, Node::End))));
+                let depth = self.open.len();
+                self.new_line(if matches!(node, Node::End) { depth.saturating_sub(1) } else { depth });
             }
             follows_text = inline.is_some();
             match (node, inline) {
@@ -128,7 +133,8 @@ impl<'a> Printer<'a> {
 
     fn end_tag(&mut self, is_empty: bool) {
         self.namespaces.leave();
-        if let Some(name) = self.open.pop().filter(|_| !is_empty) {
+        let Some(name) = self.open.pop() else { return };
+        if !is_empty {
             self.out.push_str("</");
             self.out.extend_from_within(name);
             self.out.push('>');
@@ -186,7 +192,7 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
-    /// In a file whose declarations were stripped, the root makes up for them all.
+    /// Some obfuscators remove every `xmlns` declaration. The root then declares all the namespaces that the file uses.
     fn declare_stripped_namespaces(&mut self) {
         let xml = self.xml;
         if xml.elements().all(|(_, element)| element.declarations.is_empty()) {
@@ -232,12 +238,14 @@ impl<'a> Printer<'a> {
         self.extension(what, key, escaped);
     }
 
-    /// The namespace and name to show: the attribute's own, unless those were stripped and its id has better.
+    /// The namespace and name to print for an attribute. Android goes by the id, so obfuscators blank or garble the
+    /// name; it is then taken from the `attr` with that id.
     fn shown_name(&self, attribute: &Attribute) -> (Cow<'a, str>, Cow<'a, str>) {
         let (namespace, name) = (self.xml.text_or_empty(attribute.namespace), self.xml.strings.text(attribute.name));
         let scope = self.dialect.scope;
-        let is_sound = markup::package_of_namespace(namespace).is_some() && is_xml_name(name);
-        // A ROM's private id may be a later Android's public one, so a sound name gives way only to the table's own.
+        let is_sound = NamespacePackage::of(namespace).is_some() && is_xml_name(name);
+        // An id that is private in one ROM can be a different, public attribute in a later Android. So a name that
+        // looks intact is replaced only by one from this APK's own table, never by one from a framework.
         let better = scope.symbols.by_id(attribute.id).filter(|found| {
             found.symbol.resource_type == ResourceType::Attr
                 && is_xml_name(&found.symbol.name)
@@ -275,13 +283,16 @@ impl<'a> Printer<'a> {
         }
         let key = start..self.tag.len();
 
-        let found = find_attr(&namespace, &name, self.dialect.scope);
-        let named_id = found.map_or(Some(ResId::NONE), |found| Some(found?.symbol.id));
-        let is_named = named_id == Some(attribute.id);
-        let attr =
-            found.flatten().filter(|_| is_named).and_then(|found| found.symbol.attr.as_ref()).unwrap_or(&ANYTHING);
+        // Unless the printed name leads back to the attribute's id, an extension has to state the id.
+        let (is_named, attr) = match find_attr(&namespace, &name, self.dialect.scope) {
+            AttrLookup::Plain => (attribute.id == ResId::NONE, &ANYTHING),
+            AttrLookup::Defined(Found { symbol, .. }) if symbol.id == attribute.id => {
+                (true, symbol.attr.as_ref().unwrap_or(&ANYTHING))
+            }
+            AttrLookup::Defined(_) | AttrLookup::Undefined => (false, &ANYTHING),
+        };
         self.tag.push_str("=\"");
-        let (exact, implied_raw) = self.value(attribute, attr);
+        let PrintedValue { exact, implied_raw } = self.value(attribute, attr);
         let value = key.end + 2..self.tag.len();
         self.tag.push('"');
 
@@ -297,7 +308,9 @@ impl<'a> Printer<'a> {
             return;
         }
         let key = &self.tag[key].to_owned();
-        exact.into_iter().for_each(|exact| self.extension("type", key, exact));
+        if let Some(exact) = exact {
+            self.extension("type", key, exact);
+        }
         if !is_named {
             self.extension("id", key, attribute.id);
         }
@@ -314,42 +327,56 @@ impl<'a> Printer<'a> {
     }
 
     /// Adds an attribute's value to the tag.
-    fn value(&mut self, attribute: &Attribute, attr: &Attr) -> (Option<Exact>, ImpliedRaw) {
+    fn value(&mut self, attribute: &Attribute, attr: &Attr) -> PrintedValue {
         let raw = attribute.raw.map(|raw| self.xml.strings.text(raw));
         let right_if = |is_right| if is_right { ImpliedRaw::Right } else { ImpliedRaw::Wrong };
         if let Some(text) = self.xml.strings.text_of(attribute.value) {
-            let push = if self.dialect.looks_typed(text, attr) {
-                escape::push_guarded_attribute
+            if self.dialect.looks_typed(text, attr) {
+                escape::push_guarded_attribute(&mut self.tag, text);
             } else {
-                escape::push_attribute
-            };
-            push(&mut self.tag, text);
-            return ((!attr.formats.allows(Formats::STRING)).then_some(Exact::STRING), right_if(raw == Some(text)));
+                escape::push_attribute(&mut self.tag, text);
+            }
+            let exact = if attr.formats.allows(Formats::STRING) { None } else { Some(Exact::STRING) };
+            return PrintedValue { exact, implied_raw: right_if(raw == Some(text)) };
         }
-        let keeps = self.raw_text.keeps(attribute.id);
-        let gives_value = |raw: &&str| {
-            raw.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic())
-                && self.dialect.parse_typed(raw, attr, None) == Ok(Some(attribute.value))
-        };
-        if let Some(raw) = raw.filter(|_| keeps).filter(gives_value) {
+        let keeps_raw = self.raw_text.keeps(attribute.id);
+        // Where the compiler kept the text that the author wrote, print that, as long as it gives the same value.
+        if keeps_raw
+            && let Some(raw) = raw
+            && raw.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic())
+            && self.dialect.parse_typed(raw, attr, None) == Ok(Some(attribute.value))
+        {
             markup::push_verbatim(&mut self.tag, raw);
-            return (None, ImpliedRaw::Right);
+            return PrintedValue { exact: None, implied_raw: ImpliedRaw::Right };
         }
-        (
-            self.dialect.print(&mut self.tag, attribute.value, attr),
-            if keeps { ImpliedRaw::Text } else { right_if(raw.is_none()) },
-        )
+        PrintedValue {
+            exact: self.dialect.print(&mut self.tag, attribute.value, attr),
+            implied_raw: if keeps_raw { ImpliedRaw::Text } else { right_if(raw.is_none()) },
+        }
     }
 }
 
-/// The raw text that compiling an attribute would give it.
+/// What an attribute may need beside its printed value.
+struct PrintedValue {
+    /// Its `arscribe:type`, if the text alone would give another value.
+    exact: Option<Exact>,
+    implied_raw: ImpliedRaw,
+}
+
+/// Whether compiling the printed attribute would give it the raw text that it has now.
 enum ImpliedRaw {
     Right,
     Wrong,
-    /// Its text as printed.
+    /// It would get the printed text, which the caller has to compare.
     Text,
 }
 
+/// Whether text between elements can be written plainly.
+fn compiles_back(text: &str) -> bool {
+    text.chars().all(is_xml_char) && compile_text(text).as_deref() == Some(text)
+}
+
+/// Whether a compiled file has `tools:` or `aapt:` names, which a compiler would have removed.
 fn has_compiler_markup(xml: &Xml) -> bool {
     let is_tools = |namespace| xml.text_or_empty(namespace) == TOOLS;
     xml.elements().any(|(_, element)| {

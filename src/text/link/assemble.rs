@@ -11,14 +11,37 @@ use crate::text::values::{Contents, Strength};
 use crate::text::versions::split_styles;
 
 /// The values of one file.
-pub(super) struct Read {
+pub(super) struct FileValues {
     pub strings: Strings,
-    /// Each with the number of its definition, and its variant unless that is the folder's.
-    pub entries: Vec<(usize, ResId, Option<Box<Variant>>, Entry)>,
+    pub entries: Vec<DefinedEntry>,
     pub overlayables: Vec<Overlayable>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// One value of a values file.
+pub(super) struct DefinedEntry {
+    /// The position of its element among the file's definitions.
+    pub definition: usize,
+    pub id: ResId,
+    /// `None` for the usual case: the folder's configuration, with no feature flag.
+    pub variant: Option<Box<Variant>>,
+    pub entry: Entry,
+}
+
+/// Of two values for one resource and configuration, the one with the greater rank wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// Of the value's folder.
+    precedence: u16,
+    strength: Strength,
+}
+
+struct SourcedEntry {
+    entry: Entry,
+    origin: Origin,
+}
+
+/// Where an entry was defined: in a values file, by a file of its own, or by a mention such as `@+id/name`.
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
     Values { file: u32, definition: u32 },
@@ -30,7 +53,7 @@ pub(super) struct Assembler<'s, 'a> {
     strings: &'s mut Strings,
     sources: &'s PackageSources<'a>,
     scanned: &'s [Contents<'a>],
-    groups: IndexMap<(u8, Variant), Vec<(Entry, Origin)>, foldhash::fast::RandomState>,
+    groups: IndexMap<(u8, Variant), Vec<SourcedEntry>, foldhash::fast::RandomState>,
     /// The group of the last entry, which is nearly always that of the next.
     current: usize,
 }
@@ -50,13 +73,13 @@ impl<'s, 'a> Assembler<'s, 'a> {
             self.current = group.index();
             group.or_default();
         }
-        self.groups[self.current].push((entry, origin));
+        self.groups[self.current].push(SourcedEntry { entry, origin });
     }
 
-    pub fn add_values(&mut self, file: usize, read: Read) {
+    pub fn add_values(&mut self, file: usize, read: FileValues) {
         let first = self.strings.append(read.strings);
         let usual = Variant::from(self.sources.values[file].config.clone());
-        for (definition, id, variant, mut entry) in read.entries {
+        for DefinedEntry { definition, id, variant, mut entry } in read.entries {
             entry.body.map_values(|value| {
                 value.as_string().map_or(value, |string| Value::string(StringId(first + string.0)))
             });
@@ -81,18 +104,20 @@ impl<'s, 'a> Assembler<'s, 'a> {
             package.types.iter().find(|kind| ResourceType::of(kind) == ResourceType::Style).map(|kind| kind.id);
         let (versioned, mut dropped_versions) = (styles.zip(options.versions_styles_above), Vec::new());
         for ((type_id, variant), mut entries) in std::mem::take(&mut self.groups) {
-            if !entries.is_sorted_by(|a, b| a.0.index < b.0.index) {
-                entries.sort_by_key(|(entry, origin)| (entry.index, std::cmp::Reverse(self.strength(*origin))));
+            if !entries.is_sorted_by(|a, b| a.entry.index < b.entry.index) {
+                entries.sort_by_key(|it| (it.entry.index, std::cmp::Reverse(self.rank(it.origin))));
                 entries.dedup_by(|later, kept| {
-                    let is_repeat = later.0.index == kept.0.index;
-                    diagnostics.extend(is_repeat.then(|| self.conflict(kept, later)).flatten());
+                    let is_repeat = later.entry.index == kept.entry.index;
+                    if is_repeat && let Some(conflict) = self.conflict(kept, later) {
+                        diagnostics.push(conflict);
+                    }
                     is_repeat
                 });
             }
             if versioned.is_some_and(|(styles, _)| styles == type_id) {
-                dropped_versions.extend(entries.iter().map(|(_, origin)| self.strength(*origin).0));
+                dropped_versions.extend(entries.iter().map(|it| self.rank(it.origin).precedence));
             }
-            let entries = entries.into_iter().map(|(entry, _)| entry).collect();
+            let entries = entries.into_iter().map(|it| it.entry).collect();
             package.type_or_insert(type_id, "").groups.push(Group { variant, entries });
         }
         if let Some((styles, min_sdk)) = versioned {
@@ -100,27 +125,32 @@ impl<'s, 'a> Assembler<'s, 'a> {
         }
     }
 
-    fn strength(&self, origin: Origin) -> (u16, Strength) {
+    fn rank(&self, origin: Origin) -> Rank {
         match origin {
             Origin::Values { file, definition } => {
                 let strength = self.scanned[file as usize].definitions[definition as usize].strength;
-                (self.sources.values[file as usize].precedence, strength)
+                Rank { precedence: self.sources.values[file as usize].precedence, strength }
             }
-            Origin::File(index) => (self.sources.files[index as usize].precedence, Strength::Normal),
-            Origin::Implied => (0, Strength::Weak),
+            Origin::File(index) => {
+                Rank { precedence: self.sources.files[index as usize].precedence, strength: Strength::Normal }
+            }
+            Origin::Implied => Rank { precedence: 0, strength: Strength::Weak },
         }
     }
 
-    /// The error in having both, if it is one. `kept` is at least as strong as `later`.
-    fn conflict(&self, kept: &(Entry, Origin), later: &(Entry, Origin)) -> Option<Diagnostic> {
-        let may_repeat = match self.strength(later.1) {
-            (_, Strength::Weak) => kept.0.body == later.0.body || matches!(later.0.body, Body::Value(_)),
-            strength => strength < self.strength(kept.1),
+    /// The error for two definitions of one value, unless they may stand together. `kept` ranks at least as high as
+    /// `later`.
+    fn conflict(&self, kept: &SourcedEntry, later: &SourcedEntry) -> Option<Diagnostic> {
+        let later_rank = self.rank(later.origin);
+        let may_repeat = if later_rank.strength == Strength::Weak {
+            kept.entry.body == later.entry.body || matches!(later.entry.body, Body::Value(_))
+        } else {
+            later_rank < self.rank(kept.origin)
         };
         if may_repeat {
             return None;
         }
-        let (first, second) = (self.point_at(kept.1)?, self.point_at(later.1)?);
+        let (first, second) = (self.point_at(kept.origin)?, self.point_at(later.origin)?);
         let line = first.line_and_column().map(|(line, _)| format!(":{line}")).unwrap_or_default();
         Some(second.with_help(format!("it is also defined at {}{line}", first.file()?)))
     }

@@ -6,7 +6,7 @@ mod staged;
 
 use rayon::prelude::*;
 
-use self::assemble::{Assembler, Origin, Read};
+use self::assemble::{Assembler, DefinedEntry, FileValues, Origin};
 use self::ids::Names;
 pub use self::ids::unknown_type;
 use super::markup::EXTENSIONS;
@@ -57,7 +57,7 @@ pub struct LinkOptions<'a> {
     pub conventions: &'a Conventions,
     /// Which `product="…"` to build.
     pub product: Option<&'a str>,
-    /// New resources take the lowest free ids, as with aapt2. Otherwise they come after all that ever were.
+    /// New resources take the lowest free ids, as with aapt2. Otherwise they follow the highest id ever used.
     pub fills_gaps: bool,
     /// The minimum SDK, if styles with newer attributes are to get `-vN` copies.
     pub versions_styles_above: Option<u16>,
@@ -88,11 +88,15 @@ pub fn link(
             package.values.par_iter().map(|values| scan(values.root, values.file, options.product)).collect()
         })
         .collect();
-    scanned.iter_mut().flatten().for_each(|contents| diagnostics.append(&mut contents.diagnostics));
+    for contents in scanned.iter_mut().flatten() {
+        diagnostics.append(&mut contents.diagnostics);
+    }
     let pinned_size = scanned.iter().map(|package| pinned_rows(package) * size_of::<Resource>() as u64).sum();
     if let Err(refusal) = options.limits.check_resource_size("the pinned ids would take", pinned_size) {
         diagnostics.push(refusal.to_diagnostic());
-        scanned.iter_mut().flatten().for_each(|contents| contents.pins.clear());
+        for contents in scanned.iter_mut().flatten() {
+            contents.pins.clear();
+        }
     }
 
     let (mut table, mut own, mut implied) = (Table::default(), Vec::new(), Vec::new());
@@ -115,7 +119,7 @@ pub fn link(
 
     for (number, (sources, contents)) in packages.iter().zip(&scanned).enumerate() {
         let dialect = Dialect { scope: symbols.scope(number), conventions: options.conventions };
-        let read: Vec<Read> = sources
+        let read: Vec<FileValues> = sources
             .values
             .par_iter()
             .zip(contents)
@@ -158,7 +162,7 @@ fn pinned_rows(package: &[Contents]) -> u64 {
 
 fn id_of(definition: &Definition, dialect: Dialect) -> Option<ResId> {
     let symbol = dialect.scope.home?.by_name(definition.resource_type, definition.name)?;
-    (definition.strength != Strength::Excluded).then_some(symbol.id)
+    if definition.strength == Strength::Excluded { None } else { Some(symbol.id) }
 }
 
 fn define_macros(
@@ -170,16 +174,27 @@ fn define_macros(
 ) {
     for (values, contents) in sources.values.iter().zip(scanned) {
         for &(name, element) in &contents.macros {
-            let fault = |message: &str| Some(values.file.error(element.span(), message));
-            diagnostics.extend(match macros::read(element, values.file, conventions) {
-                Ok(_) if !values.config.is_default() => fault("a macro can be defined only in res/values/"),
-                Ok(read) => {
-                    symbols.macros.insert(name.to_owned(), read).and_then(|_| fault("this macro is defined twice"))
+            let fault = |message: &str| values.file.error(element.span(), message);
+            match macros::read(element, values.file, conventions) {
+                Ok(_) if !values.config.is_default() => {
+                    diagnostics.push(fault("a macro can be defined only in res/values/"));
                 }
-                Err(fault) => Some(fault),
-            });
+                Ok(read) => {
+                    if symbols.macros.insert(name.to_owned(), read).is_some() {
+                        diagnostics.push(fault("this macro is defined twice"));
+                    }
+                }
+                Err(fault) => diagnostics.push(fault),
+            }
         }
     }
+}
+
+struct AttrDefinition {
+    variant: Variant,
+    strength: Strength,
+    id: ResId,
+    body: Body,
 }
 
 /// Styles and layouts are typed by their attributes' definitions, so those are read ahead. Their faults are reported
@@ -202,16 +217,17 @@ fn define_attrs(
                 .ok()
                 .flatten()
                 .unwrap_or_else(|| values.config.clone().into());
-            attrs.extend(
-                id_of(definition, dialect)
-                    .zip(reader.body(definition).ok())
-                    .map(|(id, body)| (variant, definition.strength, id, body)),
-            );
+            if let Some(id) = id_of(definition, dialect)
+                && let Ok(body) = reader.body(definition)
+            {
+                attrs.push(AttrDefinition { variant, strength: definition.strength, id, body });
+            }
         }
     }
-    // The last to be defined counts: the strongest, of the least configuration.
-    attrs.sort_by(|a, b| b.0.cmp(&a.0).then(a.1.cmp(&b.1)));
-    for (_, _, id, body) in attrs {
+    // Each definition replaces the one before, so the one that should count goes last: that of the configuration that
+    // sorts first, which is the default one, and within it the strongest.
+    attrs.sort_by(|a, b| b.variant.cmp(&a.variant).then(a.strength.cmp(&b.strength)));
+    for AttrDefinition { id, body, .. } in attrs {
         symbols.own_mut()[package].define_attr(id, &body);
     }
 }
@@ -219,10 +235,13 @@ fn define_attrs(
 /// An element's variant, if it is not just its folder's configuration.
 fn variant_of(element: Element, config: &Config, reader: &Reader) -> Result<Option<Variant>, Diagnostic> {
     let (flag, copy) = (reader.feature_flag(element)?, reader.copy(element)?);
-    Ok((flag.is_some() || copy > 0).then(|| Variant { config: config.clone(), flag, copy }))
+    if flag.is_none() && copy == 0 {
+        return Ok(None);
+    }
+    Ok(Some(Variant { config: config.clone(), flag, copy }))
 }
 
-fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> Read {
+fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> FileValues {
     let mut reader = Reader::new(values.file, dialect);
     reader.strings = Strings::with_capacity(contents.definitions.len(), values.file.text().len() / 2);
     let mut entries = Vec::with_capacity(contents.definitions.len());
@@ -235,7 +254,8 @@ fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> Read
                 .element
                 .attribute_in(EXTENSIONS, "uses-feature-flags")
                 .is_some_and(|it| it.value() == "true");
-            entries.push((number, id, variant.map(Box::new), Entry { index: id.entry(), uses_feature_flags, body }));
+            let entry = Entry { index: id.entry(), uses_feature_flags, body };
+            entries.push(DefinedEntry { definition: number, id, variant: variant.map(Box::new), entry });
         }
     }
     for &listed in &contents.listed_attrs {
@@ -247,5 +267,5 @@ fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> Read
         let overlayable = parse_overlayable(&mut reader, element);
         overlayables.extend(reader.note(overlayable));
     }
-    Read { strings: reader.strings, entries, overlayables, diagnostics: reader.diagnostics }
+    FileValues { strings: reader.strings, entries, overlayables, diagnostics: reader.diagnostics }
 }

@@ -5,12 +5,13 @@ use crate::symbols::PackageSymbols;
 use crate::text::values::Contents;
 use crate::text::versions::add_entries;
 
-/// Repeats each finalised resource under its preview id, and returns the packages that the preview types move to.
-/// Android finds only the first type of a name in a package.
+/// Repeats each finalised resource under its preview id. That can give a package two types of one name, of which
+/// Android would find only the first, so such preview types move to further packages. Returns those packages.
 pub(super) fn finish(package: &mut Package, scanned: &[Contents], symbols: &PackageSymbols) -> Vec<Package> {
     let grouped = scanned.iter().flat_map(|it| &it.pins).filter(|pin| pin.resource.is_staged && pin.is_in_group());
     let mut preview_types: Vec<u8> = grouped.filter_map(|pin| Some(pin.id?.type_id())).collect();
-    for &(resource_type, name, staged) in scanned.iter().flat_map(|contents| &contents.preview_ids) {
+    for preview_id in scanned.iter().flat_map(|contents| &contents.preview_ids) {
+        let (resource_type, name, staged) = (preview_id.resource_type, preview_id.name, preview_id.id);
         let Some(finalized) = symbols.by_name(resource_type, name).map(|symbol| symbol.id) else { continue };
         let groups = package.type_by_id(finalized.type_id()).into_iter().flat_map(|kind| &kind.groups);
         let copies = groups.filter_map(|group| {
@@ -38,8 +39,8 @@ pub(super) fn finish(package: &mut Package, scanned: &[Contents], symbols: &Pack
             Some(at) => &mut further[at],
             None => further.push_mut(empty.clone()),
         };
-        let slot = home.type_or_insert(kind.id, "");
-        *slot = kind;
+        let type_id = kind.id;
+        *home.type_or_insert(type_id, "") = kind;
     }
     further
 }

@@ -2,11 +2,11 @@
 
 use super::chars::{continues_name, is_space};
 use super::entities::{Entities, leading_reference, numbered_char};
-use super::faults::{self, with_help};
+use super::faults::{self, FaultIn, with_help};
 use crate::diagnostic::Diagnostic;
 
 /// An error comes with the text from the fault on.
-type Result<'a, T> = std::result::Result<T, (&'a str, Diagnostic)>;
+type Result<'a, T> = std::result::Result<T, FaultIn<'a>>;
 
 /// Declares the entities in `doctype`, the text between `<!DOCTYPE` and its `>`.
 pub(super) fn read<'a>(doctype: &'a str, entities: &mut Entities) -> Result<'a, ()> {
@@ -27,11 +27,11 @@ pub(super) fn read<'a>(doctype: &'a str, entities: &mut Entities) -> Result<'a, 
         } else if cursor.eat("<!ATTLIST") {
             if cursor.end_declaration()?.contains(['"', '\'']) {
                 let help = "write the attribute on each element";
-                return Err((start, with_help("default values for attributes are not supported", help)));
+                return Err(FaultIn::new(start, with_help("default values for attributes are not supported", help)));
             }
         } else if start.starts_with('%') {
             let help = "put the declarations themselves in the DOCTYPE";
-            return Err((start, with_help("parameter entities are never read", help)));
+            return Err(FaultIn::new(start, with_help("parameter entities are never read", help)));
         } else {
             return Err(cursor.expected("a declaration such as `<!ENTITY name \"text\">`, or `]`"));
         }
@@ -59,9 +59,9 @@ fn replacement_text(mut literal: &str) -> Result<'_, String> {
     let mut text = String::new();
     while let Some(at) = literal.find("&#") {
         let (plain, rest) = literal.split_at(at);
-        let reference = leading_reference(rest).ok_or_else(|| (rest, faults::bare_ampersand()))?;
+        let reference = leading_reference(rest).ok_or_else(|| FaultIn::new(rest, faults::bare_ampersand()))?;
         text.push_str(plain);
-        text.push(numbered_char(&reference[2..reference.len() - 1]).map_err(|fault| (rest, fault))?);
+        text.push(numbered_char(&reference[2..reference.len() - 1]).map_err(|fault| FaultIn::new(rest, fault))?);
         literal = &rest[reference.len()..];
     }
     Ok(text + literal)
@@ -74,7 +74,9 @@ impl<'a> Cursor<'a> {
     /// Skips white space, and then `token` if it is there.
     fn eat(&mut self, token: &str) -> bool {
         self.0 = self.0.trim_start_matches(is_space);
-        self.0.strip_prefix(token).map(|rest| self.0 = rest).is_some()
+        let Some(rest) = self.0.strip_prefix(token) else { return false };
+        self.0 = rest;
+        true
     }
 
     fn name(&mut self) -> Result<'a, &'a str> {
@@ -109,7 +111,7 @@ impl<'a> Cursor<'a> {
         self.skip_past('>').ok_or_else(|| self.expected("`>`"))
     }
 
-    fn expected(&self, what: &str) -> (&'a str, Diagnostic) {
-        (self.0, Diagnostic::error(format!("expected {what}")))
+    fn expected(&self, what: &str) -> FaultIn<'a> {
+        FaultIn::new(self.0, Diagnostic::error(format!("expected {what}")))
     }
 }

@@ -19,7 +19,8 @@ pub(crate) struct Document<'s> {
     pub(super) bindings: HashMap<String, Vec<Binding>>,
 }
 
-/// The source text, followed by the few strings that it doesn't hold word for word.
+/// The text of names and values. Most are slices of the source. Those that parsing changed, as by expanding `&amp;`,
+/// are in `rewritten`, whose offsets carry on from the end of the source.
 pub(super) struct Strings<'s> {
     source: &'s str,
     rewritten: String,
@@ -103,7 +104,8 @@ impl Strings<'_> {
 
 impl<'s> Document<'s> {
     pub(super) fn empty(file: &'s SourceFile<'s>) -> Self {
-        // A value has two tags and makes three nodes. Growing by doubling would leave as much again behind.
+        // Sized up front, since a list that grows by doubling can waste half its memory. In a values file, each two `<`
+        // make three nodes: the element, its text, and the white space after it.
         let count = |byte| memchr::memchr_iter(byte, file.text().as_bytes()).count().min(1 << 16);
         Self {
             strings: Strings { source: file.text(), rewritten: String::new() },
@@ -199,14 +201,18 @@ impl<'a> Element<'a> {
         let so_far = &changes[..changes.partition_point(|change| change.from_node <= self.index)];
         match so_far.last().and_then(|change| change.declaration) {
             Some(declaration) => Some(self.document.uri(declaration)),
-            None => (prefix == "xml").then_some(XML_NAMESPACE),
+            None if prefix == "xml" => Some(XML_NAMESPACE),
+            None => None,
         }
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'a>> + Clone {
         let mut next = self.index + 1;
         iter::from_fn(move || {
-            let node = (next < self.data.end).then(|| self.document.node(next))?;
+            if next >= self.data.end {
+                return None;
+            }
+            let node = self.document.node(next);
             next = match node {
                 Node::Element(element) => element.data.end,
                 Node::Text(_) => next + 1,

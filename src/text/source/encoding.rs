@@ -5,7 +5,7 @@ use memchr::memmem;
 use quick_xml::events::{BytesDecl, BytesStart};
 
 use super::chars::is_space;
-use super::file::LineIndex;
+use super::line_index::LineIndex;
 use crate::diagnostic::Diagnostic;
 
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -32,7 +32,7 @@ pub(super) fn decode_xml(bytes: Vec<u8>) -> Result<String, Diagnostic> {
 }
 
 /// Decodes a file that shows its encoding by a byte-order mark, or by the zeros around an ASCII first character.
-/// Editors convert a file without touching its declaration, so these outrank it.
+/// Editors convert a file without updating its `encoding="…"`, so these signs count for more than the declaration.
 fn decode_self_evident(bytes: &[u8]) -> Option<Result<String, Diagnostic>> {
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=0xff, 0, 0, 0, ..] => decode_utf32(bytes, u32::from_le_bytes),
@@ -45,7 +45,8 @@ fn decode_self_evident(bytes: &[u8]) -> Option<Result<String, Diagnostic>> {
 }
 
 fn decode_as_declared(bytes: Vec<u8>) -> Result<String, Diagnostic> {
-    let Some((offset, label)) = declared_encoding(&bytes).filter(|(_, label)| !is_unicode_label(label)) else {
+    let declared = declared_encoding(&bytes).filter(|declared| !is_unicode_label(&declared.label));
+    let Some(DeclaredEncoding { offset, label }) = declared else {
         let help = "save the file as UTF-8, or name its encoding: <?xml version=\"1.0\" encoding=\"windows-1252\"?>";
         return decode_utf8(bytes, help);
     };
@@ -76,8 +77,14 @@ fn is_unicode_label(label: &str) -> bool {
     ["utf8", "utf16", "utf32", "ucs", "unicode"].iter().any(|family| label.starts_with(family))
 }
 
-/// The offset of the XML declaration, and the encoding that it names.
-fn declared_encoding(bytes: &[u8]) -> Option<(usize, String)> {
+struct DeclaredEncoding {
+    /// Where the `<?xml` starts.
+    offset: usize,
+    /// Such as `windows-1252`.
+    label: String,
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<DeclaredEncoding> {
     let mut rest = bytes.trim_ascii_start();
     while let Some(comment) = rest.strip_prefix(b"<!--") {
         rest = comment[memmem::find(comment, b"-->")? + 3..].trim_ascii_start();
@@ -85,7 +92,7 @@ fn declared_encoding(bytes: &[u8]) -> Option<(usize, String)> {
     let inside = rest.strip_prefix(b"<?xml")?;
     let inside = str::from_utf8(&inside[..memchr::memchr(b'?', inside)?]).ok()?;
     let label = BytesDecl::from_start(BytesStart::from_content(inside, 0)).encoding()?.ok()?.into_owned();
-    Some((bytes.len() - rest.len(), label))
+    Some(DeclaredEncoding { offset: bytes.len() - rest.len(), label })
 }
 
 fn decode_utf8(bytes: Vec<u8>, help: &str) -> Result<String, Diagnostic> {

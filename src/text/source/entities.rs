@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use quick_xml::escape::resolve_xml_entity;
 
 use super::chars::{is_name, is_xml_char};
-use super::faults::{self, with_help};
+use super::faults::{self, FaultIn, with_help};
 use super::file::MAX_TEXT;
 use crate::diagnostic::{Diagnostic, did_you_mean};
 use crate::limits::{Limit, Limits};
@@ -84,7 +84,7 @@ impl Entities {
     }
 
     /// Appends the normalised form of the attribute value `raw`. An error comes with the part of `raw` at fault.
-    pub fn expand_value<'a>(&'a self, raw: &'a str, value: &mut String) -> Result<(), (&'a str, Diagnostic)> {
+    pub fn expand_value<'a>(&'a self, raw: &'a str, value: &mut String) -> Result<(), FaultIn<'a>> {
         // Each entity being expanded, with the text that follows the reference to it.
         let mut open: Vec<(&Entity, &str)> = Vec::new();
         let (mut rest, mut culprit) = (raw, raw);
@@ -104,12 +104,12 @@ impl Entities {
             }
             match special {
                 "\t" | "\n" | "\r" => value.push(' '),
-                "&" => return Err((culprit, faults::bare_ampersand())),
+                "&" => return Err(FaultIn::new(culprit, faults::bare_ampersand())),
                 "<" => {
                     let help = "add the missing closing quote, or write `&lt;` for a less-than sign";
-                    return Err((culprit, with_help("an attribute's value cannot hold `<`", help)));
+                    return Err(FaultIn::new(culprit, with_help("an attribute's value cannot hold `<`", help)));
                 }
-                _ => match self.open(&special[1..special.len() - 1]).map_err(|fault| (culprit, fault))? {
+                _ => match self.open(&special[1..special.len() - 1]).map_err(|fault| FaultIn::new(culprit, fault))? {
                     Replacement::Char(c) => value.push(c),
                     Replacement::Entity(entity) => {
                         open.push((entity, rest));
@@ -134,8 +134,10 @@ pub(super) fn leading_reference(text: &str) -> Option<&str> {
 /// The character for what stood between `&#` and `;`.
 pub(super) fn numbered_char(number: &str) -> Result<char, Diagnostic> {
     let (digits, radix) = number.strip_prefix('x').map_or((number, 10), |digits| (digits, 16));
-    let Some(code) = u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+')) else {
-        return Err(Diagnostic::error("expected a character reference such as `&#160;` or `&#xa0;`"));
+    let code = match u32::from_str_radix(digits, radix) {
+        // Rust's parser accepts a `+`, and XML does not.
+        Ok(code) if !digits.starts_with('+') => code,
+        _ => return Err(Diagnostic::error("expected a character reference such as `&#160;` or `&#xa0;`")),
     };
     match char::from_u32(code) {
         Some(c) if is_xml_char(c) => Ok(c),

@@ -10,6 +10,18 @@ use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::diagnostic::Diagnostic;
 use crate::text::markup::{AAPT, OWN_PACKAGE, TOOLS};
 
+/// A fault that has no position yet. The parser works that out from `text`, which is a slice of what was being read.
+pub(super) struct FaultIn<'a> {
+    pub text: &'a str,
+    pub fault: Diagnostic,
+}
+
+impl<'a> FaultIn<'a> {
+    pub fn new(text: &'a str, fault: Diagnostic) -> Self {
+        Self { text, fault }
+    }
+}
+
 pub(super) fn with_help(message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
     Diagnostic::error(message).with_help(help.into())
 }
@@ -88,5 +100,8 @@ pub(super) fn merge_conflict(file: &SourceFile) -> Option<Diagnostic> {
     let text = file.text();
     let start = memmem::find_iter(text.as_bytes(), MARKER).find(|&at| at == 0 || text[..at].ends_with('\n'))?;
     let fault = with_help("the file holds an unresolved merge conflict", "keep one side and delete the marker lines");
-    text[start..].contains("\n>>>>>>>").then(|| file.place(fault, Span::new(start, MARKER.len())))
+    if !text[start..].contains("\n>>>>>>>") {
+        return None;
+    }
+    Some(file.place(fault, Span::new(start, MARKER.len())))
 }

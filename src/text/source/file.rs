@@ -5,14 +5,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::encoding::decode_xml;
-use crate::diagnostic::{Diagnostic, Position};
+use super::line_index::LineIndex;
+use crate::diagnostic::Diagnostic;
 use crate::text::markup::DECLARATION;
 
 /// The most bytes of text in a file, and the most that its entities may add. Every offset then fits in a `u32`.
 pub(super) const MAX_TEXT: usize = 1 << 30;
-
-/// Bytes of a long line that an excerpt shows on each side of the fault's start.
-const EXCERPT_REACH: usize = 120;
 
 /// A stretch of a [`SourceFile`]'s text, in bytes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,7 +53,8 @@ impl<'s> SourceFile<'s> {
         }
     }
 
-    /// The same, with no copy of bytes that are as `decode` writes them. That is what `verify` holds in memory.
+    /// Like [`SourceFile::new`], but borrows bytes that are already UTF-8 with LF line ends, as `decode` writes them.
+    /// This spares `verify` a second copy of every file.
     pub fn from_bytes(path: String, bytes: Cow<'s, [u8]>) -> Result<Self, Diagnostic> {
         if let Cow::Borrowed(bytes) = bytes
             && bytes.starts_with(DECLARATION.as_bytes())
@@ -90,8 +89,9 @@ impl<'s> SourceFile<'s> {
         self.index().line_of(offset as usize) as u32
     }
 
-    /// Points at the character `offset` bytes into `text`, which is what `span` reads as. Where entities or comments make
-    /// the two differ, it points at all of `span`.
+    /// Points a diagnostic at one character of a parsed value. `text` is the value, `offset` is a byte in it, and
+    /// `span` is where the value is written. If an entity or a comment before that byte shifts it, all of `span` is
+    /// marked.
     pub fn place_within(&self, span: Span, text: &str, offset: usize, diagnostic: Diagnostic) -> Diagnostic {
         let is_verbatim = self.text[span.range()].as_bytes().get(..=offset) == text.as_bytes().get(..=offset);
         let start = span.start + offset as u32;
@@ -105,61 +105,4 @@ impl<'s> SourceFile<'s> {
     fn index(&self) -> &LineIndex {
         self.index.get_or_init(|| LineIndex::new(&self.text))
     }
-}
-
-/// Finds a line and a column without reading the text up to them, even when the file is one long line.
-#[derive(Debug)]
-pub(super) struct LineIndex {
-    line_starts: Vec<usize>,
-    /// The number of characters before each block of the text.
-    block_starts: Vec<usize>,
-}
-
-impl LineIndex {
-    const BLOCK: usize = 1024;
-
-    pub fn new(text: &str) -> Self {
-        let line_starts = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1);
-        let block_starts = text.as_bytes().chunks(Self::BLOCK).scan(0, |count, block| {
-            *count += count_chars(block);
-            Some(*count)
-        });
-        Self {
-            line_starts: [0].into_iter().chain(line_starts).collect(),
-            block_starts: [0].into_iter().chain(block_starts).collect(),
-        }
-    }
-
-    fn line_of(&self, offset: usize) -> usize {
-        self.line_starts.partition_point(|&start| start <= offset)
-    }
-
-    fn chars_before(&self, text: &str, offset: usize) -> usize {
-        let block = offset / Self::BLOCK;
-        self.block_starts[block] + count_chars(&text.as_bytes()[block * Self::BLOCK..offset])
-    }
-
-    pub fn position(&self, text: &str, range: Range<usize>) -> Position {
-        let start = text.floor_char_boundary(range.start);
-        let line = self.line_of(start);
-        let line_start = self.line_starts[line - 1];
-        let line_end = self.line_starts.get(line).map_or(text.len(), |next| next - 1);
-
-        let from = text.floor_char_boundary(start.saturating_sub(EXCERPT_REACH)).max(line_start);
-        let to = text.floor_char_boundary(start + EXCERPT_REACH).min(line_end);
-        let end = text.floor_char_boundary(range.end).clamp(start, to);
-        let ellipsis = |is_clipped| if is_clipped { "…" } else { "" };
-        let (before, after) = (ellipsis(from > line_start), ellipsis(to < line_end));
-        Position {
-            line,
-            column: self.chars_before(text, start) - self.chars_before(text, line_start) + 1,
-            excerpt: format!("{before}{}{after}", &text[from..to]),
-            marked: (before.len() + start - from, before.len() + end - from),
-        }
-    }
-}
-
-/// Counts the characters that start in `utf8`, which may be cut anywhere.
-fn count_chars(utf8: &[u8]) -> usize {
-    utf8.iter().filter(|&&byte| byte & 0xc0 != 0x80).count()
 }

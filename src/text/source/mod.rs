@@ -9,7 +9,9 @@ mod encoding;
 mod entities;
 mod faults;
 mod file;
+mod line_index;
 mod parser;
+mod parser_state;
 mod tag;
 #[cfg(test)]
 mod tests;

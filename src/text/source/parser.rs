@@ -5,10 +5,11 @@ use quick_xml::events::Event;
 
 use super::chars::{find_forbidden, is_name, is_space};
 use super::doctype;
-use super::document::{Document, NodeData, Piece};
+use super::document::{Document, NodeData};
 use super::entities::{Entities, Entity, Replacement};
 use super::faults::{self, first_char, with_help};
 use super::file::{SourceFile, Span};
+use super::parser_state::Parser;
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
 
@@ -31,27 +32,6 @@ impl<'s> Document<'s> {
             Err(fault) => Err(faults::merge_conflict(file).unwrap_or(fault)),
         }
     }
-}
-
-pub(super) struct Parser<'s> {
-    pub file: &'s SourceFile<'s>,
-    pub document: Document<'s>,
-    pub max_depth: usize,
-    /// The elements whose end tags are still to come, outermost first.
-    pub open: Vec<OpenElement>,
-    /// Whether text has come since the last tag.
-    pub in_text: bool,
-    /// The last entity reference in the file's own text, which stands in for any place inside the entity.
-    reference: Span,
-    /// For the attribute value being expanded.
-    pub scratch: String,
-}
-
-pub(super) struct OpenElement {
-    pub node: usize,
-    /// With its prefix.
-    pub name: Piece,
-    pub span: Span,
 }
 
 /// The file's text or an entity's, being read.
@@ -100,7 +80,7 @@ impl<'s> Parser<'s> {
                 (Event::Comment(_) | Event::PI(_) | Event::Decl(_), _) => {}
                 (Event::Text(_), text) if text.chars().all(is_space) => {}
                 (Event::DocType(doctype), _) => {
-                    doctype::read(&doctype, entities).map_err(|(rest, fault)| self.at(first_char(rest), fault))?;
+                    doctype::read(&doctype, entities).map_err(|error| self.at(first_char(error.text), error.fault))?;
                 }
                 (Event::Eof, end) => return Err(self.error(end, "the file has no root element")),
                 _ => return Ok(rest),
@@ -219,18 +199,5 @@ impl<'s> Parser<'s> {
             return Ok(());
         };
         Err(self.at(&text[at - 2..=at], with_help("`]]>` closes no CDATA section", "write `]]&gt;` if it is text")))
-    }
-
-    /// Where in the file `part` was read from.
-    pub fn span_of(&self, part: &str) -> Span {
-        Span::of(part, self.file.text()).unwrap_or(self.reference)
-    }
-
-    pub fn at(&self, part: &str, fault: Diagnostic) -> Diagnostic {
-        self.file.place(fault, self.span_of(part))
-    }
-
-    pub fn error(&self, part: &str, message: impl Into<String>) -> Diagnostic {
-        self.at(part, Diagnostic::error(message))
     }
 }

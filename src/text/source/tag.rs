@@ -7,7 +7,7 @@ use super::chars::{is_name, is_space, starts_name};
 use super::document::{AttributeData, Binding, Declaration, Document, ElementData, Name, NodeData, Piece};
 use super::entities::{Entities, is_special_in_value};
 use super::faults::{self, first_char};
-use super::parser::{OpenElement, Parser};
+use super::parser_state::{OpenElement, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limit;
 use crate::remedy::Remedy;
@@ -121,7 +121,7 @@ impl Parser<'_> {
             return Ok(self.document.strings.add(raw));
         }
         self.scratch.clear();
-        entities.expand_value(raw, &mut self.scratch).map_err(|(part, fault)| self.at(part, fault))?;
+        entities.expand_value(raw, &mut self.scratch).map_err(|error| self.at(error.text, error.fault))?;
         Ok(self.document.strings.add(&self.scratch))
     }
 

@@ -8,7 +8,7 @@ use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{ResId, Strings, Value, ValueType, parse_hex};
 use crate::diagnostic::did_you_mean;
 use crate::symbols::{Attr, Formats, ResourceType, implied_parent, parse_bit_names};
-use crate::text::literal::{ANYTHING, Exact, Literal};
+use crate::text::literal::{ANYTHING, Exact, Literal, ParsedLiteral};
 use crate::text::markup::EXTENSIONS;
 use crate::text::reference::{Name, parse_target};
 use crate::text::source::{Attribute, Element, SourceFile};
@@ -79,14 +79,15 @@ impl<'a> Reader<'a> {
         let malformed = || {
             Err(Diagnostic::error(format!("expected a name such as `android:{resource_type}/name`, found `{text}`")))
         };
-        let target = parse_target(text, Some(resource_type), element, self.dialect.scope).unwrap_or_else(malformed);
+        let target =
+            parse_target(text, Some(resource_type), element, self.dialect.scope).transpose().unwrap_or_else(malformed);
         target.map_err(|fault| self.file.place(fault, attribute.value_span()))
     }
 
     fn unescape(&self, attribute: Attribute, escaped: &str) -> Parsed<String> {
         let mut text = String::new();
         escape::read_attribute(escaped, &mut text)
-            .map_err(|(_, fault)| self.file.place(fault, attribute.value_span()))?;
+            .map_err(|error| self.file.place(error.fault, attribute.value_span()))?;
         Ok(text)
     }
 
@@ -117,10 +118,11 @@ impl<'a> Reader<'a> {
             let place = |fault| {
                 self.file.place(fault, if let Content::Text(text) = content { text.span() } else { element.span() })
             };
-            if let Some(value) = self.dialect.expand_macro(&text, attr, &mut self.strings) {
-                return value.map_err(place);
+            if let Some(value) = self.dialect.expand_macro(&text, attr, &mut self.strings).map_err(place)? {
+                return Ok(value);
             }
-            let (literal, warning) = self.dialect.parse(&text, attr, exact, Some(element)).map_err(place)?;
+            let ParsedLiteral { literal, warning } =
+                self.dialect.parse(&text, attr, exact, Some(element)).map_err(place)?;
             self.diagnostics.extend(warning.map(place));
             if let Literal::Value(value) = literal {
                 return Ok(value);

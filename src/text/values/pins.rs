@@ -24,7 +24,7 @@ pub struct Pin<'a> {
 }
 
 impl Pin<'_> {
-    /// `^attr-private` is an `attr` to everything but the table.
+    /// The name of its type in the table, where private attributes have the type `^attr-private` in place of `attr`.
     pub fn table_type_name(&self) -> &str {
         let is_private = self.resource_type == ResourceType::Attr
             && self.element.attribute("type").is_some_and(|it| it.value().contains('^'));
@@ -106,7 +106,7 @@ pub(super) fn read_resource(
                     value.parse().map_err(|error: crate::Error| file.error(span, error.to_string()))?
             }
             "name" => escape::read_attribute(value, resource.name.insert(String::new()))
-                .map_err(|(_, fault)| file.place(fault, span))?,
+                .map_err(|error| file.place(error.fault, span))?,
             other => return Err(file.error(attribute.name_span(), format!("<public> takes no `arscribe:{other}`"))),
         }
     }

@@ -9,6 +9,7 @@ use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{ResId, Strings, Value, ValueType};
 use crate::error::Result;
 use crate::symbols::{Attr, Formats, ResourceType, Symbol, bit_names};
+use crate::text::escape::Quoting;
 use crate::text::literal::Exact;
 use crate::text::markup::{self, DECLARATION, INDENT, push_attribute, push_text_attribute};
 use crate::text::{Dialect, escape, styled};
@@ -33,9 +34,9 @@ pub(super) struct Printer<'a> {
     uses_android: bool,
 }
 
-/// The resource that an element defines.
+/// The entry that is being printed as an element.
 #[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
+pub(super) struct PrintedEntry<'a> {
     pub symbol: &'a Symbol,
     variant: &'a Variant,
     entry: &'a Entry,
@@ -55,11 +56,11 @@ pub fn print_values(
             let Some(symbol) = dialect.scope.home.and_then(|home| home.by_id(package.id_of(kind, entry.index))) else {
                 continue;
             };
-            let subject = Subject { symbol, variant, entry };
+            let printed = PrintedEntry { symbol, variant, entry };
             match &entry.body {
-                Body::Value(value) if symbol.resource_type == ResourceType::Id => printer.id(subject, *value),
-                Body::Value(value) => printer.item(subject, *value),
-                Body::Bag(bag) => printer.bag(subject, bag),
+                Body::Value(value) if symbol.resource_type == ResourceType::Id => printer.id(printed, *value),
+                Body::Value(value) => printer.item(printed, *value),
+                Body::Bag(bag) => printer.bag(printed, bag),
             }
             limits.check_resource_size("its text would have", printer.out.len() as u64)?;
         }
@@ -128,7 +129,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Starts a resource's element, and leaves its start tag open.
-    pub fn open(&mut self, element: &str, Subject { symbol, variant, entry }: Subject) {
+    pub fn open(&mut self, element: &str, PrintedEntry { symbol, variant, entry }: PrintedEntry) {
         self.out.extend([INDENT, "<", element]);
         if element == "item" {
             self.out.extend([" type=\"", symbol.resource_type.as_str(), "\""]);
@@ -160,12 +161,13 @@ impl<'a> Printer<'a> {
                     let is_ambiguous = attr.formats != Formats::STRING
                         && !text.starts_with(['@', '?'])
                         && self.dialect.looks_typed(text, attr);
-                    escape::push_content(&mut self.content, text, true, is_ambiguous);
+                    let quoting = if is_ambiguous { Quoting::Always } else { Quoting::WholeValue };
+                    escape::push_content(&mut self.content, text, quoting);
                 } else {
                     self.uses_extensions |=
                         styled::print(&mut self.content, text, spans, self.dialect.conventions.span_order);
                 }
-                (spans.is_empty() && !attr.formats.allows(Formats::STRING)).then_some(Exact::STRING)
+                if spans.is_empty() && !attr.formats.allows(Formats::STRING) { Some(Exact::STRING) } else { None }
             }
         };
         if let Some(exact) = exact {
@@ -174,14 +176,14 @@ impl<'a> Printer<'a> {
         self.out.extend([">", &self.content, "</", element, ">\n"]);
     }
 
-    fn item(&mut self, subject: Subject, value: Value) {
+    fn item(&mut self, printed: PrintedEntry, value: Value) {
         let format = Formats::of(value.kind);
         let own_element = ITEM_ELEMENTS.iter().find(|(resource_type, formats)| {
-            *resource_type == subject.symbol.resource_type
+            *resource_type == printed.symbol.resource_type
                 && (format == Formats::REFERENCE || formats.allows(format) && format != Formats::FLOAT)
         });
         let (element, formats) = own_element.map_or(("item", format), |(own, formats)| (own.as_str(), *formats));
-        self.open(element, subject);
+        self.open(element, printed);
         if element == "item" && format != Formats::REFERENCE && format != Formats::NONE {
             push_attribute(&mut self.out, "format", format);
         }
@@ -192,13 +194,13 @@ impl<'a> Printer<'a> {
     }
 
     /// An id's value is seldom read, so source leaves it out. aapt2 gives it `false`, and aapt may give it "".
-    fn id(&mut self, subject: Subject, value: Value) {
+    fn id(&mut self, printed: PrintedEntry, value: Value) {
         let is_empty_string =
             value.as_string().is_some_and(|id| self.strings.text(id).is_empty() && self.strings.spans(id).is_empty());
         if value.target().is_some() || value.kind == ValueType::STRING && !is_empty_string {
-            return self.item(subject, value);
+            return self.item(printed, value);
         }
-        self.open("item", subject);
+        self.open("item", printed);
         if is_empty_string {
             self.extension("type", Exact::STRING);
         } else if value != Value::FALSE {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::print::{Printer, Subject};
+use super::print::{PrintedEntry, Printer};
 use super::{ARRAY_ELEMENTS, style_order};
 use crate::binary::table::{Bag, BagItem};
 use crate::binary::{ResId, Value, ValueType};
@@ -13,17 +13,17 @@ use crate::text::reference::print_target;
 use crate::text::{ArrayKeys, number};
 
 impl Printer<'_> {
-    pub(super) fn bag(&mut self, subject: Subject, bag: &Bag) {
-        let printed = match subject.symbol.resource_type {
-            ResourceType::Style => return self.style(subject, bag),
+    pub(super) fn bag(&mut self, printed: PrintedEntry, bag: &Bag) {
+        let own_form = match printed.symbol.resource_type {
+            ResourceType::Style => return self.style(printed, bag),
             _ if bag.parent != ResId::NONE => None,
-            ResourceType::Array => self.array(subject, bag),
-            ResourceType::Plurals => self.plurals(subject, bag),
-            ResourceType::Attr => self.attr(subject, bag),
+            ResourceType::Array => self.array(printed, bag),
+            ResourceType::Plurals => self.plurals(printed, bag),
+            ResourceType::Attr => self.attr(printed, bag),
             _ => None,
         };
-        if printed.is_none() {
-            self.general(subject, bag);
+        if own_form.is_none() {
+            self.general(printed, bag);
         }
     }
 
@@ -43,14 +43,14 @@ impl Printer<'_> {
         self.out.extend([INDENT, "</", element, ">\n"]);
     }
 
-    fn style(&mut self, subject: Subject, bag: &Bag) {
+    fn style(&mut self, printed: PrintedEntry, bag: &Bag) {
         let scope = self.dialect.scope;
-        self.open("style", subject);
+        self.open("style", printed);
         if bag.parent != ResId::NONE {
             self.out.push_str(" parent=\"@");
             print_target(&mut self.out, bag.parent, None, scope);
             self.out.push('"');
-        } else if subject.symbol.name.contains('.') {
+        } else if printed.symbol.name.contains('.') {
             push_attribute(&mut self.out, "parent", "");
         }
         if !bag.items.is_sorted_by_key(|item| style_order(item.key)) {
@@ -64,7 +64,7 @@ impl Printer<'_> {
         });
     }
 
-    fn array(&mut self, subject: Subject, bag: &Bag) -> Option<()> {
+    fn array(&mut self, printed: PrintedEntry, bag: &Bag) -> Option<()> {
         let odd_keys = if self.dialect.conventions.array_keys.fits(bag) { None } else { Some(ArrayKeys::of(bag)?) };
         let literals =
             || bag.items.iter().map(|item| Formats::of(item.value.kind)).filter(|format| *format != Formats::REFERENCE);
@@ -72,7 +72,7 @@ impl Printer<'_> {
             literals().next().is_some() && literals().all(|format| format == *formats)
         };
         let &(element, formats) = ARRAY_ELEMENTS.iter().find(is_typed).or(ARRAY_ELEMENTS.last())?;
-        self.open(element, subject);
+        self.open(element, printed);
         if let Some(keys) = odd_keys {
             self.extension("keys", keys);
         }
@@ -83,14 +83,14 @@ impl Printer<'_> {
         Some(())
     }
 
-    fn plurals(&mut self, subject: Subject, bag: &Bag) -> Option<()> {
+    fn plurals(&mut self, printed: PrintedEntry, bag: &Bag) -> Option<()> {
         let quantity =
             |item: &BagItem| BagItem::QUANTITIES.iter().find(|(_, key)| *key == item.key).map(|(name, _)| *name);
         let present = BagItem::QUANTITIES.iter().filter(|(_, key)| bag.items.iter().any(|item| item.key == *key));
         if present.count() != bag.items.len() {
             return None;
         }
-        self.open("plurals", subject);
+        self.open("plurals", printed);
         self.close_with_items("plurals", &bag.items, |printer, item| {
             printer.out.extend(["<item quantity=\"", quantity(item).unwrap_or_default(), "\""]);
             printer.close_with_value("item", item.value, &Attr::plain(Formats::STRING));
@@ -98,11 +98,15 @@ impl Printer<'_> {
         Some(())
     }
 
-    fn attr(&mut self, subject: Subject, bag: &Bag) -> Option<()> {
+    fn attr(&mut self, printed: PrintedEntry, bag: &Bag) -> Option<()> {
         let mut members = &bag.items[..];
-        let mut take = |key: ResId| {
-            let is_it = members.first().is_some_and(|item| item.key == key && item.value.kind == ValueType::DECIMAL);
-            is_it.then(|| members.split_off_first()).flatten().map(|item| item.value.data)
+        // An `attr` starts with its settings, in a fixed order. What is left after them is its enums or flags.
+        let mut take = |key: ResId| match members {
+            [first, rest @ ..] if first.key == key && first.value.kind == ValueType::DECIMAL => {
+                members = rest;
+                Some(first.value.data)
+            }
+            _ => None,
         };
         let (formats, min, max) = (Formats(take(BagItem::FORMATS)?), take(BagItem::MIN), take(BagItem::MAX));
         let localization = take(BagItem::LOCALIZATION);
@@ -117,13 +121,15 @@ impl Printer<'_> {
             return None;
         }
 
-        self.open("attr", subject);
+        self.open("attr", printed);
         let unstated = if members.is_empty() { Formats::ANY } else { implied };
         if formats != unstated {
             push_attribute(&mut self.out, "format", formats.without(implied));
         }
         for (name, bound) in [("min", min), ("max", max)] {
-            bound.into_iter().for_each(|bound| push_attribute(&mut self.out, name, bound as i32));
+            if let Some(bound) = bound {
+                push_attribute(&mut self.out, name, bound as i32);
+            }
         }
         if localization.is_some() {
             push_attribute(&mut self.out, "localization", "suggested");
@@ -146,8 +152,8 @@ impl Printer<'_> {
         self.out.push_str("\" />\n");
     }
 
-    fn general(&mut self, subject: Subject, bag: &Bag) {
-        self.open("item", subject);
+    fn general(&mut self, printed: PrintedEntry, bag: &Bag) {
+        self.open("item", printed);
         self.extension("bag", bag.parent);
         self.close_with_items("item", &bag.items, |printer, item| {
             _ = write!(printer.out, "<arscribe:item key=\"{}\"", item.key);

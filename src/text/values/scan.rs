@@ -32,16 +32,23 @@ const OTHER_ELEMENTS: [&str; 13] = [
 pub struct Contents<'a> {
     pub definitions: Vec<Definition<'a>>,
     pub pins: Vec<Pin<'a>>,
-    /// Ids that exist for being named: `@+id/name`, enums and flags.
+    /// The `id` resources that are made by being mentioned: by `@+id/name`, or as the name of an enum or a flag.
     pub implied_ids: Vec<&'a str>,
     /// Attributes that a `<declare-styleable>` lists and does not define.
     pub listed_attrs: Vec<Attribute<'a>>,
     pub has_styleables: bool,
+    /// Each `<macro>` with its name.
     pub macros: Vec<(&'a str, Element<'a>)>,
-    /// The type and name of a resource, and the id that it had in a preview of Android.
-    pub preview_ids: Vec<(ResourceType, &'a str, ResId)>,
+    pub preview_ids: Vec<PreviewId<'a>>,
     pub overlayables: Vec<Element<'a>>,
     pub diagnostics: Vec<Diagnostic>,
+}
+
+/// The id that a resource had in a preview of Android.
+pub struct PreviewId<'a> {
+    pub resource_type: ResourceType,
+    pub name: &'a str,
+    pub id: ResId,
 }
 
 #[derive(Clone, Copy)]
@@ -93,9 +100,8 @@ pub fn scan<'a>(root: Element<'a>, file: &'a SourceFile<'a>, product: Option<&'a
 /// An attribute that an element can't do without.
 pub(super) fn required<'a>(element: Element<'a>, name: &str, file: &SourceFile) -> Result<Attribute<'a>, Diagnostic> {
     element.attribute(name).filter(|attribute| !attribute.value().trim_ascii().is_empty()).ok_or_else(|| {
-        let help = element
-            .attributes()
-            .find_map(|attribute| did_you_mean(attribute.name(), [name]).filter(|_| attribute.name() != name));
+        let mut others = element.attributes().map(Attribute::name).filter(|other| *other != name);
+        let help = others.find_map(|other| did_you_mean(other, [name]));
         file.error(element.span(), format!("<{}> needs a `{name}` attribute", element.name())).with_help(help)
     })
 }
@@ -116,9 +122,8 @@ pub(super) fn children<'a>(
     file: &'a SourceFile<'a>,
 ) -> impl Iterator<Item = Result<Element<'a>, Diagnostic>> {
     parent.children().filter_map(move |child| match child {
-        Node::Element(element) => {
-            (element.namespace().is_empty() && !IGNORED.contains(&element.name())).then_some(Ok(element))
-        }
+        Node::Element(element) if !element.namespace().is_empty() || IGNORED.contains(&element.name()) => None,
+        Node::Element(element) => Some(Ok(element)),
         Node::Text(text) => text.text().bytes().position(|byte| !byte.is_ascii_whitespace()).map(|at| {
             let fault =
                 Diagnostic::error(format!("expected an element, found text directly inside <{}>", parent.name()));
@@ -176,7 +181,11 @@ impl<'a> Scanner<'a> {
                 self.pin(element, required_type(element, self.file)?, pins::read_id(element, "id", self.file)?, false)
             }
             "public-group" | "staging-public-group" | "staging-public-group-final" => self.pin_group(element),
-            "macro" => self.name_of(element).map(|name| self.contents.macros.push((name, element))),
+            "macro" => {
+                let name = self.name_of(element)?;
+                self.contents.macros.push((name, element));
+                Ok(())
+            }
             "declare-styleable" => {
                 self.contents.has_styleables = true;
                 self.each_child(element, Self::styleable_attr);
@@ -292,12 +301,15 @@ impl<'a> Scanner<'a> {
                 next.ok_or_else(|| scanner.file.error(element.span(), "the group runs past the type's last id"))?;
             next = id.entry().checked_add(1).map(|entry| ResId::new(id.package(), id.type_id(), entry));
             match element.name() {
-                // It only holds a place, and the name may be repeated.
+                // Android marks a withdrawn resource as `removed_…`. It only keeps its id unused, and the name may be
+                // repeated.
                 "public" if group.name() != "public-group" && scanner.name_of(element)?.starts_with("removed_") => {
                     Ok(())
                 }
                 "public" if group.name() == "staging-public-group-final" => {
-                    scanner.name_of(element).map(|name| scanner.contents.preview_ids.push((resource_type, name, id)))
+                    let name = scanner.name_of(element)?;
+                    scanner.contents.preview_ids.push(PreviewId { resource_type, name, id });
+                    Ok(())
                 }
                 "public" => scanner.pin(element, resource_type, Some(id), group.name() == "staging-public-group"),
                 _ => Err(unexpected(element, &["public"], scanner.file)),

@@ -1,4 +1,5 @@
-//! `<aapt:attr>`: a resource written inside the attribute that refers to it.
+//! The source of one compiled file. An XML file holds several if it uses `<aapt:attr>`, which writes a resource inside
+//! the attribute that refers to it.
 
 use super::VERBATIM;
 use crate::binary::xml::ANDROID_NAMESPACE;
@@ -30,7 +31,14 @@ impl<'a> Unit<'a> {
         element.namespace() == AAPT && element.name() == "attr" && !self.is_verbatim
     }
 
-    /// Visits the elements in order, each with those around it, and stays out of inline resources.
+    /// A quick test that spares most files a walk. An inline unit always passes: it is small, and searching the whole
+    /// file for each of many would be slower than walking it.
+    fn may_contain(&self, text: &str) -> bool {
+        let is_inline_unit = !self.inherited.is_empty();
+        is_inline_unit || self.file.text().contains(text)
+    }
+
+    /// Visits the elements in order, each with its ancestors, and stays out of inline resources.
     fn walk(&self, mut visit: impl FnMut(Element<'a>, &[Element<'a>])) {
         visit(self.root, &[]);
         let (mut ancestors, mut children) = (vec![self.root], vec![self.root.elements()]);
@@ -43,7 +51,10 @@ impl<'a> Unit<'a> {
                         children.push(element.elements());
                     }
                 }
-                None => drop((ancestors.pop(), children.pop())),
+                None => {
+                    ancestors.pop();
+                    children.pop();
+                }
             }
         }
     }
@@ -51,13 +62,15 @@ impl<'a> Unit<'a> {
     /// The resources written directly inside this one, each with its `<aapt:attr>`. They are named as aapt2 names them.
     pub fn inline_units(&self) -> Vec<(Element<'a>, Self)> {
         let mut units = Vec::new();
-        let Some((resource_type, name)) =
-            self.resource.as_ref().filter(|_| !self.inherited.is_empty() || self.file.text().contains(AAPT))
-        else {
+        let Some((resource_type, name)) = &self.resource else { return units };
+        if !self.may_contain(AAPT) {
             return units;
-        };
+        }
         self.walk(|element, ancestors| {
-            let Some(root) = element.elements().next().filter(|_| self.is_inline(element)) else { return };
+            if !self.is_inline(element) {
+                return;
+            }
+            let Some(root) = element.elements().next() else { return };
             let mut inherited = self.inherited.clone();
             for (prefix, uri) in ancestors.iter().chain([&element]).flat_map(|ancestor| ancestor.declarations()) {
                 inherited.retain(|(outer, _)| *outer != prefix);
@@ -72,8 +85,7 @@ impl<'a> Unit<'a> {
     /// The name of each `@+id/name`.
     pub fn implied_ids(&self) -> Vec<&'a str> {
         let mut ids = Vec::new();
-        // An inline unit is small, and there may be many in one large file.
-        if !self.inherited.is_empty() || self.file.text().contains("@+") {
+        if self.may_contain("@+") {
             self.walk(|element, _| {
                 let values = element.attributes().filter(|it| it.namespace() != EXTENSIONS).map(|it| it.value());
                 ids.extend(values.filter_map(created_id).filter(|id| id.package.is_none()).map(|id| id.name));
