@@ -16,6 +16,7 @@ mod error_kinds;
 mod errors;
 mod extensions;
 mod idmap;
+mod imports;
 mod library;
 mod limits;
 mod lint;
