@@ -14,7 +14,6 @@ use super::new_entry::NewEntry;
 use super::planned::{Planned, check_name};
 use super::rewrite::Sections;
 use crate::error::{Context, Result};
-use crate::lossless;
 
 /// How a resource or an entry differs from the original's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -105,7 +105,7 @@ impl ValueParser<'_> {
     /// The resource that a style's parent or item names, and what it accepts if it is an attribute.
     fn target(&self, text: &str, implied: ResourceType) -> Result<(Reference, Option<&Attr>)> {
         let text = text.trim_ascii().trim_start_matches(['@', '?']);
-        let Some(id) = parse_target(text, Some(implied), None, self.dialect.scope) else {
+        let Some(id) = parse_target(text, Some(implied), None, self.dialect.scope).transpose() else {
             bail!(InvalidArgument, "expected a name such as `android:{implied}/name`, found `{text}`");
         };
         let id = id.map_err(|fault| Error::from_unplaced(&fault))?;
