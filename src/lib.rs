@@ -13,6 +13,8 @@
 //! | to | use |
 //! |---|---|
 //! | open an APK, read and edit it, sign and save it | [`Apk`], in [`model`] |
+//! | compare two APKs, or find faults that show only on a device | [`Apk::diff`], [`Apk::lint`] |
+//! | make an overlay of edits, or join split APKs | [`Apk::overlay`], [`Apk::merge`] |
 //! | turn an APK or a bare table into a tree | [`decode`] |
 //! | compile a tree, Apktool's tree or plain source | [`build`] |
 //! | check that a file round-trips, in memory | [`verify`] |
@@ -72,6 +74,7 @@ pub use model::{Apk, Change, Frameworks, OpenOptions, ResourceName, SaveOptions,
 pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, build, decode};
 pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};
+pub use tools::{diff, lint, merge, overlay};
 
 /// The guide's examples run as tests.
 #[cfg(all(doctest, feature = "sign"))]

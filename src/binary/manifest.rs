@@ -15,6 +15,10 @@ pub struct Manifest {
     pub extracts_native_libs: bool,
     /// `None` for a base, or for an app that has no splits.
     pub split: Option<Split>,
+    /// Whether it says that it comes with splits, so that some of its resources may be in those.
+    pub needs_splits: bool,
+    /// For a runtime resource overlay, the package that it overlays. Empty if `<overlay>` names none.
+    pub overlay_target: Option<String>,
 }
 
 /// What a manifest says of being one of an app's splits.
@@ -40,7 +44,15 @@ impl Split {
 
 impl Default for Manifest {
     fn default() -> Self {
-        Self { package: String::new(), min_sdk: 1, target_sdk: 1, extracts_native_libs: true, split: None }
+        Self {
+            package: String::new(),
+            min_sdk: 1,
+            target_sdk: 1,
+            extracts_native_libs: true,
+            split: None,
+            needs_splits: false,
+            overlay_target: None,
+        }
     }
 }
 
@@ -59,13 +71,46 @@ impl Manifest {
         });
         let mut extracts = xml.elements().filter_map(|(_, element)| element.attribute(attr_id::EXTRACT_NATIVE_LIBS));
         let extracts_native_libs = extracts.all(|attribute| attribute.value != Value::FALSE);
-        Self { package: package.unwrap_or_default().to_owned(), min_sdk, target_sdk, extracts_native_libs, split }
+        Self {
+            package: package.unwrap_or_default().to_owned(),
+            min_sdk,
+            target_sdk,
+            extracts_native_libs,
+            split,
+            needs_splits: needs_splits(xml),
+            overlay_target: overlay_target(xml),
+        }
+    }
+
+    /// Whether it is a split or an overlay, whose values a device loads on top of another APK's.
+    pub fn adds_to_another_apk(&self) -> bool {
+        self.split.is_some() || self.overlay_target.is_some()
     }
 
     /// Android 11 and later install such an app only if its table is stored and aligned.
     pub fn needs_stored_table(&self) -> bool {
         self.target_sdk >= 30
     }
+}
+
+/// Android has two attributes for this, and Play adds a `<meta-data>` of its own.
+fn needs_splits(xml: &Xml) -> bool {
+    xml.elements().any(|(_, element)| {
+        element.attribute(attr_id::IS_SPLIT_REQUIRED).is_some_and(|attribute| attribute.value.data != 0)
+            || !attribute_text(xml, element, attr_id::REQUIRED_SPLIT_TYPES).is_empty()
+            || attribute_text(xml, element, attr_id::NAME).starts_with("com.android.vending.splits")
+    })
+}
+
+fn overlay_target(xml: &Xml) -> Option<String> {
+    let (_, overlay) =
+        xml.elements().find(|(depth, element)| *depth == 1 && xml.strings.text(element.name) == "overlay")?;
+    Some(attribute_text(xml, overlay, attr_id::TARGET_PACKAGE).to_owned())
+}
+
+/// Empty if the attribute is missing or is not text.
+fn attribute_text<'x>(xml: &'x Xml, element: &Element, attribute: ResId) -> &'x str {
+    element.attribute(attribute).and_then(|attribute| xml.strings.text_of(attribute.value)).unwrap_or_default()
 }
 
 fn sdk_version(xml: &Xml, element: &Element, attribute: ResId) -> Option<u16> {

@@ -9,8 +9,8 @@ use super::{Console, Outcome};
 use crate::diagnostic::printable;
 use crate::error::{Result, bail};
 use crate::project::bytes_of;
-use crate::tools::byte_diff;
-use crate::tools::diff::{Comparison, Side};
+use crate::tools::{byte_diff, empty_zip};
+use crate::{Apk, Diagnostic};
 
 /// Byte differences beyond this many are listed only with -v.
 const MOST_BYTE_DIFFERENCES: usize = 50;
@@ -67,27 +67,34 @@ impl Arguments {
 
     /// Returns whether the two differ.
     fn compare(&self, a: &Path, b: &Path, console: &Console) -> Result<bool> {
-        let options = self.frameworks.to_build_options(console.limits);
-        let is_absent = |path: &Path| path == Path::new(ABSENT);
         if self.bytes {
-            let open = |path| if is_absent(path) { Ok(Vec::new().into()) } else { bytes_of(path, &options) };
-            let most = if console.is_verbose { usize::MAX } else { MOST_BYTE_DIFFERENCES };
-            let found = byte_diff::explain(&open(a)?, &open(b)?, &console.limits, most)?;
-            let is_found = self.print(&found, console)?;
-            if found.len() == most {
-                console.say(&crate::Diagnostic::note(format!("stopped after {most} differences; -v lists all")));
-            }
-            return Ok(is_found);
+            return self.compare_bytes(a, b, console);
         }
-        let open = |path, notes: &mut _| {
-            if is_absent(path) { Ok(Side::absent(console.limits)) } else { Side::open(path, &options, notes) }
+        let options = self.frameworks.to_open_options(console.limits);
+        let open = |path: &Path| {
+            if path == Path::new(ABSENT) {
+                Apk::from_blob(empty_zip(), None, &options)
+            } else {
+                Apk::open_to_compare(path, &options)
+            }
         };
-        // Both sides load the same frameworks, so one's notes say it all.
-        let mut notes = Vec::new();
-        let (a, b) = rayon::join(|| open(a, &mut notes), || open(b, &mut Vec::new()));
-        let found = Comparison::new(&a?, &b?).differences(&mut notes)?;
-        console.say_all(&notes);
-        self.print(&found, console)
+        let (a, b) = rayon::join(|| open(a), || open(b));
+        let report = a?.diff(&b?)?;
+        console.say_all(&report.diagnostics);
+        self.print(&report.differences, console)
+    }
+
+    fn compare_bytes(&self, a: &Path, b: &Path, console: &Console) -> Result<bool> {
+        let options = self.frameworks.to_open_options(console.limits);
+        let read =
+            |path: &Path| if path == Path::new(ABSENT) { Ok(Vec::new().into()) } else { bytes_of(path, &options) };
+        let most = if console.is_verbose { usize::MAX } else { MOST_BYTE_DIFFERENCES };
+        let found = byte_diff::explain(&read(a)?, &read(b)?, &console.limits, most)?;
+        let is_found = self.print(&found, console)?;
+        if found.len() == most {
+            console.say(&Diagnostic::note(format!("stopped after {most} differences; -v lists all")));
+        }
+        Ok(is_found)
     }
 
     fn print(&self, found: &[impl Display + Serialize], console: &Console) -> Result<bool> {

@@ -1,14 +1,14 @@
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::{Console, Outcome};
-use crate::apk::Input;
+use crate::Apk;
 use crate::diagnostic::counted;
-use crate::error::{Context, Result};
-use crate::tools::lint::{Options, RULES, lint};
+use crate::error::Result;
+use crate::lint::{LintOptions, LintReport, Rule};
 
 /// Find faults that show only on a device
 #[derive(clap::Args)]
@@ -24,8 +24,8 @@ pub struct Arguments {
     apk: PathBuf,
     /// Leave out this rule
     #[arg(short = 'A', long, value_name = "RULE", value_delimiter = ',')]
-    #[arg(value_parser = PossibleValuesParser::new(RULES.iter().map(|rule| rule.name)))]
-    allow: Vec<String>,
+    #[arg(value_parser = PossibleValuesParser::new(Rule::ALL.iter().map(|rule| rule.as_str())).try_map(|name| name.parse::<Rule>()))]
+    allow: Vec<Rule>,
     /// The oldest API level to check for [default: the manifest's minSdkVersion]
     #[arg(long, value_name = "N")]
     min_sdk: Option<u16>,
@@ -38,12 +38,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let (limits, mut notes) = (&console.limits, Vec::new());
-        let input = Input::open(&self.apk, limits)?;
-        let frameworks = self.frameworks.to_frameworks().load(Some(&self.apk), limits, &mut notes)?;
-        let options = Options { frameworks: &frameworks, allowed: &self.allow, min_sdk: self.min_sdk, limits };
-        let findings = lint(&input, &options, &mut notes).in_file(&self.apk)?;
-        console.say_all(&notes);
+        let apk = Apk::open(&self.apk, &self.frameworks.to_open_options(console.limits))?;
+        let LintReport { findings, diagnostics } =
+            apk.lint(&LintOptions { allowed: self.allow, min_sdk: self.min_sdk })?;
+        console.say_all(&diagnostics);
         console.report(|out| {
             findings.iter().try_for_each(|finding| {
                 if self.json { write_json(out, finding) } else { Ok(writeln!(out, "{finding}\n")?) }

@@ -2,10 +2,9 @@ use std::path::PathBuf;
 
 use super::keys::KeyArguments;
 use super::{Console, Outcome};
-use crate::apk::write_atomically;
 use crate::diagnostic::counted;
 use crate::error::Result;
-use crate::tools::merge::merge;
+use crate::{Apk, OpenOptions};
 
 /// Join a base APK and its splits into one APK
 #[derive(clap::Args)]
@@ -26,9 +25,12 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let merged = merge(&self.inputs, &self.key.load()?, &console.limits)?;
-        write_atomically(&self.output, |out| merged.file.write_to(out))?;
-        console.say_all(&merged.notes);
+        let signing = self.key.load()?;
+        let mut merged =
+            Apk::merge_paths(&self.inputs, &OpenOptions { limits: console.limits, ..OpenOptions::default() })?;
+        let saved = merged.apk.save(&self.output, &signing.into())?;
+        console.say_all(&merged.diagnostics);
+        console.say_all(&saved.diagnostics);
         let splits = counted(merged.splits.len(), "split");
         console.done(format_args!("wrote {}: the base and {splits}", self.output.display()))?;
         merged.splits.iter().try_for_each(|name| console.done(format_args!("  {name}")))?;

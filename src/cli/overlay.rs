@@ -3,12 +3,10 @@ use std::path::PathBuf;
 use super::arguments::FrameworkArguments;
 use super::keys::KeyArguments;
 use super::{Console, Outcome};
-use crate::Diagnostic;
-use crate::apk::write_atomically;
 use crate::diagnostic::counted;
 use crate::error::Result;
-use crate::tools::diff::Side;
-use crate::tools::overlay::{Request, overlay};
+use crate::overlay::{MAX_PRIORITY, OverlayOptions};
+use crate::{Apk, Diagnostic};
 
 /// Make a runtime resource overlay of what differs between an APK and an edited copy
 #[derive(clap::Args)]
@@ -33,7 +31,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     target_name: Option<String>,
     /// Of two static overlays, the one with the higher priority wins
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=9999))]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..=i64::from(MAX_PRIORITY)))]
     priority: u16,
     /// Have it always on, when it is installed in a system partition
     #[arg(long = "static")]
@@ -46,26 +44,24 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let (signing, options) = (self.key.load()?, self.frameworks.to_build_options(console.limits));
-        let mut notes = Vec::new();
-        let (base, edited) = rayon::join(
-            || Side::open(&self.base, &options, &mut notes),
-            || Side::open(&self.edited, &options, &mut Vec::new()),
-        );
+        let (signing, options) = (self.key.load()?, self.frameworks.to_open_options(console.limits));
+        let (base, edited) =
+            rayon::join(|| Apk::open_to_compare(&self.base, &options), || Apk::open_to_compare(&self.edited, &options));
         let Self { package, target_name, priority, is_static, .. } = self;
-        let made = overlay(&base?, &edited?, &Request { package, target_name, priority, is_static }, &signing)?;
-        if let Some(file) = &made.file {
-            write_atomically(&self.output, |out| file.write_to(out))?;
+        let mut made = base?.overlay(&edited?, &OverlayOptions { package, target_name, priority, is_static })?;
+        if let Some(apk) = &mut made.apk {
+            made.diagnostics.extend(apk.save(&self.output, &signing.into())?.diagnostics);
         }
-        [&notes, &made.notes, &made.left_out].into_iter().for_each(|it| console.say_all(it));
+        console.say_all(&made.diagnostics);
+        made.left_out.iter().for_each(|edit| console.say(&edit.to_diagnostic()));
         let output = self.output.display();
-        if made.file.is_none() {
+        if made.apk.is_none() {
             let reason = if made.left_out.is_empty() { "no resource differs" } else { "no edit can be expressed" };
             console.say(&Diagnostic::warning(format!("nothing to overlay: {reason}, so {output} is not written")));
         } else {
             console.done(format_args!("wrote {output}: {}", counted(made.resources.len(), "resource")))?;
         }
-        made.resources.iter().try_for_each(|line| console.done(format_args!("  {line}")))?;
+        made.resources.iter().try_for_each(|resource| console.done(format_args!("  {resource}")))?;
         Ok(Outcome::found_if(!made.left_out.is_empty()))
     }
 }

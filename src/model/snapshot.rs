@@ -18,7 +18,7 @@ use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Context, Result, bail};
 use crate::symbols::{ResourceType, Symbols};
 use crate::text::{Conventions, Dialect};
-use crate::{Diagnostic, Limits};
+use crate::{Diagnostic, Limits, OpenOptions};
 
 pub struct Snapshot {
     input: Input,
@@ -113,6 +113,11 @@ impl Snapshot {
         &self.limits
     }
 
+    /// The frameworks and limits that it was opened with, for an APK that is made from it.
+    pub fn open_options(&self) -> OpenOptions {
+        OpenOptions { frameworks: self.wanted_frameworks.clone(), limits: self.limits }
+    }
+
     /// The whole file.
     pub fn blob(&self) -> &Blob {
         self.input.blob()
@@ -131,6 +136,11 @@ impl Snapshot {
             bail!(NotFound, "it has no entry `{name}`{}", help_suffix(help));
         };
         Ok(entry)
+    }
+
+    /// Whether an entry is compiled XML, going by its name and first bytes.
+    pub fn is_xml(&self, entry: &Entry) -> Result<bool> {
+        Ok(Xml::is_compiled_entry(&entry.name, &entry.content().head().within(&entry.name)?))
     }
 
     /// An entry's document. `None` if it is not compiled XML.

@@ -1,14 +1,40 @@
 //! Whole jobs, made of the layers below.
 
 pub(crate) mod byte_diff;
-pub(crate) mod diff;
+pub mod diff;
 pub(crate) mod dump;
-pub(crate) mod lint;
-pub(crate) mod merge;
-pub(crate) mod overlay;
+pub mod lint;
+pub mod merge;
+pub mod overlay;
 pub(crate) mod preload;
 pub(crate) mod set;
 pub(crate) mod verify;
+
+use crate::apk::Blob;
+use crate::{Apk, Diagnostic};
+
+/// The [diagnostics](Apk::diagnostics) of several APKs. Damage is told with the APK that has it, and a note about
+/// frameworks, which is the same for all, is told once.
+fn diagnostics_of_all<'a>(apks: impl IntoIterator<Item = &'a Apk>) -> Vec<Diagnostic> {
+    let mut all = Vec::new();
+    for apk in apks {
+        for mut diagnostic in apk.diagnostics() {
+            if let (Some(path), Some(entry)) = (apk.path(), diagnostic.file()) {
+                let place = format!("{}: {entry}", path.display());
+                diagnostic = diagnostic.in_file(place);
+            }
+            if !all.contains(&diagnostic) {
+                all.push(diagnostic);
+            }
+        }
+    }
+    all
+}
+
+/// A zip file with no entries: only the record that ends every zip, with all its counts at zero.
+pub(crate) fn empty_zip() -> Blob {
+    [&b"PK\x05\x06"[..], &[0; 18]].concat().into()
+}
 
 /// For `#[serde(serialize_with)]`: a report's field as the text that it displays as.
 fn as_text<S: serde::Serializer>(value: &impl std::fmt::Display, serializer: S) -> Result<S::Ok, S::Error> {

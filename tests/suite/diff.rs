@@ -109,6 +109,15 @@ fn a_bare_table_is_compared_by_value_or_by_byte() {
 }
 
 #[test]
+fn everything_is_added_to_an_absent_side() {
+    let ran = arscribe!("diff", "/dev/null", testdata("Settings.apk")).expect_status(1);
+    assert!(
+        ran.stdout.contains("added   AndroidManifest.xml\n") && ran.stdout.contains("added   string/app_name (es)")
+    );
+    assert_eq!(ran.stderr, "");
+}
+
+#[test]
 #[ignore = "needs git"]
 fn git_shows_an_apk_through_it() {
     let folder = tempfile::tempdir().unwrap();

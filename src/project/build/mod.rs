@@ -120,16 +120,27 @@ impl Apk {
     }
 }
 
-/// The bytes of an APK or a bare table, or those that a tree builds to.
-pub(crate) fn bytes_of(path: &Path, options: &BuildOptions) -> Result<Blob> {
-    if !path.is_dir() {
-        return Blob::open(path);
+impl Apk {
+    /// Opens one of two things that are to be compared: an APK, a bare table or a tree.
+    ///
+    /// The frameworks of a ROM around the file are not looked for. The other of the two may lie elsewhere, and both must
+    /// give the same names to the same ids.
+    pub(crate) fn open_to_compare(path: &Path, options: &OpenOptions) -> Result<Self> {
+        if !path.is_dir() {
+            return Self::from_blob(Blob::open(path)?, Some(path), options);
+        }
+        if !is_tree(path) {
+            return Err(error!(InvalidArgument, "this folder is not a tree: it has no arscribe.toml and no manifest"))
+                .in_file(path);
+        }
+        let OpenOptions { frameworks, limits } = options.clone();
+        Self::open_tree(path, &BuildOptions { frameworks, limits, ..BuildOptions::default() })
     }
-    if !is_tree(path) {
-        return Err(error!(InvalidArgument, "this folder is not a tree: it has no arscribe.toml and no manifest"))
-            .in_file(path);
-    }
-    Ok(Compiled::of_folder(path, None, options)?.pack(&Signing::Keep).in_file(path)?.file)
+}
+
+/// The bytes that a tree builds to, or those of a file, which may be too damaged to open as an APK.
+pub(crate) fn bytes_of(path: &Path, options: &OpenOptions) -> Result<Blob> {
+    if path.is_dir() { Ok(Apk::open_to_compare(path, options)?.snapshot()?.blob().clone()) } else { Blob::open(path) }
 }
 
 impl Compiled {

@@ -94,7 +94,10 @@ pub fn explain(a: &Blob, b: &Blob, limits: &Limits, most: usize) -> Result<Vec<B
 fn explain_entries(a: &Archive, b: &Archive, limits: &Limits, most: usize) -> Result<Vec<ByteDifference>> {
     let mut found = Vec::new();
     for pair in pair_entries(a, b) {
-        let Some(entry) = pair.iter().flatten().next().filter(|_| found.len() < most) else { break };
+        if found.len() >= most {
+            break;
+        }
+        let Some(entry) = pair.iter().flatten().next() else { continue };
         let differences = match pair {
             [Some(a), Some(b)] => explain_entry(a, b, limits, most - found.len()).within(&entry.name)?,
             sides => {

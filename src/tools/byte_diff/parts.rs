@@ -55,7 +55,10 @@ impl Comparison {
         let (ours, theirs, found_before) = (a.children(), b.children(), self.found.len());
         let mut bookkeeping = None;
         for pair in pair_up(&ours, &theirs) {
-            let Some(part) = pair.iter().flatten().next().filter(|_| self.found.len() < self.most) else { break };
+            if self.found.len() >= self.most {
+                break;
+            }
+            let Some(part) = pair.iter().flatten().next() else { continue };
             let difference = match pair {
                 [Some(a), Some(b)] if a.bytes() == b.bytes() || is_renumbered(a, b) => continue,
                 [Some(a), Some(b)] if a.field_kind().is_none() => {
@@ -77,6 +80,7 @@ impl Comparison {
                 self.found.push(difference);
             }
         }
+        // A size or an offset changes along with what it measures, so it is reported only if nothing else differs.
         if self.found.len() == found_before {
             self.found.extend(bookkeeping);
         }

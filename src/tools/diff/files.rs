@@ -2,8 +2,10 @@
 
 use similar::TextDiff;
 
-use super::side::{Index, Meaning, Side, Target};
-use super::{Comparison, Difference};
+use super::comparison::Comparison;
+use super::difference::Difference;
+use super::index::{Index, Target};
+use super::meaning::Meaning;
 use crate::apk::Entry;
 use crate::binary::xml::{Attribute, Node, Xml};
 use crate::binary::{ResId, Strings, ValueType, nine_patch};
@@ -17,100 +19,140 @@ const MAX_TEXT: u64 = 1 << 20;
 /// What a parser reports of a document.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Event<'a> {
-    Start { namespace: &'a str, name: &'a str, attributes: Vec<(AttributeKey<'a>, Meaning<'a>, Option<&'a str>)> },
+    Start { namespace: &'a str, name: &'a str, attributes: Vec<ParsedAttribute<'a>> },
     Text(&'a str),
     End,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct ParsedAttribute<'a> {
+    key: AttributeKey<'a>,
+    value: Meaning<'a>,
+    raw_text: Option<&'a str>,
+}
+
+/// Android finds an attribute by its id if it has one, and otherwise by its name.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum AttributeKey<'a> {
     Attr(Target<'a>),
-    Plain(&'a str, &'a str),
+    Plain { namespace: &'a str, name: &'a str },
+}
+
+/// A file, and the names to print it with if it is compiled XML.
+#[derive(Clone, Copy)]
+pub struct ShownFile<'a> {
+    pub entry: &'a Entry,
+    pub scope: Scope<'a>,
 }
 
 impl Comparison<'_> {
     pub(super) fn same_file(&self, old: &Entry, new: &Entry) -> Result<bool> {
-        let both = || format!("{} and {}: {}", self.old.side.path.display(), self.new.side.path.display(), new.name);
-        let same_streams = old.stream().zip(new.stream()).map_or(Ok(false), |(old, new)| old.same_bytes(&new));
-        let same_bytes =
-            same_streams.within_with(both)? || old.content().same_bytes(&new.content()).within_with(both)?;
+        let same_bytes = same_bytes(old, new).within_with(|| self.place_in_both(&new.name))?;
         if same_bytes && !self.have_ids_moved {
             return Ok(true);
         }
-        if let (Some(old), Some(new)) = (self.old.side.xml(old)?, self.new.side.xml(new)?) {
+        if let (Some(old), Some(new)) = (self.old.xml(old)?, self.new.xml(new)?) {
             return Ok(events(&old, &self.old) == events(&new, &self.new));
         }
-        Ok(same_bytes || self.pictures(old, new)?.is_some_and(|difference| difference.is_none()))
+        Ok(same_bytes || self.are_images(old, new)? && self.image_change(old, new)?.is_none())
     }
 
-    /// `None` unless both are PNGs that Android draws. An app reads an asset's or a raw resource's bytes.
-    fn pictures(&self, old: &Entry, new: &Entry) -> Result<Option<Option<String>>> {
-        let (ours, theirs) = (self.old.side, self.new.side);
-        if old.name.starts_with("assets/")
-            || old.name.starts_with("res/raw")
-            || !ours.is_png(old)?
-            || !theirs.is_png(new)?
-        {
-            return Ok(None);
+    /// For an error that may come from either APK: `a.apk and b.apk: classes.dex`.
+    fn place_in_both(&self, entry: &str) -> String {
+        match (self.old.apk.path(), self.new.apk.path()) {
+            (Some(old), Some(new)) => format!("{} and {}: {entry}", old.display(), new.display()),
+            _ => entry.to_owned(),
         }
-        Ok(Some(nine_patch::picture_difference(&ours.read(old)?, &theirs.read(new)?, &ours.limits)))
+    }
+
+    /// Whether both are PNGs that Android draws. Of an asset or a raw resource an app reads the bytes, so those count.
+    fn are_images(&self, old: &Entry, new: &Entry) -> Result<bool> {
+        let is_read_as_bytes = old.name.starts_with("assets/") || old.name.starts_with("res/raw");
+        Ok(!is_read_as_bytes && self.old.is_png(old)? && self.new.is_png(new)?)
+    }
+
+    /// `None` if the two PNGs look the same.
+    fn image_change(&self, old: &Entry, new: &Entry) -> Result<Option<String>> {
+        Ok(nine_patch::picture_difference(&self.old.read(old)?, &self.new.read(new)?, self.old.apk.limits()))
     }
 
     /// Says how two files differ, if both are text, compiled XML or PNGs.
-    pub(super) fn detail(&self, difference: &mut Difference, old: (&Entry, Scope), new: (&Entry, Scope)) -> Result<()> {
-        difference.reason = self.pictures(old.0, new.0)?.flatten();
-        let texts = self.old.side.text(old.0, old.1)?.zip(self.new.side.text(new.0, new.1)?);
-        difference.diff = texts.and_then(|texts| unified([&old.0.name, &new.0.name], &texts.0, &texts.1));
+    pub(super) fn add_file_details(&self, difference: &mut Difference, old: ShownFile, new: ShownFile) -> Result<()> {
+        if self.are_images(old.entry, new.entry)? {
+            difference.image_change = self.image_change(old.entry, new.entry)?;
+        }
+        if let (Some(old_text), Some(new_text)) = (self.old.text(old)?, self.new.text(new)?) {
+            difference.unified_diff = unified_diff(&old.entry.name, &new.entry.name, &old_text, &new_text);
+        }
         Ok(())
     }
 }
 
-pub(super) fn unified([old_name, new_name]: [&str; 2], old: &str, new: &str) -> Option<String> {
+fn same_bytes(old: &Entry, new: &Entry) -> Result<bool> {
+    // Equal compressed data need not be expanded.
+    if let (Some(old), Some(new)) = (old.stream(), new.stream())
+        && old.same_bytes(&new)?
+    {
+        return Ok(true);
+    }
+    old.content().same_bytes(&new.content())
+}
+
+/// `None` if the texts are the same.
+pub(super) fn unified_diff(old_name: &str, new_name: &str, old: &str, new: &str) -> Option<String> {
     let (old_name, new_name) = (format!("a/{old_name}"), format!("b/{new_name}"));
     let diff = TextDiff::from_lines(old, new).unified_diff().header(&old_name, &new_name).to_string();
     (!diff.is_empty()).then_some(diff)
 }
 
-impl Side {
-    fn start_of(&self, entry: &Entry) -> Result<Vec<u8>> {
-        entry.content().head().within(&entry.name).in_file(&self.path)
+impl Index<'_> {
+    fn read(&self, entry: &Entry) -> Result<Vec<u8>> {
+        self.apk.naming(entry.read(self.apk.limits()))
     }
 
     fn is_png(&self, entry: &Entry) -> Result<bool> {
-        Ok(self.start_of(entry)?.starts_with(b"\x89PNG"))
+        Ok(self.apk.naming(entry.content().head().within(&entry.name))?.starts_with(b"\x89PNG"))
     }
 
-    pub fn is_compiled_xml(&self, entry: &Entry) -> Result<bool> {
-        Ok(Xml::is_compiled(&self.start_of(entry)?))
-    }
-
-    /// `None` unless the entry is compiled XML that can be read.
+    /// `None` unless the entry is compiled XML that can be parsed. Any other is compared as bytes.
     fn xml(&self, entry: &Entry) -> Result<Option<Xml>> {
-        Ok(if self.is_compiled_xml(entry)? { Xml::read(&self.read(entry)?, &self.limits).ok() } else { None })
+        match self.apk.xml_in(entry) {
+            Err(error) if !error.is_io() => Ok(None),
+            read => self.apk.naming(read),
+        }
     }
 
-    fn text(&self, entry: &Entry, scope: Scope) -> Result<Option<String>> {
+    /// `None` unless the file is compiled XML or plain text.
+    fn text(&self, ShownFile { entry, scope }: ShownFile) -> Result<Option<String>> {
         let Some(mut xml) = self.xml(entry)? else {
-            let bytes = (entry.size <= MAX_TEXT).then(|| self.read(entry)).transpose()?;
-            return Ok(bytes.and_then(|bytes| String::from_utf8(bytes).ok()).filter(|text| !text.contains('\0')));
+            if entry.size > MAX_TEXT {
+                return Ok(None);
+            }
+            return Ok(String::from_utf8(self.read(entry)?).ok().filter(|text| !text.contains('\0')));
         };
-        // What is no change should not show as one beside those that are.
+        // The order of attributes and the spelling of values are no changes, so both sides are printed alike.
         xml.edit_attributes(|attributes, strings| {
             attributes.sort_by_key(|it| (strings.text(it.name), it.namespace.map(|uri| strings.text(uri))));
             for attribute in attributes.iter_mut().filter(|it| it.value.as_string().is_none()) {
-                attribute.raw = attribute.raw.filter(|_| telling_raw_text(attribute, strings, scope).is_some());
+                if telling_raw_text(attribute, strings, scope).is_none() {
+                    attribute.raw = None;
+                }
                 if attribute.value.kind.is_color() {
                     attribute.value.kind = ValueType::ARGB8;
                 }
             }
         });
-        Ok(Some(document::print(&xml, Dialect { scope, conventions: &self.conventions }, &self.limits)?.text))
+        Ok(Some(document::print(&xml, Dialect { scope, ..self.dialect }, self.apk.limits())?.text))
     }
 }
 
-/// An attribute's raw text, where an app would read that and it says more than the value, as `1.10` does.
+/// The source text that compilers keep beside an attribute's value, if it matters. An app may read it for an attribute
+/// that has no id, and `1.10` then says more than the float 1.1.
 fn telling_raw_text<'x>(attribute: &Attribute, strings: &'x Strings, scope: Scope) -> Option<&'x str> {
-    let raw = strings.text(attribute.raw.filter(|_| attribute.id == ResId::NONE)?);
+    if attribute.id != ResId::NONE {
+        return None;
+    }
+    let raw = strings.text(attribute.raw?);
     let is_telling = match strings.text_of(attribute.value) {
         Some(text) => text != raw,
         None => !raw.starts_with(['@', '?', '#']) && describe(attribute.value, strings, None, scope) != raw,
@@ -121,10 +163,13 @@ fn telling_raw_text<'x>(attribute: &Attribute, strings: &'x Strings, scope: Scop
 fn events<'x>(xml: &'x Xml, index: &Index<'x>) -> Vec<Event<'x>> {
     let attribute = |it: &Attribute| {
         let key = match it.id {
-            ResId::NONE => AttributeKey::Plain(xml.text_or_empty(it.namespace), xml.strings.text(it.name)),
+            ResId::NONE => {
+                AttributeKey::Plain { namespace: xml.text_or_empty(it.namespace), name: xml.strings.text(it.name) }
+            }
             id => AttributeKey::Attr(index.target(id)),
         };
-        (key, index.meaning(it.value, &xml.strings), telling_raw_text(it, &xml.strings, index.side.symbols.scope(0)))
+        let raw_text = telling_raw_text(it, &xml.strings, index.dialect.scope);
+        ParsedAttribute { key, value: index.meaning(it.value, &xml.strings), raw_text }
     };
     let event = |node: &Node| match node {
         Node::Start(element) => {

@@ -3,8 +3,9 @@
 use indexmap::IndexMap;
 use similar::{Algorithm, capture_diff_slices};
 
-use super::Comparison;
-use super::side::{Index, Key, Meaning, Slot, Target};
+use super::comparison::Comparison;
+use super::index::{Index, Key, TableValue, Target};
+use super::meaning::Meaning;
 use crate::binary::table::{Bag, BagItem, Body, Variant};
 use crate::error::Result;
 use crate::symbols::ResourceType;
@@ -12,49 +13,56 @@ use crate::symbols::ResourceType;
 /// A resource's values for one configuration, on either side or both.
 #[derive(Debug, Clone, Copy)]
 pub struct Pair<'a> {
-    pub old: Option<Slot<'a>>,
-    pub new: Option<Slot<'a>>,
+    pub old: Option<TableValue<'a>>,
+    pub new: Option<TableValue<'a>>,
     pub is_same: bool,
 }
 
-/// An item's position in the old bag and in the new.
-pub type ItemPair = [Option<usize>; 2];
+/// An item's position in the old bag and in the new. `None` where a bag lacks it.
+pub struct ItemPair {
+    pub old_at: Option<usize>,
+    pub new_at: Option<usize>,
+}
 
 impl<'a> Comparison<'a> {
     /// Every value that a resource has on either side.
     pub fn pairs(&self, key: Key<'a>) -> Result<Vec<Pair<'a>>> {
-        let mut classes: IndexMap<Variant, [Vec<Slot>; 2], foldhash::fast::RandomState> = IndexMap::default();
+        let mut by_config: IndexMap<Variant, [Vec<TableValue>; 2], foldhash::fast::RandomState> = IndexMap::default();
         for (side, index) in [&self.old, &self.new].into_iter().enumerate() {
-            for slot in index.resources.get(&key).into_iter().flat_map(|listed| &listed.slots) {
-                classes.entry(self.without_needless_version(slot.variant)).or_default()[side].push(*slot);
+            for value in index.resources.get(&key).into_iter().flat_map(|listed| &listed.values) {
+                by_config.entry(self.without_needless_version(value.variant)).or_default()[side].push(*value);
             }
         }
-        let pair = |old: Option<Slot<'a>>, new: Option<Slot<'a>>| {
+        let pair = |old: Option<TableValue<'a>>, new: Option<TableValue<'a>>| {
             let is_same = old.zip(new).map_or(Ok(false), |(old, new)| self.same_body(key.resource_type, old, new))?;
             Ok::<_, crate::Error>(Pair { old, new, is_same })
         };
-        let mut pairs = Vec::with_capacity(classes.len());
-        for [old, new] in classes.into_values() {
-            // Of values that differ only in such a version a device sees the last, and aapt2 keeps no other.
-            let last = |slots: &[Slot<'a>]| slots.iter().copied().max_by_key(|it| it.variant.config.sdk_version());
+        let mut pairs = Vec::with_capacity(by_config.len());
+        for [old, new] in by_config.into_values() {
+            // With minSdkVersion 21, every device takes the value of `values-v21` over that of `values`, and aapt2 drops
+            // the latter. So if one side has a single value here, it is compared with the other's highest version.
+            let highest_version =
+                |values: &[TableValue<'a>]| values.iter().copied().max_by_key(|it| it.variant.config.sdk_version());
             if old.len().min(new.len()) == 1 {
-                let seen = pair(last(&old), last(&new))?;
+                let seen = pair(highest_version(&old), highest_version(&new))?;
                 if seen.is_same || old.len() == new.len() {
                     pairs.push(seen);
                     continue;
                 }
             }
-            let twin = |slot: &Slot, others: &[Slot<'a>]| others.iter().copied().find(|it| it.variant == slot.variant);
-            for slot in &old {
-                pairs.push(pair(Some(*slot), twin(slot, &new))?);
+            let twin = |value: &TableValue, others: &[TableValue<'a>]| {
+                others.iter().copied().find(|it| it.variant == value.variant)
+            };
+            for value in &old {
+                pairs.push(pair(Some(*value), twin(value, &new))?);
             }
-            let added = new.iter().filter(|slot| twin(slot, &old).is_none());
-            pairs.extend(added.map(|slot| Pair { old: None, new: Some(*slot), is_same: false }));
+            let added = new.iter().filter(|value| twin(value, &old).is_none());
+            pairs.extend(added.map(|value| Pair { old: None, new: Some(*value), is_same: false }));
         }
         Ok(pairs)
     }
 
-    /// Without a version that the other qualifiers imply, or that every device which installs the app has.
+    /// The configuration without its `-vN`, if the other qualifiers imply that version or the app needs it anyway.
     fn without_needless_version(&self, variant: &Variant) -> Variant {
         let version = variant.config.sdk_version();
         let is_needless = version != 0
@@ -64,15 +72,15 @@ impl<'a> Comparison<'a> {
         Variant { config, ..variant.clone() }
     }
 
-    fn same_body(&self, resource_type: ResourceType, old: Slot, new: Slot) -> Result<bool> {
+    fn same_body(&self, resource_type: ResourceType, old: TableValue, new: TableValue) -> Result<bool> {
         let (old, new) = (&old.entry.body, &new.entry.body);
-        // An id is only a number. Compilers fill its place as they like, unless it stands for another.
+        // Nothing reads the value of an `id`, so compilers put in what they like. Only an alias of another id counts.
         let is_alias = |body: &Body| body.values().any(|value| value.target().is_some());
         if resource_type == ResourceType::Id && !is_alias(old) && !is_alias(new) {
             return Ok(true);
         }
         if let (Some(old), Some(new)) =
-            (self.old.side.file_of(resource_type, old), self.new.side.file_of(resource_type, new))
+            (self.old.apk.file_of(resource_type, old), self.new.apk.file_of(resource_type, new))
         {
             return self.same_file(old, new);
         }
@@ -99,10 +107,11 @@ impl<'a> Comparison<'a> {
         if resource_type == ResourceType::Array && old_values.len() != new_values.len() {
             for step in capture_diff_slices(Algorithm::Myers, &old_values, &new_values) {
                 let (_, mut old, mut new) = step.as_tag_tuple();
-                pairs.extend((0..old.len().max(new.len())).map(|_| [old.next(), new.next()]));
+                pairs
+                    .extend((0..old.len().max(new.len())).map(|_| ItemPair { old_at: old.next(), new_at: new.next() }));
             }
         } else if resource_type == ResourceType::Array {
-            pairs.extend((0..old_values.len()).map(|at| [Some(at); 2]));
+            pairs.extend((0..old_values.len()).map(|at| ItemPair { old_at: Some(at), new_at: Some(at) }));
         } else {
             let mut by_key: IndexMap<Target, [Vec<usize>; 2]> = IndexMap::default();
             for (side, (index, bag)) in [(&self.old, old), (&self.new, new)].into_iter().enumerate() {
@@ -112,16 +121,13 @@ impl<'a> Comparison<'a> {
                 }
             }
             for [old, new] in by_key.values() {
-                pairs.extend((0..old.len().max(new.len())).map(|at| [old.get(at).copied(), new.get(at).copied()]));
+                pairs.extend(
+                    (0..old.len().max(new.len()))
+                        .map(|at| ItemPair { old_at: old.get(at).copied(), new_at: new.get(at).copied() }),
+                );
             }
         }
-        pairs.retain(|[old, new]| old.map(|at| &old_values[at]) != new.map(|at| &new_values[at]));
+        pairs.retain(|pair| pair.old_at.map(|at| &old_values[at]) != pair.new_at.map(|at| &new_values[at]));
         pairs
-    }
-}
-
-impl<'a> Index<'a> {
-    fn table_meaning(&self, value: crate::binary::Value) -> Meaning<'a> {
-        self.meaning(value, &self.side.table.strings)
     }
 }

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use indexmap::IndexSet;
 
 use super::Fault;
-use super::subject::{Resource, Subject};
+use super::subject::{ResourceValues, Subject};
 use crate::binary::ResId;
 use crate::binary::table::Body;
 use crate::config::{Config, Device};
@@ -20,15 +20,16 @@ type Graph = BTreeMap<ResId, Vec<ResId>>;
 /// Values of different configurations may form a loop that no device sees, so each is confirmed on a device that has
 /// the configuration of one of them.
 pub fn check(subject: &Subject) -> Vec<Fault> {
-    let followed = |resource: &Resource, body: &Body| {
+    let followed = |resource: &ResourceValues, body: &Body| {
         let references = subject.references(resource, body).into_iter();
         references.filter(|reference| reference.is_followed).map(|reference| reference.target)
     };
-    let all_of = |resource: &Resource| resource.values.iter().flat_map(|(_, body)| followed(resource, body)).collect();
+    let all_of =
+        |resource: &ResourceValues| resource.values.iter().flat_map(|value| followed(resource, value.body)).collect();
     let suspects = endless(subject.resources.iter().map(|(&id, resource)| (id, all_of(resource))).collect());
     let suspects = || suspects.keys().map(|id| (*id, &subject.resources[id]));
     let configs: IndexSet<&Config> =
-        suspects().flat_map(|(_, resource)| &resource.values).map(|value| value.0).collect();
+        suspects().flat_map(|(_, resource)| &resource.values).map(|value| value.config).collect();
 
     let (mut seen, mut faults) = (BTreeSet::new(), Vec::new());
     for config in configs.into_iter().take(MAX_DEVICES) {
@@ -48,12 +49,16 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
     faults
 }
 
-fn chosen<'a>(resource: &Resource<'a>, device: &Device) -> Option<&'a Body> {
-    let matching = resource.values.iter().filter(|(config, _)| config.matches(device));
-    matching.reduce(|best, next| if next.0.is_better_than(best.0, device) { next } else { best }).map(|value| value.1)
+/// The value that a device takes.
+fn chosen<'a>(resource: &ResourceValues<'a>, device: &Device) -> Option<&'a Body> {
+    let matching = resource.values.iter().filter(|value| value.config.matches(device));
+    matching
+        .reduce(|best, next| if next.config.is_better_than(best.config, device) { next } else { best })
+        .map(|value| value.body)
 }
 
-/// The resources from which a path goes on for ever, and the steps between them.
+/// The part of the graph that is in a loop or leads into one. It is what remains when resources that load nothing more
+/// are taken away, again and again.
 fn endless(mut graph: Graph) -> Graph {
     let mut holders: HashMap<ResId, Vec<ResId>> = HashMap::default();
     let mut ways_on: HashMap<ResId, usize> = HashMap::default();
@@ -78,7 +83,7 @@ fn endless(mut graph: Graph) -> Graph {
     graph
 }
 
-/// The loops that first steps lead into, each from its lowest id.
+/// The loops that are found by following each resource's first reference. Each is listed from its lowest id.
 fn cycles(endless: &Graph) -> Vec<Vec<ResId>> {
     let (mut visited, mut cycles) = (IndexSet::new(), Vec::new());
     for &start in endless.keys() {

@@ -4,8 +4,8 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::Fault;
-use super::subject::{Resource, Subject};
-use crate::binary::{MANIFEST_ENTRY, ResId};
+use super::subject::{ConfigValue, ResourceValues, Subject};
+use crate::binary::{MANIFEST_ENTRY, Manifest, ResId};
 use crate::config::Config;
 use crate::symbols::ResourceType;
 
@@ -22,16 +22,16 @@ const PHONE: [&[&str]; 7] = [
 ];
 
 pub fn check(subject: &Subject) -> Vec<Fault> {
-    if subject.role.is_partial() {
+    if subject.apk.manifest().is_some_and(Manifest::adds_to_another_apk) {
         return Vec::new();
     }
     let phones: Vec<Config> = phones().collect();
-    let has_value_on_all = |resource: &Resource, config: &Config| {
+    let has_value_on_all = |resource: &ResourceValues, config: &Config| {
         let mut devices = phones.iter().map(|phone| subject.oldest_device(&config.completed_by(phone)));
-        resource.values.iter().any(|(config, _)| config.is_default())
-            || devices.all(|device| resource.values.iter().any(|(config, _)| config.matches(&device)))
+        resource.values.iter().any(|value| value.config.is_default())
+            || devices.all(|device| resource.values.iter().any(|value| value.config.matches(&device)))
     };
-    let is_lacking = |id: &ResId, resource: &Resource| {
+    let is_lacking = |id: &ResId, resource: &ResourceValues| {
         // Only the number of an `id` is ever used, and additions to the framework have their defaults there.
         resource.resource_type != ResourceType::Id
             && !subject.adds_to_framework(*id)
@@ -42,23 +42,23 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
 
     let mut faults = Vec::new();
     for (&id, resource) in lacking {
-        let risky_use = uses.get(&id).map(|uses| uses.iter().find(|(config, _)| !has_value_on_all(resource, config)));
-        let user = match risky_use {
-            _ if subject.manifest_references().iter().any(|reference| reference.target == id) => {
-                format!(", but {MANIFEST_ENTRY} refers to it")
-            }
-            Some(Some((config, user))) => format!(", but {} refers to it", subject.place(*user, config)),
-            // Whatever refers to it is chosen only where it has a value.
-            Some(None) => continue,
-            // Support libraries bring styles for later versions that nothing uses.
-            None if resource.resource_type == ResourceType::Style
-                && resource.values.iter().any(|(config, _)| config.with_sdk_version(0).is_default()) =>
-            {
+        let user = if subject.manifest_references().iter().any(|reference| reference.target == id) {
+            format!(", but {MANIFEST_ENTRY} refers to it")
+        } else if let Some(uses) = uses.get(&id) {
+            // It is no fault if whatever refers to the resource is chosen only on devices where that has a value.
+            let Some((config, user)) = uses.iter().find(|(config, _)| !has_value_on_all(resource, config)) else {
                 continue;
-            }
-            None => String::new(),
+            };
+            format!(", but {} refers to it", subject.place(*user, config))
+        } else if resource.resource_type == ResourceType::Style
+            && resource.values.iter().any(|value| value.config.with_sdk_version(0).is_default())
+        {
+            // Support libraries bring styles for later versions that nothing uses.
+            continue;
+        } else {
+            String::new()
         };
-        let (first, others) = (resource.values[0].0, resource.values.len() - 1);
+        let (first, others) = (resource.values[0].config, resource.values.len() - 1);
         let others = if others == 0 { String::new() } else { format!(" and {others} more") };
         faults.push(Fault {
             resources: vec![id],
@@ -80,8 +80,11 @@ fn phones() -> impl Iterator<Item = Config> {
 /// For each of `targets`, the configurations in which something refers to it, with the first that does.
 fn uses_of<'a>(subject: &Subject<'a>, targets: &HashSet<ResId>) -> HashMap<ResId, IndexMap<&'a Config, ResId>> {
     let mut uses: HashMap<_, IndexMap<_, _>> = HashMap::default();
-    for (&id, resource) in subject.resources.iter().filter(|_| !targets.is_empty()) {
-        for &(config, body) in &resource.values {
+    if targets.is_empty() {
+        return uses;
+    }
+    for (&id, resource) in &subject.resources {
+        for &ConfigValue { config, body } in &resource.values {
             for reference in subject.references(resource, body).iter().filter(|found| targets.contains(&found.target)) {
                 uses.entry(reference.target).or_default().entry(config).or_insert(id);
             }

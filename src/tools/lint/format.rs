@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Fault;
-use super::subject::Subject;
+use super::subject::{ConfigValue, Subject};
 use crate::binary::Strings;
 use crate::binary::table::Body;
 use crate::config::Dimensions;
@@ -21,11 +21,26 @@ enum Needs {
     Time,
 }
 
+/// One argument of a format.
+#[derive(Debug, Clone, Copy)]
+struct Argument<'a> {
+    needs: Needs,
+    /// The specifier that uses it, such as `%1$d`.
+    specifier: &'a str,
+}
+
+/// How a translation's format differs from the original's.
+struct Mismatch {
+    /// Follows the resource's name in a sentence.
+    what: String,
+    effect: &'static str,
+}
+
 /// The format of a string, or of all the strings of a plural.
 #[derive(Debug, Default)]
 struct Format<'a> {
-    /// By position, from 1, with the specifier that uses it.
-    arguments: BTreeMap<usize, (Needs, &'a str)>,
+    /// By position, from 1.
+    arguments: BTreeMap<usize, Argument<'a>>,
     /// The first `%` that Java refuses, with what follows it.
     malformed: Option<&'a str>,
     /// Whether it has a specifier that prose, a URL or a date pattern would not have by chance.
@@ -40,15 +55,15 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         .filter(|(_, resource)| matches!(resource.resource_type, ResourceType::String | ResourceType::Plurals))
     {
         let format = |body| Format::of(body, &subject.table.strings);
-        let originals: Vec<_> = resource.values.iter().filter(|(config, _)| !config.has_locale()).collect();
-        for &(config, body) in resource.values.iter().filter(|(config, _)| config.has_locale()) {
+        let originals: Vec<_> = resource.values.iter().filter(|value| !value.config.has_locale()).collect();
+        for &ConfigValue { config, body } in resource.values.iter().filter(|value| value.config.has_locale()) {
             // `mcc310-fr` translates `mcc310`, if there is such a value.
-            let original = originals.iter().find(|(other, _)| other.diff(config) == Dimensions::LOCALE);
-            let original = original.or_else(|| originals.iter().find(|(other, _)| other.is_default()));
-            let formats = original.and_then(|(_, original)| format(original)).zip(format(body));
+            let original = originals.iter().find(|other| other.config.diff(config) == Dimensions::LOCALE);
+            let original = original.or_else(|| originals.iter().find(|other| other.config.is_default()));
+            let formats = original.and_then(|original| format(original.body)).zip(format(body));
             let mismatch = formats
                 .and_then(|(original, ours)| ours.mismatch(&original, resource.resource_type == ResourceType::Plurals));
-            faults.extend(mismatch.map(|(what, effect)| Fault {
+            faults.extend(mismatch.map(|Mismatch { what, effect }| Fault {
                 resources: vec![id],
                 message: format!("{} {what}", subject.place(id, config)),
                 effect,
@@ -86,9 +101,10 @@ impl<'a> Format<'a> {
             if !specifier.text.contains('<') {
                 previous = specifier.position.or_else(|| next.next()).unwrap_or(0);
             }
-            let known = self.arguments.entry(previous).or_insert((needs, specifier.text));
-            if known.0 == Needs::Anything {
-                *known = (needs, specifier.text);
+            let argument = Argument { needs, specifier: specifier.text };
+            let known = self.arguments.entry(previous).or_insert(argument);
+            if known.needs == Needs::Anything {
+                *known = argument;
             }
             let is_usual = specifier.text.ends_with(['s', 'd', 'f']) && !specifier.text.contains(' ');
             self.is_deliberate |= is_usual || specifier.position.is_some();
@@ -99,43 +115,45 @@ impl<'a> Format<'a> {
         self.is_deliberate && self.malformed.is_none()
     }
 
-    /// What is wrong with this translation, and the effect.
-    fn mismatch(&self, original: &Self, is_plural: bool) -> Option<(String, &'static str)> {
+    /// What is wrong with this translation, if anything.
+    fn mismatch(&self, original: &Self, is_plural: bool) -> Option<Mismatch> {
         if !original.is_format() {
             // The original of a plural may spell out the number that a translation needs.
             let is_added =
                 self.is_format() && original.arguments.is_empty() && original.malformed.is_none() && !is_plural;
-            let (_, specifier) = self.arguments.values().next().filter(|_| is_added)?;
+            if !is_added {
+                return None;
+            }
+            let specifier = self.arguments.values().next()?.specifier;
             let effect = "in that language, the specifier shows as it is, unless the app passes an argument anyway";
-            return Some((format!("has `{specifier}`, and the original has no argument"), effect));
+            return Some(Mismatch { what: format!("has `{specifier}`, and the original has no argument"), effect });
         }
         if let Some(text) = self.malformed {
-            return Some((format!("has a malformed specifier at `{text}`"), THROWS));
+            return Some(Mismatch { what: format!("has a malformed specifier at `{text}`"), effect: THROWS });
         }
         let count = original.arguments.keys().max().copied().unwrap_or(0);
-        for (position, (needs, ours)) in &self.arguments {
+        for (position, Argument { needs, specifier: ours }) in &self.arguments {
             match original.arguments.get(position) {
                 None if *position > count => {
-                    return Some((
-                        format!("uses argument {position} in `{ours}`, and the original has only {count}"),
-                        THROWS,
-                    ));
+                    let what = format!("uses argument {position} in `{ours}`, and the original has only {count}");
+                    return Some(Mismatch { what, effect: THROWS });
                 }
-                Some((given, theirs)) if given != needs => {
+                Some(Argument { needs: given, specifier: theirs }) if given != needs => {
                     let effect = match (needs, given) {
                         (Needs::Anything, _) => "in that language, the argument shows without its local formatting",
                         (_, Needs::Anything) => "in that language, formatting throws unless the argument has that type",
                         _ => THROWS,
                     };
-                    return Some((format!("has `{ours}` where the original has `{theirs}`"), effect));
+                    return Some(Mismatch { what: format!("has `{ours}` where the original has `{theirs}`"), effect });
                 }
                 _ => {}
             }
         }
         // A plural may leave out its number, where the word for it says as much.
         let is_left_out = |position: &usize| !is_plural && !self.arguments.contains_key(position);
-        let (_, (_, theirs)) = original.arguments.iter().find(|(position, _)| is_left_out(position))?;
-        Some((format!("lacks the original's `{theirs}`"), "in that language, the argument is not shown"))
+        let (_, lacking) = original.arguments.iter().find(|(position, _)| is_left_out(position))?;
+        let what = format!("lacks the original's `{}`", lacking.specifier);
+        Some(Mismatch { what, effect: "in that language, the argument is not shown" })
     }
 }
 
@@ -184,7 +202,7 @@ mod tests {
             format.add(text);
             format
         });
-        translation.mismatch(&original, false).map(|(what, _)| what)
+        translation.mismatch(&original, false).map(|mismatch| mismatch.what)
     }
 
     #[test]

@@ -1,10 +1,11 @@
-//! Finds faults that build without complaint and show only on a device.
+//! Faults that build without complaint and show only on a device: see [`Apk::lint`].
 
 mod cycles;
 mod defaults;
 mod format;
 mod platform;
 mod references;
+mod rule;
 mod subject;
 #[cfg(test)]
 mod tests;
@@ -13,37 +14,70 @@ use std::fmt;
 
 use serde::Serialize;
 
+pub use self::rule::Rule;
 use self::subject::Subject;
-use crate::apk::Input;
 use crate::binary::ResId;
-use crate::binary::table::Table;
 use crate::diagnostic::printable;
 use crate::error::Result;
-use crate::model::frameworks::Framework;
-use crate::{Diagnostic, Limits};
+use crate::model::{Namer, Reference, Snapshot};
+use crate::{Apk, Diagnostic, ResourceName};
 
 /// How many of a finding's resources its text names.
 const NAMED_RESOURCES: usize = 4;
 
-/// One kind of fault.
-pub struct Rule {
-    pub name: &'static str,
-    check: fn(&Subject) -> Vec<Fault>,
+/// What to check. Start from `default()` and set fields.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct LintOptions {
+    /// The rules to leave out.
+    pub allowed: Vec<Rule>,
+    /// The oldest API level to check for, in place of the manifest's `minSdkVersion`.
+    pub min_sdk: Option<u16>,
 }
 
-pub static RULES: [Rule; 9] = [
-    Rule { name: "drawable-cache-collision", check: platform::drawable_cache_collisions },
-    Rule { name: "no-default-config", check: defaults::check },
-    Rule { name: "dangling-reference", check: references::dangling },
-    Rule { name: "circular-reference", check: cycles::check },
-    Rule { name: "missing-file", check: references::missing_files },
-    Rule { name: "format-mismatch", check: format::check },
-    Rule { name: "locale-too-new", check: platform::new_locales },
-    Rule { name: "table-compressed", check: platform::compressed_table },
-    Rule { name: "table-unaligned", check: platform::unaligned_table },
-];
+/// What [`Apk::lint`] found.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct LintReport {
+    /// In the order of [`Rule::ALL`].
+    pub findings: Vec<Finding>,
+    /// Those of [`Apk::diagnostics`], and then what could not be checked.
+    pub diagnostics: Vec<Diagnostic>,
+}
 
-/// What a rule reports.
+/// One fault. It displays and serializes as `arscribe lint` prints it.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The kind of fault.
+    #[serde(serialize_with = "super::as_text")]
+    pub rule: Rule,
+    /// Empty if the fault is in the manifest or the archive.
+    pub resources: Vec<AffectedResource>,
+    /// What is wrong.
+    pub message: String,
+    /// What happens on a device.
+    pub effect: &'static str,
+    /// What to do about it.
+    pub fix: &'static str,
+}
+
+/// A resource that a [`Finding`] is about.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct AffectedResource {
+    /// Its id.
+    #[serde(serialize_with = "super::as_text")]
+    pub id: ResId,
+    /// The name that [`Apk::get`] and [`Apk::set`] know it by, if it has one.
+    #[serde(skip)]
+    pub name: Option<ResourceName>,
+    /// What messages call it: `type/name` as the table spells it, even if that is obfuscated.
+    #[serde(rename = "name")]
+    pub label: String,
+}
+
+/// What a rule's check reports. It becomes a [`Finding`] once its resources are named.
 struct Fault {
     resources: Vec<ResId>,
     message: String,
@@ -51,57 +85,57 @@ struct Fault {
     fix: &'static str,
 }
 
-#[derive(Debug, Serialize)]
-pub struct Finding {
-    pub rule: &'static str,
-    /// Empty if the fault is in the manifest or the archive.
-    pub resources: Vec<Named>,
-    pub message: String,
-    /// On a device.
-    pub effect: &'static str,
-    pub fix: &'static str,
+impl Apk {
+    /// Finds faults that show only on a device, in the APK as it would be saved.
+    ///
+    /// A reference into another package is checked only if that package is among the [frameworks](crate::Frameworks)
+    /// that the APK was opened with. A split's base and an overlay's target can be given there too.
+    ///
+    /// ```
+    /// use arscribe::Apk;
+    /// use arscribe::lint::Rule;
+    ///
+    /// let apk = Apk::open("testdata/apks/collision.apk", &Default::default())?;
+    /// let findings = apk.lint(&Default::default())?.findings;
+    /// assert_eq!(findings[0].rule, Rule::DrawableCacheCollision);
+    /// # Ok::<(), arscribe::Error>(())
+    /// ```
+    pub fn lint(&self, options: &LintOptions) -> Result<LintReport> {
+        let apk = self.snapshot()?;
+        let mut unchecked = Vec::new();
+        let findings = apk.naming(find(apk, options, &mut unchecked))?;
+        Ok(LintReport { findings, diagnostics: [self.diagnostics(), unchecked].concat() })
+    }
 }
 
-#[derive(Debug, Serialize)]
-pub struct Named {
-    #[serde(serialize_with = "super::as_text")]
-    pub id: ResId,
-    pub name: String,
+/// `unchecked` is told what could not be checked.
+fn find(apk: &Snapshot, options: &LintOptions, unchecked: &mut Vec<Diagnostic>) -> Result<Vec<Finding>> {
+    let subject = Subject::of(apk, options, unchecked)?;
+    let mut findings = Vec::new();
+    for &rule in Rule::ALL.iter().filter(|rule| !options.allowed.contains(rule)) {
+        for Fault { resources, message, effect, fix } in rule.check(&subject) {
+            let resources = resources.into_iter().map(|id| AffectedResource::of(id, apk)).collect::<Result<_>>()?;
+            findings.push(Finding { rule, resources, message, effect, fix });
+        }
+    }
+    Ok(findings)
 }
 
-pub struct Options<'a> {
-    /// Other packages, whose resources are otherwise taken on trust: frameworks, libraries, a base or a target.
-    pub frameworks: &'a [Framework],
-    /// The names of rules to leave out.
-    pub allowed: &'a [String],
-    /// In place of the manifest's.
-    pub min_sdk: Option<u16>,
-    pub limits: &'a Limits,
-}
-
-/// The findings, by rule. `notes` says what could not be checked.
-pub fn lint(input: &Input, options: &Options, notes: &mut Vec<Diagnostic>) -> Result<Vec<Finding>> {
-    let table = input.table(options.limits)?;
-    let subject = Subject::read(input, &table, options, notes);
-    let rules = RULES.iter().filter(|rule| !options.allowed.iter().any(|name| name == rule.name));
-    let findings =
-        |rule: &Rule| (rule.check)(&subject).into_iter().map(|fault| fault.under(rule, &table)).collect::<Vec<_>>();
-    Ok(rules.flat_map(findings).collect())
-}
-
-impl Fault {
-    fn under(self, rule: &Rule, table: &Table) -> Finding {
-        let Self { resources, message, effect, fix } = self;
-        let resources = resources.into_iter().map(|id| Named { id, name: table.label(id) }).collect();
-        Finding { rule: rule.name, resources, message, effect, fix }
+impl AffectedResource {
+    fn of(id: ResId, apk: &Snapshot) -> Result<Self> {
+        let name = match Namer::new(apk.symbols()?, apk.own_package()?).reference(id) {
+            Reference::Name(name) => Some(name),
+            Reference::Id(_) => None,
+        };
+        Ok(Self { id, name, label: apk.table()?.label(id) })
     }
 }
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", self.rule, printable(&self.message))?;
-        for (number, Named { id, name }) in self.resources.iter().take(NAMED_RESOURCES).enumerate() {
-            write!(f, "{}{} ({id})", if number == 0 { "\n  resources: " } else { ", " }, printable(name))?;
+        for (number, AffectedResource { id, label, .. }) in self.resources.iter().take(NAMED_RESOURCES).enumerate() {
+            write!(f, "{}{} ({id})", if number == 0 { "\n  resources: " } else { ", " }, printable(label))?;
         }
         if self.resources.len() > NAMED_RESOURCES {
             write!(f, " and {} more", self.resources.len() - NAMED_RESOURCES)?;

@@ -52,31 +52,43 @@ pub fn new_locales(subject: &Subject) -> Vec<Fault> {
 }
 
 pub fn compressed_table(subject: &Subject) -> Vec<Fault> {
-    let fault = |(_, target)| Fault {
+    let Some(MappedTable { entry, target_sdk }) = MappedTable::of(subject) else { return Vec::new() };
+    if entry.is_stored() {
+        return Vec::new();
+    }
+    vec![Fault {
         resources: Vec::new(),
-        message: format!("{TABLE_ENTRY} is compressed, and targetSdkVersion is {target}"),
+        message: format!("{TABLE_ENTRY} is compressed, and targetSdkVersion is {target_sdk}"),
         effect: NOT_INSTALLED,
         fix: "store it uncompressed, then align and sign the APK",
-    };
-    mapped_table(subject).filter(|(entry, _)| !entry.is_stored()).map(fault).into_iter().collect()
+    }]
 }
 
 pub fn unaligned_table(subject: &Subject) -> Vec<Fault> {
-    let fault = |(entry, target): (&Entry, u16)| Fault {
+    let Some(MappedTable { entry, target_sdk }) = MappedTable::of(subject) else { return Vec::new() };
+    if !entry.is_stored() || entry.data_offset % 4 == 0 {
+        return Vec::new();
+    }
+    vec![Fault {
         resources: Vec::new(),
         message: format!(
-            "{TABLE_ENTRY} starts at offset {}, which is no multiple of 4, and targetSdkVersion is {target}",
+            "{TABLE_ENTRY} starts at offset {}, which is no multiple of 4, and targetSdkVersion is {target_sdk}",
             entry.data_offset
         ),
         effect: NOT_INSTALLED,
         fix: "align and sign the APK with `arscribe sign`",
-    };
-    let unaligned = mapped_table(subject).filter(|(entry, _)| entry.is_stored() && entry.data_offset % 4 != 0);
-    unaligned.map(fault).into_iter().collect()
+    }]
 }
 
-/// The table's entry and the target SDK, if Android insists on mapping it straight from the file.
-fn mapped_table<'a>(subject: &Subject<'a>) -> Option<(&'a Entry, u16)> {
-    let manifest = subject.manifest.as_ref().filter(|manifest| manifest.needs_stored_table())?;
-    Some((subject.archive?.find(TABLE_ENTRY)?, manifest.target_sdk))
+/// A table that Android insists on mapping straight from the APK's file.
+struct MappedTable<'a> {
+    entry: &'a Entry,
+    target_sdk: u16,
+}
+
+impl<'a> MappedTable<'a> {
+    fn of(subject: &Subject<'a>) -> Option<Self> {
+        let manifest = subject.apk.manifest().filter(|manifest| manifest.needs_stored_table())?;
+        Some(Self { entry: subject.apk.archive()?.find(TABLE_ENTRY)?, target_sdk: manifest.target_sdk })
+    }
 }

@@ -3,32 +3,43 @@
 use std::collections::BTreeMap;
 
 use super::Fault;
-use super::subject::{Role, Subject};
+use super::subject::{ConfigValue, Subject};
 use crate::binary::table::Package;
 use crate::binary::{MANIFEST_ENTRY, ResId};
+use crate::model::files::missing_file;
 use crate::symbols::ResourceType;
+
+/// What refers to one missing resource.
+struct Referrers {
+    /// The first value or file that does.
+    first_place: String,
+    resources: Vec<ResId>,
+}
 
 /// One fault for each missing resource, with all that refer to it.
 pub fn dangling(subject: &Subject) -> Vec<Fault> {
-    let mut missing: BTreeMap<ResId, (String, Vec<ResId>)> = BTreeMap::new();
+    let mut missing: BTreeMap<ResId, Referrers> = BTreeMap::new();
     for reference in subject.manifest_references().iter().filter(|reference| is_missing(subject, reference.target)) {
-        missing.insert(reference.target, (MANIFEST_ENTRY.into(), Vec::new()));
+        missing.insert(reference.target, Referrers { first_place: MANIFEST_ENTRY.into(), resources: Vec::new() });
     }
     for (&id, resource) in &subject.resources {
-        for (config, body) in &resource.values {
+        for &ConfigValue { config, body } in &resource.values {
             for reference in subject.references(resource, body).iter().filter(|found| is_missing(subject, found.target))
             {
-                let place = || subject.path_in(resource, body).map_or_else(|| subject.place(id, config), str::to_owned);
-                let (_, holders) = missing.entry(reference.target).or_insert_with(|| (place(), Vec::new()));
-                if holders.last() != Some(&id) {
-                    holders.push(id);
+                let referrers = missing.entry(reference.target).or_insert_with(|| {
+                    let file = subject.file_of(resource, body);
+                    let first_place = file.map_or_else(|| subject.place(id, config), |file| file.name.clone());
+                    Referrers { first_place, resources: Vec::new() }
+                });
+                if referrers.resources.last() != Some(&id) {
+                    referrers.resources.push(id);
                 }
             }
         }
     }
-    let fault = |(target, (place, resources))| Fault {
+    let fault = |(target, Referrers { first_place, resources })| Fault {
         resources,
-        message: format!("{place} refers to {target}, which has no value"),
+        message: format!("{first_place} refers to {target}, which has no value"),
         effect: "the reference gives nothing, or loading it throws Resources.NotFoundException",
         fix: "define the resource, or refer to one that exists",
     };
@@ -43,8 +54,11 @@ fn is_missing(subject: &Subject, id: ResId) -> bool {
     let own: Vec<&Package> = subject.table.packages.iter().filter(|package| package.id == id.package()).collect();
     let mut libraries = subject.table.libraries();
     let library = libraries.find(|library| library.id == id.package()).map(|library| &library.name);
-    let is_meant = |package: &&Package| match (&subject.role, own.first(), library) {
-        (Role::Overlay { target }, ..) if package.id == id.package() && package.name == *target => true,
+    let manifest = subject.apk.manifest();
+    let overlay_target = manifest.and_then(|manifest| manifest.overlay_target.as_ref());
+    // Whether a package of another APK is the one that the id points into.
+    let is_meant = |package: &&Package| match (overlay_target, own.first(), library) {
+        (Some(target), ..) if package.id == id.package() && package.name == *target => true,
         (_, Some(own), _) => (package.id, &package.name) == (own.id, &own.name),
         (_, None, Some(name)) => package.name == *name,
         (_, None, None) => package.id == id.package() && package.id != 0,
@@ -52,10 +66,12 @@ fn is_missing(subject: &Subject, id: ResId) -> bool {
     let others: Vec<&Package> =
         subject.frameworks.iter().flat_map(|framework| &framework.table.packages).filter(is_meant).collect();
 
-    let is_all_at_hand = match subject.role {
-        Role::Whole => !others.is_empty() || !own.is_empty() && !subject.adds_to_framework(id),
-        Role::Base => own.is_empty() && !others.is_empty(),
-        Role::Split | Role::Overlay { .. } => !others.is_empty(),
+    let is_all_at_hand = match manifest {
+        // The rest of the package is in the base or the target.
+        Some(manifest) if manifest.adds_to_another_apk() => !others.is_empty(),
+        // Any resource of the app's own may be in a split.
+        Some(manifest) if manifest.needs_splits => own.is_empty() && !others.is_empty(),
+        _ => !others.is_empty() || !own.is_empty() && !subject.adds_to_framework(id),
     };
     is_all_at_hand && !own.iter().chain(&others).any(|package| may_supply(package, id))
 }
@@ -77,18 +93,18 @@ fn may_supply(package: &Package, id: ResId) -> bool {
 }
 
 pub fn missing_files(subject: &Subject) -> Vec<Fault> {
-    let Some(archive) = subject.archive else { return Vec::new() };
+    let Some(archive) = subject.apk.archive() else { return Vec::new() };
     let mut faults = Vec::new();
     for (&id, resource) in &subject.resources {
-        for (config, body) in &resource.values {
-            faults.extend(subject.path_in(resource, body).filter(|path| archive.find(path).is_none()).map(|path| {
-                Fault {
+        for &ConfigValue { config, body } in &resource.values {
+            if let Some(path) = missing_file(resource.resource_type, body, &subject.table.strings, archive) {
+                faults.push(Fault {
                     resources: vec![id],
                     message: format!("{} is the file {path}, which the APK doesn't have", subject.place(id, config)),
                     effect: "loading it in that configuration throws Resources.NotFoundException",
                     fix: "add the file, or remove the value so that another configuration is chosen",
-                }
-            }));
+                });
+            }
         }
     }
     faults

@@ -4,17 +4,18 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::Options;
-use crate::apk::{Archive, Entry, Input};
+use super::LintOptions;
+use crate::Diagnostic;
+use crate::apk::Entry;
 use crate::binary::table::{Body, Table};
 use crate::binary::xml::Xml;
-use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Value, ValueType, attr_id};
+use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Value, ValueType};
 use crate::config::{Config, Device};
-use crate::error::{Context, Result};
+use crate::error::{Error, Result};
+use crate::model::Snapshot;
 use crate::model::frameworks::Framework;
 use crate::remedy::Remedy;
 use crate::symbols::ResourceType;
-use crate::{Diagnostic, Limits};
 
 /// The API level that brought splits and overlays, whose manifests seldom state one.
 const FIRST_WITH_SPLITS: u16 = 21;
@@ -23,121 +24,114 @@ const FIRST_WITH_SPLITS: u16 = 21;
 const FIRST_WITH_DENSITIES: u16 = 4;
 
 pub struct Subject<'a> {
+    pub apk: &'a Snapshot,
     pub table: &'a Table,
-    pub archive: Option<&'a Archive>,
+    /// Other packages, whose resources are otherwise taken on trust: frameworks, libraries, a base or a target.
     pub frameworks: &'a [Framework],
-    pub manifest: Option<Manifest>,
     /// `None` if nothing says.
     pub min_sdk: Option<u16>,
-    pub role: Role,
     /// The resources that have a value.
-    pub resources: BTreeMap<ResId, Resource<'a>>,
+    pub resources: BTreeMap<ResId, ResourceValues<'a>>,
+    /// The id of the app's own package; `None` if it has no resources.
+    own_package_id: Option<u8>,
     /// The references in the manifest, and in each XML file that the table names.
-    documents: HashMap<&'a str, Vec<Reference>>,
+    documents: HashMap<&'a str, Vec<Mention>>,
 }
 
-/// Whether some of an APK's resources are in another.
-#[derive(Debug, PartialEq)]
-pub enum Role {
-    Whole,
-    /// It can't be installed without splits.
-    Base,
-    Split,
-    Overlay {
-        target: String,
-    },
-}
-
-pub struct Resource<'a> {
+/// All the values of one resource.
+pub struct ResourceValues<'a> {
     pub resource_type: ResourceType,
-    pub values: Vec<(&'a Config, &'a Body)>,
+    pub values: Vec<ConfigValue<'a>>,
 }
 
+/// A resource's value in one configuration.
+#[derive(Clone, Copy)]
+pub struct ConfigValue<'a> {
+    pub config: &'a Config,
+    pub body: &'a Body,
+}
+
+/// A reference in a value or an XML file.
 #[derive(Debug, Clone, Copy)]
-pub struct Reference {
+pub struct Mention {
     pub target: ResId,
-    /// Whether loading the holder loads the target at once, so that a loop of these has no end.
+    /// Whether Android loads the target along with what refers to it, so that a loop of such references never ends. It does
+    /// for an alias or a style's parent, and not for a style's item.
     pub is_followed: bool,
 }
 
-impl Reference {
+impl Mention {
     fn of(value: Value, is_followed: bool) -> Option<Self> {
         Some(Self { target: value.target()?, is_followed: is_followed && value.kind.is_reference() })
     }
 }
 
 impl<'a> Subject<'a> {
-    pub fn read(input: &'a Input, table: &'a Table, options: &Options<'a>, notes: &mut Vec<Diagnostic>) -> Self {
-        let xml = input.manifest(options.limits).unwrap_or_else(|error| {
-            notes.push(error.to_warning(|cause| format!("not checked: {cause}")));
-            None
-        });
-        let (manifest, role) = (xml.as_ref().map(Manifest::of), xml.as_ref().map_or(Role::Whole, Role::of));
-        let lowest = if role == Role::Whole { 1 } else { FIRST_WITH_SPLITS };
-        // The framework runs only on its own release, and need not say which that is.
-        let stated = manifest.as_ref().filter(|manifest| manifest.package != "android" || manifest.min_sdk > 1);
-        let min_sdk = options.min_sdk.or(stated.map(|manifest| manifest.min_sdk.max(lowest)));
+    /// `unchecked` is told what the rules won't be able to check.
+    pub fn of(apk: &'a Snapshot, options: &LintOptions, unchecked: &mut Vec<Diagnostic>) -> Result<Self> {
+        let table = apk.table()?;
+        let mut documents = HashMap::default();
+        match apk.manifest_xml() {
+            Ok(xml) => documents.extend(xml.map(|xml| (MANIFEST_ENTRY, references_in(xml, None)))),
+            Err(error) => unchecked.push(not_checked(&error)),
+        }
+        let min_sdk = options.min_sdk.or_else(|| min_sdk_of(apk.manifest()?));
         if min_sdk.is_none() {
-            notes.push(Diagnostic::note("no minSdkVersion is known").with_remedy(Remedy::GiveMinSdk));
+            unchecked.push(Diagnostic::note("no minSdkVersion is known").with_remedy(Remedy::GiveMinSdk));
         }
-        let mut resources = BTreeMap::new();
-        for (package, kind) in table.types() {
-            let resource_type = ResourceType::of(kind);
-            for (index, values) in (0..=u16::MAX).zip(kind.values_by_entry()).filter(|(_, values)| !values.is_empty()) {
-                let new = || Resource { resource_type, values: Vec::new() };
-                let values = values.into_iter().map(|(variant, entry)| (&variant.config, &entry.body));
-                resources.entry(package.id_of(kind, index)).or_insert_with(new).values.extend(values);
-            }
-        }
-        let documents = xml.iter().map(|xml| (MANIFEST_ENTRY, references_in(xml, None))).collect();
-        let (archive, frameworks) = (input.archive(), options.frameworks);
-        let mut subject = Self { table, archive, frameworks, manifest, min_sdk, role, resources, documents };
-        subject.read_documents(options.limits, notes);
-        subject
+        let mut subject = Self {
+            apk,
+            table,
+            frameworks: apk.frameworks()?,
+            min_sdk,
+            resources: values_by_id(table),
+            own_package_id: table.packages.get(apk.own_package()?).map(|package| package.id),
+            documents,
+        };
+        subject.read_documents(unchecked);
+        Ok(subject)
     }
 
-    fn read_documents(&mut self, limits: &Limits, notes: &mut Vec<Diagnostic>) {
+    fn read_documents(&mut self, unchecked: &mut Vec<Diagnostic>) {
         for resource in self.resources.values().filter(|resource| resource.resource_type != ResourceType::Raw) {
-            for (_, body) in &resource.values {
-                let Some(path) = self.path_in(resource, body).filter(|path| !self.documents.contains_key(path)) else {
+            for value in &resource.values {
+                let Some(file) = self.file_of(resource, value.body) else { continue };
+                if self.documents.contains_key(file.name.as_str()) {
                     continue;
-                };
-                let entry = self.archive.and_then(|archive| archive.find(path));
-                let xml = entry.map_or(Ok(None), |entry| read_if_xml(entry, limits)).unwrap_or_else(|error| {
-                    notes.push(error.to_warning(|cause| format!("not checked: {cause}")));
+                }
+                let xml = self.apk.xml_in(file).unwrap_or_else(|error| {
+                    unchecked.push(not_checked(&error));
                     None
                 });
-                self.documents
-                    .insert(path, xml.map(|xml| references_in(&xml, Some(resource.resource_type))).unwrap_or_default());
+                let references = xml.map(|xml| references_in(&xml, Some(resource.resource_type)));
+                self.documents.insert(&file.name, references.unwrap_or_default());
             }
         }
     }
 
-    /// The file that a value names.
-    pub fn path_in(&self, resource: &Resource, body: &Body) -> Option<&'a str> {
-        let Body::Value(value) = body else { return None };
-        let text = self.table.strings.text_of(*value)?;
-        let is_path = text.starts_with("res/") || resource.resource_type.has_folders() && text.contains(['/', '.']);
-        (is_path && resource.resource_type != ResourceType::String).then_some(text)
+    pub fn file_of(&self, resource: &ResourceValues, body: &Body) -> Option<&'a Entry> {
+        self.apk.file_of(resource.resource_type, body)
     }
 
     /// What a value refers to, itself or in its file.
-    pub fn references(&self, resource: &Resource, body: &Body) -> Vec<Reference> {
-        match (body, self.path_in(resource, body)) {
-            (_, Some(path)) => self.documents.get(path).cloned().unwrap_or_default(),
-            (Body::Value(value), None) => Reference::of(*value, true).into_iter().collect(),
-            (Body::Bag(bag), None) => {
-                let parent = Reference::of(Value::new(ValueType::REFERENCE, bag.parent.bits()), true);
-                parent.into_iter().chain(body.values().filter_map(|value| Reference::of(value, false))).collect()
+    pub fn references(&self, resource: &ResourceValues, body: &Body) -> Vec<Mention> {
+        if let Some(file) = self.file_of(resource, body) {
+            return self.documents.get(file.name.as_str()).cloned().unwrap_or_default();
+        }
+        match body {
+            Body::Value(value) => Mention::of(*value, true).into_iter().collect(),
+            Body::Bag(bag) => {
+                let parent = Mention::of(Value::new(ValueType::REFERENCE, bag.parent.bits()), true);
+                parent.into_iter().chain(body.values().filter_map(|value| Mention::of(value, false))).collect()
             }
         }
     }
 
-    pub fn manifest_references(&self) -> &[Reference] {
+    pub fn manifest_references(&self) -> &[Mention] {
         self.documents.get(MANIFEST_ENTRY).map_or(&[], Vec::as_slice)
     }
 
-    /// The oldest device that the app runs on and that has a configuration.
+    /// A device with this configuration, and the oldest Android that both it and the app allow.
     pub fn oldest_device(&self, config: &Config) -> Device {
         // With no known minimum, any version may be the oldest that matters.
         Device::new(
@@ -148,7 +142,7 @@ impl<'a> Subject<'a> {
 
     /// Some vendors' apps carry a few additions to the framework, as a second package with its id.
     pub fn adds_to_framework(&self, id: ResId) -> bool {
-        id.package() == ResId::FRAMEWORK && self.table.packages.iter().any(|package| package.id == ResId::APP)
+        id.package() == ResId::FRAMEWORK && self.own_package_id != Some(ResId::FRAMEWORK)
     }
 
     /// Such as `string/name (fr)`.
@@ -157,15 +151,37 @@ impl<'a> Subject<'a> {
     }
 }
 
-fn read_if_xml(entry: &Entry, limits: &Limits) -> Result<Option<Xml>> {
-    if !Xml::is_compiled(&entry.content().head().within(&entry.name)?) {
-        return Ok(None);
+fn not_checked(error: &Error) -> Diagnostic {
+    error.to_warning(|cause| format!("not checked: {cause}"))
+}
+
+fn min_sdk_of(manifest: &Manifest) -> Option<u16> {
+    // The framework runs only on its own release, and need not say which that is.
+    if manifest.package == "android" && manifest.min_sdk <= 1 {
+        return None;
     }
-    Xml::read(&entry.read(limits)?, limits).within(&entry.name).map(Some)
+    let lowest = if manifest.needs_splits || manifest.adds_to_another_apk() { FIRST_WITH_SPLITS } else { 1 };
+    Some(manifest.min_sdk.max(lowest))
+}
+
+fn values_by_id(table: &Table) -> BTreeMap<ResId, ResourceValues<'_>> {
+    let mut resources = BTreeMap::new();
+    for (package, table_type) in table.types() {
+        let resource_type = ResourceType::of(table_type);
+        for group in &table_type.groups {
+            for entry in &group.entries {
+                let resource = resources
+                    .entry(package.id_of(table_type, entry.index))
+                    .or_insert_with(|| ResourceValues { resource_type, values: Vec::new() });
+                resource.values.push(ConfigValue { config: &group.variant.config, body: &entry.body });
+            }
+        }
+    }
+    resources
 }
 
 /// `resource_type` is that of the file, and `None` for the manifest.
-fn references_in(xml: &Xml, resource_type: Option<ResourceType>) -> Vec<Reference> {
+fn references_in(xml: &Xml, resource_type: Option<ResourceType>) -> Vec<Mention> {
     let mut references = Vec::new();
     for (_, element) in xml.elements() {
         let is_followed = match resource_type {
@@ -173,34 +189,7 @@ fn references_in(xml: &Xml, resource_type: Option<ResourceType>) -> Vec<Referenc
             Some(ResourceType::Layout) => xml.strings.text(element.name) == "include",
             _ => false,
         };
-        references
-            .extend(element.attributes.iter().filter_map(|attribute| Reference::of(attribute.value, is_followed)));
+        references.extend(element.attributes.iter().filter_map(|attribute| Mention::of(attribute.value, is_followed)));
     }
     references
-}
-
-impl Role {
-    fn of(manifest: &Xml) -> Self {
-        let mut role = Self::Whole;
-        for (depth, element) in manifest.elements() {
-            let value = |id| element.attribute(id).map(|attribute| attribute.value);
-            let text = |id| value(id).and_then(|value| manifest.strings.text_of(value)).unwrap_or_default();
-            if depth == 0 && manifest.plain_attribute(element, "split").is_some_and(|name| !name.is_empty()) {
-                return Self::Split;
-            } else if depth == 1 && manifest.strings.text(element.name) == "overlay" {
-                return Self::Overlay { target: text(attr_id::TARGET_PACKAGE).to_owned() };
-            } else if value(attr_id::IS_SPLIT_REQUIRED).is_some_and(|value| value.data != 0)
-                || !text(attr_id::REQUIRED_SPLIT_TYPES).is_empty()
-                || text(attr_id::NAME).starts_with("com.android.vending.splits")
-            {
-                role = Self::Base;
-            }
-        }
-        role
-    }
-
-    /// Whether its values are laid over another APK's.
-    pub fn is_partial(&self) -> bool {
-        matches!(self, Self::Split | Self::Overlay { .. })
-    }
 }

@@ -1,6 +1,7 @@
 use super::*;
-use crate::apk::{Archive, NewEntry, Plan};
-use crate::binary::table::{Bag, BagItem, Body, Entry, Group, Package, TableLayout};
+use crate::OpenOptions;
+use crate::apk::{NewEntry, Plan};
+use crate::binary::table::{Bag, BagItem, Body, Entry, Group, Package, Table, TableLayout};
 use crate::binary::xml::{Attribute, Element, Node, Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY, Value, ValueType};
 
@@ -14,7 +15,7 @@ struct App {
     table: Table,
     manifest: Xml,
     files: Vec<NewEntry>,
-    frameworks: Vec<Framework>,
+    frameworks: Vec<tempfile::NamedTempFile>,
 }
 
 fn id(kind: &str, index: u16) -> ResId {
@@ -105,7 +106,9 @@ impl App {
     fn beside(mut self, other: Self, package: u8) -> Self {
         let mut table = other.table;
         table.packages[0].id = package;
-        self.frameworks.push(Framework { path: "other.apk".into(), table });
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, table.write(&TableLayout::default()).unwrap()).unwrap();
+        self.frameworks.push(file);
         self
     }
 
@@ -114,12 +117,11 @@ impl App {
         self.manifest.nodes.push(Node::End);
         self.files.push(NewEntry::new(MANIFEST_ENTRY, self.manifest.write(&XmlLayout::default()).unwrap(), false));
         self.files.push(NewEntry::new(TABLE_ENTRY, self.table.write(&TableLayout::default()).unwrap(), true));
-        let (mut bytes, limits, mut notes) = (std::io::Cursor::new(Vec::new()), Limits::default(), Vec::new());
-        Plan::new(self.files, None).unwrap().write(&mut bytes, false).unwrap();
-        let input = Input::Apk(Archive::from_blob(bytes.into_inner().into(), &limits).unwrap());
-        let options = Options { frameworks: &self.frameworks, allowed: &[], min_sdk: None, limits: &limits };
-        let findings = lint(&input, &options, &mut notes).unwrap();
-        assert_eq!(notes, []);
+        let mut options = OpenOptions::default();
+        options.frameworks.paths = self.frameworks.iter().map(|file| file.path().to_owned()).collect();
+        let apk = Apk::from_blob(Plan::new(self.files, None).unwrap().to_blob(false).unwrap(), None, &options).unwrap();
+        let LintReport { findings, diagnostics } = apk.lint(&LintOptions::default()).unwrap();
+        assert_eq!(diagnostics, []);
         findings.iter().map(|finding| format!("{}: {}", finding.rule, finding.message)).collect()
     }
 

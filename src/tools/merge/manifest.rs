@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::parts::Part;
+use super::entries::dex_name;
+use super::parts::{Part, SplitApp};
 use crate::Diagnostic;
 use crate::binary::xml::{Element, Node, Xml};
 use crate::binary::{ResId, Value, attr_id};
@@ -15,11 +16,11 @@ const PLAY_META_DATA: [&str; 3] =
 /// Tells Play's library which features are in the APK, so that it doesn't try to download them.
 const FUSED_MODULES: &str = "com.android.dynamic.apk.fused.modules";
 
-pub fn merge(base: &Part, splits: &[Part], has_code: bool) -> Xml {
-    let mut xml = base.manifest.clone();
+pub fn merge(SplitApp { base, splits }: &SplitApp) -> Xml {
+    let mut xml = base.manifest_xml.clone();
     let application =
         |xml: &mut Xml| xml.find(1, "application").unwrap_or_else(|| xml.insert_element(0, "application"));
-    for split in splits.iter().map(|split| &split.manifest) {
+    for split in splits.iter().map(|split| split.manifest_xml) {
         let at = application(&mut xml);
         copy_children(&mut xml, 0, Some(at), split, 0);
         if let Some(theirs) = split.find(1, "application") {
@@ -39,8 +40,9 @@ pub fn merge(base: &Part, splits: &[Part], has_code: bool) -> Xml {
     let application = application(&mut xml);
     let features: Vec<&str> = splits
         .iter()
-        .filter(|it| root_value(it, attr_id::IS_FEATURE_SPLIT).is_some_and(is_true))
-        .map(Part::split)
+        .filter_map(|part| part.manifest.split.as_ref())
+        .filter(|split| split.is_feature)
+        .map(|split| split.name.as_str())
         .collect();
     let is_stale = |name: &str| {
         PLAY_META_DATA.iter().any(|start| name.starts_with(start)) || name == FUSED_MODULES && !features.is_empty()
@@ -58,7 +60,8 @@ pub fn merge(base: &Part, splits: &[Part], has_code: bool) -> Xml {
         xml.set_attribute(meta_data, "name", attr_id::NAME, name);
         xml.set_attribute(meta_data, "value", attr_id::VALUE, modules);
     }
-    let denies_code = |(_, it): (_, &Element)| it.attribute(attr_id::HAS_CODE).is_some_and(|it| !is_true(it.value));
+    let has_code = splits.iter().any(|split| split.archive.find(&dex_name(1)).is_some());
+    let denies_code = |(_, it): (_, &Element)| it.attribute(attr_id::HAS_CODE).is_some_and(|it| it.value.data == 0);
     if has_code && xml.elements().any(denies_code) {
         xml.set_attribute(application, "hasCode", attr_id::HAS_CODE, Value::boolean(true));
     }
@@ -66,13 +69,9 @@ pub fn merge(base: &Part, splits: &[Part], has_code: bool) -> Xml {
 }
 
 /// Warns of what the base requires and no split brings.
-pub fn missing_splits(base: &Part, splits: &[Part]) -> Option<Diagnostic> {
-    let types = |part, id| -> Vec<&str> {
-        let text = root_value(part, id).and_then(|value| part.manifest.strings.text_of(value));
-        text.unwrap_or_default().split(',').map(str::trim).filter(|name| !name.is_empty()).collect()
-    };
-    let given: Vec<&str> = splits.iter().flat_map(|split| types(split, attr_id::SPLIT_TYPES)).collect();
-    let required = [base].into_iter().chain(splits).flat_map(|part| types(part, attr_id::REQUIRED_SPLIT_TYPES));
+pub fn missing_splits(SplitApp { base, splits }: &SplitApp) -> Option<Diagnostic> {
+    let given: Vec<&str> = splits.iter().flat_map(|split| split_types(split, attr_id::SPLIT_TYPES)).collect();
+    let required = [base].into_iter().chain(splits).flat_map(|part| split_types(part, attr_id::REQUIRED_SPLIT_TYPES));
     let missing: Vec<&str> = required.filter(|name| !given.contains(name)).collect();
     let message = match &missing[..] {
         [] if splits.is_empty() => "no split was given beside it".to_owned(),
@@ -82,20 +81,19 @@ pub fn missing_splits(base: &Part, splits: &[Part]) -> Option<Diagnostic> {
     Some(Diagnostic::warning(message).in_file(&base.label))
 }
 
-fn root_value(part: &Part, id: ResId) -> Option<Value> {
-    Some(part.manifest.elements().next()?.1.attribute(id)?.value)
-}
-
-fn is_true(value: Value) -> bool {
-    value.data != 0
+/// The names in one of the root's lists of split types, such as `base__abi,base__density`.
+fn split_types<'a>(part: &Part<'a>, attribute: ResId) -> Vec<&'a str> {
+    let xml = part.manifest_xml;
+    let list = xml.elements().next().and_then(|(_, root)| xml.strings.text_of(root.attribute(attribute)?.value));
+    list.unwrap_or_default().split(',').map(str::trim).filter(|name| !name.is_empty()).collect()
 }
 
 fn name_of<'x>(xml: &'x Xml, element: &Element) -> Option<&'x str> {
     xml.strings.text_of(element.attribute(attr_id::NAME)?.value)
 }
 
-/// Copies those children that `parent` lacks, to stand before the node `before`, or else last: an `<activity-alias>`
-/// must follow its activity.
+/// Copies the children of the split's element `their_parent` that the element `parent` lacks. They go before the node
+/// `before`, or else last, because an `<activity-alias>` must follow its activity. Elements are given by node index.
 fn copy_children(xml: &mut Xml, parent: usize, before: Option<usize>, split: &Xml, their_parent: usize) {
     let ours = xml.children(parent);
     let mut at = before.or(ours.last().map(|(_, nodes)| nodes.end)).unwrap_or(parent + 1);

@@ -1,38 +1,43 @@
 //! Joins a split's table to the base's. Ids stay as they are, since code holds them.
 
-use foldhash::HashMap;
-
-use crate::binary::table::{Package, Table, Type};
-use crate::binary::{Strings, Value};
+use super::entries::NewPaths;
+use crate::binary::Value;
+use crate::binary::table::{Body, Entry, Package, Table, Type};
 use crate::error::{Result, bail};
+use crate::model::files::possible_path;
 use crate::symbols::ResourceType;
 
-/// `moved` has the new path of each of the split's files that had to give way to another.
-pub fn join(table: &mut Table, split: Table, moved: &HashMap<String, String>) -> Result<()> {
+pub fn join(table: &mut Table, split: &Table, new_paths: &NewPaths) -> Result<()> {
     let Table { strings, packages } = table;
-    for theirs in split.packages {
+    for theirs in &split.packages {
         let at = packages.iter().position(|ours| ours.id == theirs.id).unwrap_or_else(|| {
             packages.push(Package { id: theirs.id, name: theirs.name.clone(), ..Package::default() });
             packages.len() - 1
         });
         let ours = &mut packages[at];
-        for kind in theirs.types {
-            let is_text = ResourceType::of(&kind) == ResourceType::String;
-            let adopt = |strings: &mut Strings, value| match split.strings.text_of(value).and_then(|it| moved.get(it)) {
-                Some(path) if !is_text => Value::string(strings.push(path)),
-                _ => strings.adopt(value, &split.strings),
+        for kind in &theirs.types {
+            let resource_type = ResourceType::of(kind);
+            let adopt = |body: &Body| {
+                let path = possible_path(resource_type, body, &split.strings);
+                if let Some(new_path) = path.and_then(|path| new_paths.get(path)) {
+                    return Body::Value(Value::string(strings.push(new_path)));
+                }
+                let mut body = body.clone();
+                body.map_values(|value| strings.adopt(value, &split.strings));
+                body
             };
             ours.type_id_offset = ours.type_id_offset.min(kind.id.saturating_sub(1));
-            join_type(ours.type_or_insert(kind.id, &kind.name), kind, |value| adopt(strings, value))?;
+            join_type(ours.type_or_insert(kind.id, &kind.name), kind, adopt)?;
         }
-        add_new(&mut ours.libraries, theirs.libraries);
-        add_new(&mut ours.overlayables, theirs.overlayables);
-        add_new(&mut ours.staged_aliases, theirs.staged_aliases);
+        add_new(&mut ours.libraries, &theirs.libraries);
+        add_new(&mut ours.overlayables, &theirs.overlayables);
+        add_new(&mut ours.staged_aliases, &theirs.staged_aliases);
     }
     Ok(())
 }
 
-fn join_type(ours: &mut Type, theirs: Type, mut adopt: impl FnMut(Value) -> Value) -> Result<()> {
+/// `adopt` copies one of the split's values, with its strings moved to the merged table's pool.
+fn join_type(ours: &mut Type, theirs: &Type, mut adopt: impl FnMut(&Body) -> Body) -> Result<()> {
     if ours.named().next().is_none() {
         ours.name.clone_from(&theirs.name);
     } else if ours.name != theirs.name && theirs.named().next().is_some() {
@@ -44,7 +49,7 @@ fn join_type(ours: &mut Type, theirs: Type, mut adopt: impl FnMut(Value) -> Valu
             ours.name
         );
     }
-    for (index, resource) in (0..=u16::MAX).zip(theirs.resources) {
+    for (index, resource) in (0..=u16::MAX).zip(&theirs.resources) {
         let known = ours.resource_or_insert(index);
         if let Some((known, name)) = known.name.as_ref().zip(resource.name.as_ref()).filter(|(a, b)| a != b) {
             bail!(
@@ -53,28 +58,27 @@ fn join_type(ours: &mut Type, theirs: Type, mut adopt: impl FnMut(Value) -> Valu
                 theirs.name
             );
         }
-        known.name = known.name.take().or(resource.name);
+        known.name = known.name.take().or_else(|| resource.name.clone());
         known.is_public |= resource.is_public;
         known.is_staged |= resource.is_staged;
         known.also_varies |= resource.also_varies;
     }
-    for group in theirs.groups.into_iter().filter(|group| !group.entries.is_empty()) {
+    for group in theirs.groups.iter().filter(|group| !group.entries.is_empty()) {
         let joined = ours.group_or_insert(&group.variant);
         // Of two values for one configuration, a device takes the first.
-        for mut entry in group.entries {
+        for entry in &group.entries {
             if joined.entry(entry.index).is_none() {
-                entry.body.map_values(&mut adopt);
-                joined.put(entry);
+                joined.put(Entry { body: adopt(&entry.body), ..*entry });
             }
         }
     }
     Ok(())
 }
 
-fn add_new<T: PartialEq>(ours: &mut Vec<T>, theirs: Vec<T>) {
+fn add_new<T: PartialEq + Clone>(ours: &mut Vec<T>, theirs: &[T]) {
     for item in theirs {
-        if !ours.contains(&item) {
-            ours.push(item);
+        if !ours.contains(item) {
+            ours.push(item.clone());
         }
     }
 }

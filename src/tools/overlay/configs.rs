@@ -4,31 +4,31 @@
 
 use crate::binary::table::Variant;
 use crate::config::{Config, Device, Dimensions};
-use crate::tools::diff::{Pair, Slot};
+use crate::tools::diff::{Pair, TableValue};
 
 /// A value of the edited APK, and the configuration in which the overlay has it.
 #[derive(Debug, Clone, Copy)]
 pub struct Placed<'a> {
     pub variant: &'a Variant,
-    pub source: Slot<'a>,
+    pub source: TableValue<'a>,
 }
 
 impl<'a> Placed<'a> {
-    /// In the target's spelling of the configuration, since `hdpi` would lose to its `hdpi-v4`.
+    /// The new value, under the configuration as the target spells it: an overlay's `hdpi` would lose to its `hdpi-v4`.
     pub fn of(pair: &Pair<'a>) -> Option<Self> {
         pair.new.map(|source| Self { variant: pair.old.unwrap_or(source).variant, source })
     }
 }
 
-/// The value that takes the place of one that was removed, if every device that chose that one agrees.
-pub fn stand_in<'a>(removed: &Config, pairs: &[Pair<'a>], min_sdk: u16) -> Option<Slot<'a>> {
+/// The value that devices fall back on now that the one for `removed` is gone, if it is the same on all of them.
+pub fn stand_in<'a>(removed: &Config, pairs: &[Pair<'a>], min_sdk: u16) -> Option<TableValue<'a>> {
     let version = removed.sdk_version().max(removed.implied_sdk_version()).max(min_sdk);
     let plainest = Device::new(removed.with_sdk_version(version));
-    let mut best: Option<Slot> = None;
-    for slot in pairs.iter().filter_map(|pair| pair.new) {
-        let config = &slot.variant.config;
+    let mut best: Option<TableValue> = None;
+    for value in pairs.iter().filter_map(|pair| pair.new) {
+        let config = &value.variant.config;
         if !config.matches(&plainest) {
-            // It stays out of the way only if it wins wherever both apply.
+            // Some devices have both configurations. The copy under `removed` must not hide this value from them.
             let wins = |device: &Device| {
                 config.is_better_than(removed, device)
                     && (!removed.is_better_than(config, device) || removed.android_cmp(config).is_lt())
@@ -36,19 +36,20 @@ pub fn stand_in<'a>(removed: &Config, pairs: &[Pair<'a>], min_sdk: u16) -> Optio
             if !removed.common_devices(config).iter().all(wins) {
                 return None;
             }
-        } else if slot.variant.flag.is_some() || best.is_some_and(|it| it.variant.config.density() != config.density())
+        } else if value.variant.flag.is_some() || best.is_some_and(|it| it.variant.config.density() != config.density())
         {
             return None;
         } else if best.is_none_or(|best| config.is_better_than(&best.variant.config, &plainest)) {
-            best = Some(slot);
+            best = Some(value);
         }
     }
     best
 }
 
-/// Leaves out a new value that has no density if it also stands in for the target's `mdpi` one.
+/// For a value that moved from `drawable-mdpi` to `drawable`, keeps only the copy under `mdpi`.
 ///
-/// Below `mdpi` the two tie. The overlay's best would be the former, which a tie doesn't let replace the target's.
+/// On a screen below `mdpi` those two configurations tie. Android would take the overlay's `drawable` as its best, and a
+/// tie is not enough to replace the target's `drawable-mdpi`.
 pub fn drop_ties(placed: &mut Vec<Placed>, pairs: &[Pair], min_sdk: u16) {
     let is_twin = |copy: &Placed| {
         let (config, source) = (&copy.variant.config, &copy.source.variant.config);
@@ -61,12 +62,14 @@ pub fn drop_ties(placed: &mut Vec<Placed>, pairs: &[Pair], min_sdk: u16) {
     placed.retain(|it| !(twinned.contains(&it.variant) && is_new(it.variant)));
 }
 
-/// Adds the unchanged values that the overlay's would displace although they should not.
+/// The unchanged values that those in `placed` would wrongly displace, and that the overlay must therefore hold too.
 ///
 /// Android's comparison can favour each of two configurations over the other, as with `land` and `fr`. Then the later
 /// one wins, and an overlay comes last; so it must have both, in a table's order.
-pub fn add_rivals<'a>(placed: &mut Vec<Placed<'a>>, pairs: &[Pair<'a>]) {
+pub fn rivals_of<'a>(mut placed: Vec<Placed<'a>>, pairs: &[Pair<'a>]) -> Vec<Placed<'a>> {
+    let first_rival = placed.len();
     let mut unchanged: Vec<Placed> = pairs.iter().filter(|pair| pair.is_same).filter_map(Placed::of).collect();
+    // A rival may have rivals of its own.
     let mut next = 0;
     while let Some(ours) = placed.get(next).map(|it| &it.variant.config) {
         let is_rival = |theirs: &Config| {
@@ -77,4 +80,5 @@ pub fn add_rivals<'a>(placed: &mut Vec<Placed<'a>>, pairs: &[Pair<'a>]) {
         placed.extend(unchanged.extract_if(.., |it| is_rival(&it.variant.config)));
         next += 1;
     }
+    placed.split_off(first_rival)
 }

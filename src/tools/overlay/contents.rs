@@ -7,29 +7,58 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::configs::Placed;
-use crate::apk::NewEntry;
+use super::left_out::Obstacle;
+use crate::apk::{Archive, NewEntry};
 use crate::binary::table::{Body, Entry, Library, Package, Table};
 use crate::binary::xml::Xml;
 use crate::binary::{ResId, Strings, Value, ValueType};
-use crate::error::{Context, Result, bail, error};
+use crate::error::{Context, Error, Result, bail, error};
+use crate::model::files::missing_file;
 use crate::symbols::ResourceType;
 use crate::text::values::style_order;
-use crate::tools::diff::{Comparison, Key, Slot, Target};
+use crate::tools::diff::{Comparison, Key, Target};
+use crate::tools::empty_zip;
 
 /// Longer chains of new resources are taken for cycles.
 const MAX_INLINED: usize = 20;
 
-/// One value, ready for the overlay.
-pub struct Translated {
+/// One value, with the target's ids and the overlay's strings.
+pub struct OverlayValue<'a> {
+    pub placed: Placed<'a>,
     body: Body,
-    uses_feature_flags: bool,
 }
 
-/// All that the overlay holds of one resource.
-pub type Values<'a> = Vec<(Placed<'a>, Translated)>;
+/// Why a value could not be translated.
+pub enum Failure {
+    /// The overlay is made without it.
+    LeftOut(Obstacle),
+    /// No overlay is made.
+    Fatal(Error),
+}
 
-/// Why a value can't be in the overlay.
-pub type Obstacle = String;
+impl From<Obstacle> for Failure {
+    fn from(obstacle: Obstacle) -> Self {
+        Self::LeftOut(obstacle)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Fatal(error)
+    }
+}
+
+/// A value of the edited APK, and the type of the resource that has it.
+struct TypedBody<'a> {
+    resource_type: ResourceType,
+    body: &'a Body,
+}
+
+/// The overlay's table, and the files that it names.
+pub struct Finished {
+    pub table: Table,
+    pub files: Vec<NewEntry>,
+}
 
 pub struct Contents<'c, 'a> {
     comparison: &'c Comparison<'a>,
@@ -38,7 +67,7 @@ pub struct Contents<'c, 'a> {
     target_id: u8,
     strings: Strings,
     /// By type and name, as the target's table spells them.
-    resources: BTreeMap<&'a str, BTreeMap<&'a str, Values<'a>>>,
+    resources: BTreeMap<&'a str, BTreeMap<&'a str, Vec<OverlayValue<'a>>>>,
     files: BTreeMap<String, NewEntry>,
     packages_used: BTreeSet<u8>,
 }
@@ -56,65 +85,66 @@ impl<'c, 'a> Contents<'c, 'a> {
         })
     }
 
-    pub fn add(&mut self, type_name: &'a str, name: &'a str, values: Values<'a>) {
+    pub fn add(&mut self, type_name: &'a str, name: &'a str, values: Vec<OverlayValue<'a>>) {
         self.resources.entry(type_name).or_default().insert(name, values);
     }
 
-    pub fn translate(&mut self, resource_type: ResourceType, slot: Slot<'a>) -> Result<Result<Translated, Obstacle>> {
-        let edited = self.comparison.new.side;
-        let (resource_type, body) = match &slot.entry.body {
-            Body::Value(value) => self.new_resource(*value).unwrap_or((resource_type, &slot.entry.body)),
-            bag => (resource_type, bag),
-        };
+    /// Gives a value the target's ids, and takes its file into the overlay if it is one.
+    pub fn translate(&mut self, resource_type: ResourceType, placed: Placed<'a>) -> Result<OverlayValue<'a>, Failure> {
+        let body = &placed.source.entry.body;
+        let inlined = if let Body::Value(value) = body { self.inlined(*value) } else { None };
+        let TypedBody { resource_type, body } = inlined.unwrap_or(TypedBody { resource_type, body });
+        let edited = self.comparison.new.apk;
         if let Some(file) = edited.file_of(resource_type, body) {
             let mut entry = file.to_new_entry();
-            if resource_type != ResourceType::Raw && edited.is_compiled_xml(file)? {
-                let (mut xml, layout) =
-                    Xml::read_exactly(&edited.read(file)?, &edited.limits).within(&file.name).in_file(&edited.path)?;
-                if let Err(obstacle) = self.relink_xml(&mut xml) {
-                    return Ok(Err(obstacle));
-                }
-                entry = NewEntry::new(entry.name, xml.write(&layout)?, entry.stored);
+            if resource_type != ResourceType::Raw && edited.is_xml(file)? {
+                let limits = edited.limits();
+                let (mut xml, layout) = Xml::read_exactly(&file.read(limits)?, limits).within(&file.name)?;
+                self.relink_xml(&mut xml)?;
+                entry = NewEntry::new(entry.name, xml.write(&layout).within(&file.name)?, entry.stored);
             }
             self.files.insert(entry.name.clone(), entry);
-        } else if let Body::Value(value) = body
-            && let Some(path) = edited
-                .table
-                .strings
-                .text_of(*value)
-                .filter(|it| resource_type != ResourceType::String && it.starts_with("res/"))
-        {
-            return Ok(Err(format!("its file {path} is missing")));
+        } else if let Some(path) = self.missing_file(resource_type, body)? {
+            return Err(Obstacle::MissingFile(path.to_owned()).into());
         }
-        Ok(self
-            .relink_body(resource_type, body)
-            .map(|body| Translated { body, uses_feature_flags: slot.entry.uses_feature_flags }))
+        Ok(OverlayValue { placed, body: self.relink_body(resource_type, body)? })
     }
 
-    /// The type and value of the new resource that a value refers to, if that value can stand in for the reference.
-    fn new_resource(&self, mut value: Value) -> Option<(ResourceType, &'a Body)> {
+    fn missing_file(&self, resource_type: ResourceType, body: &Body) -> Result<Option<&'a str>> {
+        let (edited, strings) = (self.comparison.new.apk, &self.comparison.new.table.strings);
+        Ok(match edited.archive() {
+            Some(archive) => missing_file(resource_type, body, strings, archive),
+            // A bare table comes with none of its files.
+            None => missing_file(resource_type, body, strings, &Archive::from_blob(empty_zip(), edited.limits())?),
+        })
+    }
+
+    /// An overlay can't add a resource. But if a value refers to a new one that has only a default value, that value can
+    /// take the place of the reference.
+    fn inlined(&self, mut value: Value) -> Option<TypedBody<'a>> {
         let Comparison { old, new, .. } = self.comparison;
         let mut found = None;
         for _ in 0..MAX_INLINED {
-            let Some(Target::Own(key)) = value.target().filter(|_| value.kind.is_reference()).map(|id| new.target(id))
-            else {
+            if !value.kind.is_reference() {
                 break;
-            };
-            let [slot] = new.resources.get(&key)?.slots[..] else { break };
-            let Body::Value(next) = slot.entry.body else { break };
+            }
+            let Some(Target::Own(key)) = value.target().map(|id| new.target(id)) else { break };
+            let [only] = new.resources.get(&key)?.values[..] else { break };
+            let Body::Value(next) = only.entry.body else { break };
             if old.resources.contains_key(&key)
                 || key.resource_type == ResourceType::Id
-                || *slot.variant != Default::default()
+                || *only.variant != Default::default()
             {
                 break;
             }
-            (found, value) = (Some((key.resource_type, &slot.entry.body)), next);
+            found = Some(TypedBody { resource_type: key.resource_type, body: &only.entry.body });
+            value = next;
         }
         found
     }
 
     fn relink_body(&mut self, resource_type: ResourceType, body: &Body) -> Result<Body, Obstacle> {
-        let edited = self.comparison.new.side;
+        let edited = &self.comparison.new;
         let mut body = body.clone();
         match &mut body {
             Body::Value(value) => *value = self.relink(*value)?,
@@ -148,12 +178,13 @@ impl<'c, 'a> Contents<'c, 'a> {
 
     /// A value as the target would have it. A new number or colour takes the place of a reference to it.
     fn relink(&mut self, value: Value) -> Result<Value, Obstacle> {
-        let value = match self.new_resource(value) {
-            Some((_, Body::Value(inlined))) if inlined.as_string().is_none() => *inlined,
+        let value = match self.inlined(value) {
+            Some(TypedBody { body: Body::Value(inlined), .. }) if inlined.as_string().is_none() => *inlined,
             _ => value,
         };
         let Some(id) = value.target() else { return Ok(value) };
         let linked = self.relink_id(id)?;
+        // A shared library gets its id when it is loaded, and only a dynamic reference follows it there.
         let kind = match (linked.package() == self.target_id && self.target.id == 0, value.kind.is_attribute()) {
             (false, _) => value.kind,
             (true, false) => ValueType::DYNAMIC_REFERENCE,
@@ -165,7 +196,7 @@ impl<'c, 'a> Contents<'c, 'a> {
     fn relink_id(&mut self, id: ResId) -> Result<ResId, Obstacle> {
         let in_target = |key: Key<'a>| {
             let listed = self.comparison.old.resources.get(&key);
-            listed.map(|it| it.id).ok_or_else(|| format!("it refers to {key}, which the target lacks"))
+            listed.map(|it| it.id).ok_or_else(|| Obstacle::NeedsNewResource(key.to_name()))
         };
         let id = match self.comparison.new.target(id) {
             Target::Own(key) => {
@@ -177,8 +208,8 @@ impl<'c, 'a> Contents<'c, 'a> {
         Ok(id)
     }
 
-    /// The table, and the files that it names.
-    pub fn finish(mut self, name: &str) -> Result<(Table, Vec<NewEntry>)> {
+    /// `name` is the overlay's own package.
+    pub fn finish(mut self, name: &str) -> Result<Finished> {
         let mut package = Package { id: ResId::APP, name: name.to_owned(), ..Package::default() };
         let target = Library { id: self.target_id, name: self.target.name.clone() };
         let is_fixed = |id| [0, ResId::FRAMEWORK, ResId::APP].contains(&id);
@@ -189,7 +220,7 @@ impl<'c, 'a> Contents<'c, 'a> {
             }
         }
         if self.packages_used.contains(&ResId::APP) {
-            // Android finds a package of any other id than these through the library table, even from inside.
+            // Android finds a package whose id is not 0x01 or 0x7f through the library table, even from inside it.
             package.id = free_id(ResId::APP + 1, &package.libraries)?;
             package.libraries.push(Library { id: package.id, name: name.to_owned() });
         }
@@ -201,13 +232,14 @@ impl<'c, 'a> Contents<'c, 'a> {
             }
             for (index, (name, values)) in (0..=u16::MAX).zip(resources) {
                 kind.resource_or_insert(index).name = Some(name.to_owned());
-                for (placed, Translated { body, uses_feature_flags }) in values {
+                for OverlayValue { placed, body } in values {
+                    let uses_feature_flags = placed.source.entry.uses_feature_flags;
                     files.extend(body.values().filter_map(|value| self.files.remove(self.strings.text_of(value)?)));
                     kind.group_or_insert(placed.variant).put(Entry { index, uses_feature_flags, body });
                 }
             }
         }
-        Ok((Table { strings: self.strings, packages: vec![package] }, files))
+        Ok(Finished { table: Table { strings: self.strings, packages: vec![package] }, files })
     }
 }
 

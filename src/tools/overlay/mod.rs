@@ -1,235 +1,133 @@
-//! The difference between an APK and an edited copy, as a runtime resource overlay.
+//! The difference between an APK and an edited copy, as a runtime resource overlay: see [`Apk::overlay`].
 
 mod configs;
 mod contents;
+mod left_out;
+mod manifest;
+mod selection;
 
-use foldhash::HashMap;
+use std::fmt;
 
-use self::configs::Placed;
-use self::contents::{Contents, Values};
-use super::diff::{Comparison, Key, Pair, Side, variant_name};
-use crate::Diagnostic;
-use crate::apk::{Blob, NewEntry};
-use crate::binary::table::{Package, Policy, TableLayout};
-use crate::binary::xml::{Xml, XmlLayout};
-use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, TABLE_ENTRY, Value, ValueType, attr_id};
-use crate::error::{Context, Result, error};
-use crate::model::{Draft, DraftContents, History, Lineage, Signing};
-use crate::remedy::Remedy;
-use crate::runtime::overlay::{Declaration, Permission, Permissions};
-use crate::symbols::{LATEST_SDK, bit_names};
+pub use self::left_out::{Edit, LeftOut, Obstacle};
+use self::selection::Selection;
+use super::diff::{Comparison, ValueConfig};
+use crate::apk::NewEntry;
+use crate::binary::table::TableLayout;
+use crate::binary::xml::XmlLayout;
+use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, TABLE_ENTRY};
+use crate::error::{Result, bail, error};
+use crate::model::{Draft, DraftContents, History, Lineage};
+use crate::runtime::overlay::Declaration;
+use crate::{Apk, Diagnostic, ResourceName};
 
-/// Android 5.0 brought overlays.
-const FIRST_SDK: u16 = 21;
+/// The highest `android:priority` that Android takes for an overlay.
+pub(crate) const MAX_PRIORITY: u16 = 9999;
 
-pub struct Request {
+/// What the overlay's manifest says. Start from `default()` and set fields.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct OverlayOptions {
+    /// The overlay's own package. By default it is the target's, followed by `.overlay`.
     pub package: Option<String>,
+    /// The target's `<overlayable>` to overlay. By default it is the one that holds the most edits, if any does.
     pub target_name: Option<String>,
+    /// From 0 to 9999, and 1 by default. Of two static overlays, the one with the higher priority wins.
     pub priority: u16,
+    /// Have it always on, when it is installed in a system partition.
     pub is_static: bool,
 }
 
-#[derive(Default)]
+impl Default for OverlayOptions {
+    fn default() -> Self {
+        Self { package: None, target_name: None, priority: 1, is_static: false }
+    }
+}
+
+/// What [`Apk::overlay`] made.
+#[derive(Debug)]
+#[non_exhaustive]
 pub struct Overlay {
-    /// `None` if there is nothing to put in it.
-    pub file: Option<Blob>,
-    /// A line for each resource: its name and configurations.
-    pub resources: Vec<String>,
+    /// The overlay, neither saved nor signed yet. `None` if there is nothing to put in it.
+    pub apk: Option<Apk>,
+    /// What it holds.
+    pub resources: Vec<OverlaidResource>,
     /// The edits that won't show on a device.
-    pub left_out: Vec<Diagnostic>,
-    pub notes: Vec<Diagnostic>,
+    pub left_out: Vec<LeftOut>,
+    /// Warnings and notes, those of [`Apk::diagnostics`] first.
+    pub diagnostics: Vec<Diagnostic>,
 }
 
-pub fn overlay(base: &Side, edited: &Side, request: &Request, signing: &Signing) -> Result<Overlay> {
-    let target = base
-        .table
-        .packages
-        .first()
-        .ok_or_else(|| error!(InvalidArgument, "it has no resources to overlay"))
-        .in_file(&base.path)?;
-    let target_package = base.manifest.as_ref().map_or(&target.name, |manifest| &manifest.package);
-    let package = request.package.clone().unwrap_or_else(|| format!("{target_package}.overlay"));
-    check_package_name(&package, target_package)?;
+/// A resource that an overlay has values for. It displays as `string/app_name (default, es)`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct OverlaidResource {
+    /// Its name in the target.
+    pub name: ResourceName,
+    /// Its id in the target.
+    pub id: ResId,
+    /// The configurations in which the overlay has a value.
+    pub configs: Vec<ValueConfig>,
+}
 
-    let comparison = Comparison::new(base, edited);
-    let (mut made, mut contents) = (Overlay::default(), Contents::new(&comparison, target)?);
-    let mut name_counts: HashMap<_, usize> = HashMap::default();
-    for listed in comparison.old.resources.values() {
-        *name_counts.entry((&listed.kind.name, &listed.resource.name)).or_default() += 1;
+impl fmt::Display for OverlaidResource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let configs: Vec<String> = self.configs.iter().map(ToString::to_string).collect();
+        write!(f, "{} ({})", self.name, configs.join(", "))
     }
-    let mut overlaid = Vec::new();
-    for (key, pairs) in comparison.changed_resources()? {
-        let Some(listed) = comparison.old.resources.get(&key) else {
-            made.leave_out(key, "an overlay can't add a resource");
-            continue;
+}
+
+impl Apk {
+    /// Makes an overlay with which this APK, the target, has the values of `edited`. Edits that are not saved yet count,
+    /// and the two may give their resources different ids.
+    ///
+    /// An edit that no overlay can express is no error: it is listed in [`Overlay::left_out`].
+    ///
+    /// ```
+    /// # use arscribe::Apk;
+    /// let target = Apk::open("testdata/Settings.apk", &Default::default())?;
+    /// let mut edited = Apk::open("testdata/Settings.apk", &Default::default())?;
+    /// edited.set(&"string/app_name".parse()?, &"es".parse()?, "Opciones")?;
+    ///
+    /// let overlay = target.overlay(&edited, &Default::default())?;
+    /// assert!(overlay.left_out.is_empty());
+    /// assert_eq!(overlay.resources[0].to_string(), "string/app_name (es)");
+    /// let unsigned = overlay.apk.unwrap().to_bytes(&Default::default())?.bytes;
+    /// # Ok::<(), arscribe::Error>(())
+    /// ```
+    pub fn overlay(&self, edited: &Self, options: &OverlayOptions) -> Result<Overlay> {
+        if options.priority > MAX_PRIORITY {
+            bail!(InvalidArgument, "an overlay's priority is at most {MAX_PRIORITY}, and not {}", options.priority);
+        }
+        let comparison = Comparison::new(self, edited)?;
+        let base = comparison.old.apk;
+        // Android overlays the first package of a table, even where that is not the app's own.
+        let Some(target) = comparison.old.table.packages.first() else {
+            return base.naming(Err(error!(InvalidArgument, "it has no resources to overlay")));
         };
-        if !comparison.new.resources.contains_key(&key) {
-            made.leave_out(key, "an overlay can't remove a resource");
-        } else if listed.id.package() != target.id {
-            made.leave_out(key, "an overlay reaches only the first package of a table");
-        } else if name_counts[&(&listed.kind.name, &listed.resource.name)] > 1 {
-            made.leave_out(key, "an overlay goes by name, and other resources of the target have the same one");
-        } else {
-            let values = made.values(key, &pairs, &comparison, &mut contents)?;
-            if !values.is_empty() {
-                let configs: Vec<_> = values.iter().map(|(placed, _)| variant_name(placed.variant)).collect();
-                made.resources.push(format!("{key} ({})", configs.join(", ")));
-                contents.add(&listed.kind.name, listed.resource.name.as_deref().unwrap_or_default(), values);
-                overlaid.push((key, listed.id));
-            }
+        let target_package = base.manifest().map_or(&target.name, |manifest| &manifest.package);
+        let package = options.package.clone().unwrap_or_else(|| format!("{target_package}.overlay"));
+        manifest::check_package_name(&package, target_package)?;
+
+        let mut selection = Selection::of(&comparison, target)?;
+        let mut diagnostics = super::diagnostics_of_all([self, edited]);
+        let target_name = options.target_name.clone().or_else(|| selection.fullest_overlayable());
+        let declaration = Declaration { target_package: Some(target_package.clone()), target_name };
+        selection.check_policies(&declaration, &mut diagnostics);
+        let Selection { contents, resources, left_out, .. } = selection;
+        if resources.is_empty() {
+            return Ok(Overlay { apk: None, resources, left_out, diagnostics });
         }
-    }
-    for difference in comparison.beyond_values(&mut Vec::new())? {
-        let what =
-            if difference.name == MANIFEST_ENTRY { "the target's manifest" } else { "anything but resources' values" };
-        made.leave_out(
-            format_args!("{} {}", difference.change, difference.title()),
-            &format!("an overlay can't change {what}"),
-        );
-    }
-    if overlaid.is_empty() {
-        return Ok(made);
-    }
 
-    let target_name = request.target_name.clone().or_else(|| fullest_set(target, &overlaid));
-    let declaration = Declaration { target_package: Some(target_package.clone()), target_name };
-    made.check_policies(target, &overlaid, &declaration);
-    let target_sdk = base.manifest.as_ref().map_or(LATEST_SDK, |it| it.target_sdk.clamp(FIRST_SDK, LATEST_SDK));
-    let manifest = manifest(&package, &declaration, target_sdk, request);
-    let (table, files) = contents.finish(&package)?;
-    let mut entries = vec![
-        NewEntry::new(MANIFEST_ENTRY, manifest.write(&XmlLayout::utf16())?, false),
-        NewEntry::new(TABLE_ENTRY, table.write(&TableLayout::default())?, true),
-    ];
-    entries.extend(files);
-    let history = History { lineage: Lineage::Overlay, ..History::default() };
-    let packed = Draft { contents: DraftContents::Entries(entries), manifest: Manifest::of(&manifest), history }
-        .pack(signing)?;
-    made.notes.extend(packed.diagnostics);
-    Ok(Overlay { file: Some(packed.file), ..made })
-}
-
-impl Overlay {
-    fn leave_out(&mut self, what: impl std::fmt::Display, reason: &str) {
-        self.left_out.push(Diagnostic::warning(format!("{what}: {reason}")));
+        let manifest = manifest::manifest(&package, &declaration, base.manifest(), options);
+        let finished = contents.finish(&package)?;
+        let mut entries = vec![
+            NewEntry::new(MANIFEST_ENTRY, manifest.write(&XmlLayout::utf16())?, false),
+            NewEntry::new(TABLE_ENTRY, finished.table.write(&TableLayout::default())?, true),
+        ];
+        entries.extend(finished.files);
+        let history = History { lineage: Lineage::Overlay, ..History::default() };
+        let draft = Draft { contents: DraftContents::Entries(entries), manifest: Manifest::of(&manifest), history };
+        let apk = Self::from_draft(draft, None, &base.open_options())?;
+        Ok(Overlay { apk: Some(apk), resources, left_out, diagnostics })
     }
-
-    /// What the overlay must hold of one resource.
-    fn values<'a>(
-        &mut self,
-        key: Key<'a>,
-        pairs: &[Pair<'a>],
-        comparison: &Comparison<'a>,
-        contents: &mut Contents<'_, 'a>,
-    ) -> Result<Values<'a>> {
-        let edited = comparison.new.side;
-        let mut wanted: Vec<Placed> = pairs.iter().filter(|pair| !pair.is_same).filter_map(Placed::of).collect();
-        for removed in pairs.iter().filter(|pair| pair.new.is_none()).filter_map(|pair| pair.old) {
-            let (variant, density) = (removed.variant, removed.variant.config.density());
-            let source = configs::stand_in(&variant.config, pairs, comparison.min_sdk);
-            // An image is scaled by the density of its configuration.
-            let image = source.filter(|it| it.variant.config.density() != density);
-            let image = image.and_then(|it| edited.file_of(key.resource_type, &it.entry.body));
-            let keeps_size = image.map_or(Ok(true), |file| edited.is_compiled_xml(file))?;
-            match source.filter(|_| keeps_size) {
-                Some(source) => wanted.push(Placed { variant, source }),
-                None => self.leave_out(
-                    format_args!("{key} ({})", variant_name(variant)),
-                    "an overlay can't remove a value, and no other can stand in for it on every device",
-                ),
-            }
-        }
-        configs::drop_ties(&mut wanted, pairs, comparison.min_sdk);
-        let mut translate = |made: &mut Self, wanted: &[Placed<'a>]| {
-            let mut values = Vec::new();
-            for &placed in wanted {
-                match contents.translate(key.resource_type, placed.source)? {
-                    Ok(value) => values.push((placed, value)),
-                    Err(obstacle) => {
-                        made.leave_out(format_args!("{key} ({})", variant_name(placed.variant)), &obstacle)
-                    }
-                }
-            }
-            Ok::<_, crate::Error>(values)
-        };
-        let mut values = translate(self, &wanted)?;
-        let mut placed: Vec<Placed> = values.iter().map(|(placed, _)| *placed).collect();
-        configs::add_rivals(&mut placed, pairs);
-        values.extend(translate(self, &placed[values.len()..])?);
-        Ok(values)
-    }
-
-    /// What a policy forbids stays in the overlay, since Android 5 to 9 know no policies.
-    fn check_policies(&mut self, target: &Package, overlaid: &[(Key, ResId)], declaration: &Declaration) {
-        let (permissions, mut needed) = (Permissions::of(target), indexmap::IndexSet::new());
-        for &(key, id) in overlaid {
-            let forbidden = || format!("{key}: forbidden from Android 10 on");
-            let warning = match permissions.to_replace(id, declaration) {
-                Permission::Unrestricted => continue,
-                Permission::Policies(flags) => {
-                    if flags & Policy::PUBLIC == 0 {
-                        needed.insert(bit_names(flags, Policy::FLAGS.into_iter()));
-                    }
-                    continue;
-                }
-                Permission::OtherSet(name) => {
-                    Diagnostic::warning(forbidden()).with_remedy(Remedy::NameOverlayable(name.to_owned()))
-                }
-                Permission::NotOverlayable => {
-                    Diagnostic::warning(forbidden() + ": the target does not declare it overlayable")
-                }
-            };
-            self.left_out.push(warning);
-        }
-        let note = |policies| Diagnostic::note(format!("the overlay's partition or signature must meet `{policies}`"));
-        self.notes.extend(needed.into_iter().map(note));
-    }
-}
-
-fn check_package_name(name: &str, target: &str) -> Result<()> {
-    let is_word = |word: &str| {
-        word.starts_with(|c: char| c.is_ascii_alphabetic())
-            && word.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
-    };
-    if name == target || !name.contains('.') || !name.split('.').all(is_word) {
-        let refusal = error!(InvalidArgument, "`{name}` can't be the overlay's package");
-        return Err(refusal.with_remedy(Remedy::NameOverlayPackage));
-    }
-    Ok(())
-}
-
-/// The name of the target's `<overlayable>` that holds the most of these resources.
-fn fullest_set(target: &Package, overlaid: &[(Key, ResId)]) -> Option<String> {
-    let ids: foldhash::HashSet<ResId> = overlaid.iter().map(|(_, id)| *id).collect();
-    let counts = target.overlayables.iter().map(|set| {
-        (set.policies.iter().flat_map(|policy| &policy.resources).filter(|id| ids.contains(id)).count(), &set.name)
-    });
-    counts.filter(|(count, name)| *count > 0 && !name.is_empty()).max().map(|(_, name)| name.clone())
-}
-
-fn manifest(package: &str, declaration: &Declaration, target_sdk: u16, request: &Request) -> Xml {
-    let integer = |number: u16| Value::new(ValueType::DECIMAL, number.into());
-    let mut xml = Xml::with_root("manifest");
-    let package = xml.string_value(package);
-    xml.set_attribute(0, "package", ResId::NONE, package);
-    // Each element goes before the last.
-    let application = xml.insert_element(0, "application");
-    xml.set_attribute(application, "hasCode", attr_id::HAS_CODE, Value::FALSE);
-    let overlay = xml.insert_element(0, "overlay");
-    let Declaration { target_package, target_name } = declaration;
-    for (name, id, text) in
-        [("targetPackage", attr_id::TARGET_PACKAGE, target_package), ("targetName", attr_id::TARGET_NAME, target_name)]
-    {
-        if let Some(value) = text.as_ref().map(|text| xml.string_value(text)) {
-            xml.set_attribute(overlay, name, id, value);
-        }
-    }
-    xml.set_attribute(overlay, "priority", attr_id::PRIORITY, integer(request.priority));
-    if request.is_static {
-        xml.set_attribute(overlay, "isStatic", attr_id::IS_STATIC, Value::boolean(true));
-    }
-    let uses_sdk = xml.insert_element(0, "uses-sdk");
-    xml.set_attribute(uses_sdk, "minSdkVersion", attr_id::MIN_SDK_VERSION, integer(FIRST_SDK));
-    xml.set_attribute(uses_sdk, "targetSdkVersion", attr_id::TARGET_SDK_VERSION, integer(target_sdk));
-    xml
 }

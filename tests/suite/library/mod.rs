@@ -1,6 +1,7 @@
 //! `Apk`, as a program uses it.
 
 mod three_ways;
+mod tools;
 
 use std::fs;
 use std::path::Path;

@@ -1,0 +1,76 @@
+//! The list of rules.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::subject::Subject;
+use super::{Fault, cycles, defaults, format, platform, references};
+use crate::diagnostic::{did_you_mean, help_suffix};
+use crate::error::{Error, error};
+
+macro_rules! rules {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal, checked by $check:path;)*) => {
+        /// A kind of fault. It displays and parses as its name, such as `missing-file`.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Rule {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Rule {
+            /// Every rule.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name, such as `missing-file`.
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            pub(super) fn check(self, subject: &Subject) -> Vec<Fault> {
+                match self {
+                    $(Self::$variant => $check(subject),)*
+                }
+            }
+        }
+    };
+}
+
+rules! {
+    /// Android 2.3 and earlier would show a colour in place of a drawable, or the other way round.
+    DrawableCacheCollision = "drawable-cache-collision", checked by platform::drawable_cache_collisions;
+    /// Some device finds no value for a resource.
+    NoDefaultConfig = "no-default-config", checked by defaults::check;
+    /// A value or an XML file refers to a resource that is not there.
+    DanglingReference = "dangling-reference", checked by references::dangling;
+    /// References, style parents, drawables or included layouts form a loop.
+    CircularReference = "circular-reference", checked by cycles::check;
+    /// A value is the path of a file that the APK lacks.
+    MissingFile = "missing-file", checked by references::missing_files;
+    /// A translation's format arguments, such as `%1$s`, differ from the original's.
+    FormatMismatch = "format-mismatch", checked by format::check;
+    /// A locale needs Android 5.0, and the app runs on earlier versions.
+    LocaleTooNew = "locale-too-new", checked by platform::new_locales;
+    /// `resources.arsc` is compressed, which Android refuses from `targetSdkVersion` 30 on.
+    TableCompressed = "table-compressed", checked by platform::compressed_table;
+    /// `resources.arsc` is not aligned, which Android refuses from `targetSdkVersion` 30 on.
+    TableUnaligned = "table-unaligned", checked by platform::unaligned_table;
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl FromStr for Rule {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.iter().copied().find(|rule| rule.as_str() == name).ok_or_else(|| {
+            let help = did_you_mean(name, Self::ALL.iter().map(|rule| rule.as_str()));
+            error!(InvalidArgument, "`{name}` is not a rule{}", help_suffix(help))
+        })
+    }
+}
