@@ -5,7 +5,6 @@
 //! device fails only when it opens that entry. Entries that share bytes are refused.
 
 use std::ops::Range;
-use std::path::Path;
 
 use foldhash::HashMap;
 
@@ -72,7 +71,8 @@ struct FoundRecord<'a> {
 }
 
 impl Archive {
-    pub fn open(path: &Path, limits: &Limits) -> Result<Self> {
+    #[cfg(test)]
+    pub fn open(path: &std::path::Path, limits: &Limits) -> Result<Self> {
         Self::from_blob(Blob::open(path)?, limits).in_file(path)
     }
 

@@ -7,8 +7,8 @@ use clap::Args;
 use super::Console;
 use crate::error::Context;
 use crate::model::frameworks::data_folder;
-use crate::{BuildOptions, Frameworks, OpenOptions};
 use crate::{Config, Diagnostic, Limits};
+use crate::{Frameworks, OpenOptions};
 
 #[derive(Args)]
 #[command(next_help_heading = "General options")]
@@ -104,11 +104,6 @@ impl FrameworkArguments {
 
     pub fn to_open_options(&self, limits: Limits) -> OpenOptions {
         OpenOptions { frameworks: self.to_frameworks(), limits }
-    }
-
-    /// For a command that takes a tree in place of an APK.
-    pub fn to_build_options(&self, limits: Limits) -> BuildOptions {
-        BuildOptions { frameworks: self.to_frameworks(), limits, ..BuildOptions::default() }
     }
 
     /// Without the installed frameworks, unless a flag asks for them.

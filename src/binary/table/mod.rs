@@ -56,13 +56,14 @@ impl Table {
     }
 
     /// Reads a table, and the layout with which [`Table::write`] gives the same bytes again.
+    #[cfg(test)]
     pub fn read_exactly(bytes: &[u8], limits: &Limits) -> Result<(Self, TableLayout)> {
         let (table, unfinished) = Self::read_unfinished(bytes, limits)?;
         let layout = unfinished.finish(&table, bytes, limits)?;
         Ok((table, layout))
     }
 
-    /// The first half of [`Table::read_exactly`], for a caller that has other work to do during the second.
+    /// Reads a table. [`UnfinishedLayout::finish`] then gives its layout, for a caller that needs that.
     pub fn read_unfinished(bytes: &[u8], limits: &Limits) -> Result<(Self, UnfinishedLayout)> {
         Ok(read::read(bytes, limits)?.split())
     }

@@ -6,6 +6,8 @@ mod difference;
 mod files;
 mod index;
 mod meaning;
+#[cfg(test)]
+mod tests;
 mod values;
 mod wording;
 

@@ -106,9 +106,11 @@ fn merge_sees_unsaved_edits_and_numbers_apks_that_have_no_path() {
 fn all_four_report_the_same_damage() {
     let (folder, sound) = (tempfile::tempdir().unwrap(), testdata("Settings.apk"));
     let [damaged, out] = ["damaged.apk", "out.apk"].map(|name| folder.path().join(name));
-    // The table's header miscounts its packages, which Android passes over.
+    // The table ends in bytes that are no chunk, which Android passes over.
     let mut table = entry_of(&sound, "resources.arsc").unwrap();
-    table[8] = 2;
+    table.extend([0x77; 8]);
+    let size = u32::try_from(table.len()).unwrap();
+    table[4..8].copy_from_slice(&size.to_le_bytes());
     let manifest = entry_of(&sound, "AndroidManifest.xml").unwrap();
     crate::merge::write_zip(&damaged, [("AndroidManifest.xml".into(), manifest), ("resources.arsc".into(), table)]);
     let apk = open(&damaged);
