@@ -109,8 +109,14 @@ fn split_style(style: &mut Bag, reach: Reach) -> Vec<(u16, Bag)> {
     copies
 }
 
+/// A document as it is for the devices from one API level on.
+pub struct VersionedXml {
+    pub version: u16,
+    pub xml: Xml,
+}
+
 /// A document for the first version that it reaches, and then its copies. Empty if it needs no change.
-pub fn split_xml(mut xml: Xml, reach: Reach) -> Vec<(u16, Xml)> {
+pub fn split_xml(mut xml: Xml, reach: Reach) -> Vec<VersionedXml> {
     let first = reach.written.max(reach.min_sdk);
     let has_new_angles = reach.min_sdk <= SDK_WITH_OTHER_ANGLE && state_gradient_angles(&mut xml);
     let levels = xml.elements().flat_map(|(_, element)| &element.attributes).map(|attribute| api_level(attribute.id));
@@ -124,12 +130,12 @@ pub fn split_xml(mut xml: Xml, reach: Reach) -> Vec<(u16, Xml)> {
             versions.insert(level.min(FIRST_SAFE_SDK));
         }
     }
-    versions.into_iter().map(|version| (version, xml_for_version(xml.clone(), version))).collect()
+    versions.into_iter().map(|version| VersionedXml { version, xml: xml_for_version(xml.clone(), version) }).collect()
 }
 
 /// Gives `android:angle="0"` to each `<gradient>` that has no angle, and says whether there was one.
 fn state_gradient_angles(xml: &mut Xml) -> bool {
-    let angle = android_attr("angle").0;
+    let angle = android_attr("angle").id;
     let lacks_angle = |node: &usize| match &xml.nodes[*node] {
         Node::Start(it) => xml.strings.text(it.name) == "gradient" && it.attribute(angle).is_none(),
         _ => false,
@@ -149,9 +155,9 @@ fn xml_for_version(mut xml: Xml, version: u16) -> Xml {
         let mut attributes = std::mem::take(&mut element.attributes);
         attributes.retain(|attribute| version >= FIRST_SAFE_SDK || !is_newer(attribute));
         for shorthand in newer {
-            let sides = SHORTHANDS.iter().filter(|(name, _)| android_attr(name).0 == shorthand.id).flat_map(|it| it.1);
+            let sides = SHORTHANDS.iter().filter(|(name, _)| android_attr(name).id == shorthand.id).flat_map(|it| it.1);
             for side in sides {
-                let id = android_attr(side).0;
+                let id = android_attr(side).id;
                 attributes.retain(|attribute| attribute.id != id);
                 attributes.push(Attribute { name: xml.strings.push(side), id, ..shorthand });
             }

@@ -5,7 +5,7 @@ use crate::binary::xml::{ANDROID_NAMESPACE, Declaration, Node, Xml};
 use crate::binary::{ResId, Value, attr_id};
 use crate::symbols::LATEST_SDK;
 use crate::text::Dialect;
-use crate::text::document::{android_attr, compile_value};
+use crate::text::document::{AndroidAttr, android_attr, compile_value};
 use crate::text::source::Element;
 
 /// The Android release of [`LATEST_SDK`].
@@ -136,7 +136,7 @@ impl Editor<'_> {
     fn add(&mut self, node: usize, name: &str, text: &str) -> Result<(), Diagnostic> {
         let Some(Node::Start(element)) = self.xml.nodes.get(node) else { return Ok(()) };
         if element.attributes.iter().all(|attribute| self.xml.strings.text(attribute.name) != name) {
-            let (id, attr) = android_attr(name);
+            let AndroidAttr { id, accepts: attr } = android_attr(name);
             let value = compile_value(text, attr, self.dialect, &mut self.xml.strings)
                 .map_err(|fault| Diagnostic::error(format!("`{name}`: {}", fault.message())))?;
             declare_android(self.xml);

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::parse::Parsed;
 use super::sources::FileSource;
 use crate::model::files::usual_entry;
-use crate::text::document::Unit;
+use crate::text::document::{Unit, UnitName};
 
 /// An entry that has yet to be encoded.
 pub struct PendingEntry<'a> {
@@ -24,7 +24,7 @@ impl PendingEntry<'_> {
     /// The name of its resource, without the type. `None` for an entry that is no resource.
     pub fn resource_name(&self) -> Option<&str> {
         match self.unit.as_ref().and_then(|unit| unit.resource.as_ref()) {
-            Some((_, name)) => Some(name),
+            Some(resource) => Some(&resource.name),
             None => self.source.resource.as_ref().map(|resource| resource.name),
         }
     }
@@ -36,22 +36,20 @@ pub fn pending_entries<'a>(files: &'a [FileSource], parsed: &'a [Option<Parsed>]
 }
 
 fn of_file<'a>(source: &'a FileSource, parsed: Option<&'a Parsed>) -> Vec<PendingEntry<'a>> {
-    let unit = parsed.map(|Parsed { file, document }| {
-        let name = source.resource.as_ref().map(|resource| (resource.resource_type, resource.name.to_owned()));
-        Unit::new(file, document.root(), name)
-    });
-    let mut entries = vec![PendingEntry { source, unit, inline_entry: None }];
-    let Some(resource) = &source.resource else { return entries };
-    // An inline resource may hold further ones, so the list grows while it is walked.
-    let mut next = 0;
-    while let Some(outer) = entries.get(next) {
-        for (_, unit) in outer.unit.iter().flat_map(Unit::inline_units).collect::<Vec<_>>() {
-            let entry_of = |(resource_type, name): &(_, String)| {
-                usual_entry(*resource_type, &resource.folder.config, &format!("{name}.xml"))
-            };
-            entries.push(PendingEntry { source, inline_entry: unit.resource.as_ref().map(entry_of), unit: Some(unit) });
-        }
-        next += 1;
+    let Some(Parsed { file, document }) = parsed else {
+        return vec![PendingEntry { source, unit: None, inline_entry: None }];
+    };
+    let name =
+        source.resource.as_ref().map(|it| UnitName { resource_type: it.resource_type, name: it.name.to_owned() });
+    let mut entries = Vec::new();
+    for unit in Unit::new(file, document.root(), name).with_inline_units() {
+        let inline_entry = match (&source.resource, &unit.resource) {
+            (Some(outer), Some(UnitName { resource_type, name })) if !entries.is_empty() => {
+                Some(usual_entry(*resource_type, &outer.folder.config, &format!("{name}.xml")))
+            }
+            _ => None,
+        };
+        entries.push(PendingEntry { source, unit: Some(unit), inline_entry });
     }
     entries
 }

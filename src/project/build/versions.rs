@@ -12,7 +12,7 @@ use crate::error::{Context, Result};
 use crate::model::files::usual_entry;
 use crate::project::settings::Form;
 use crate::symbols::ResourceType;
-use crate::text::versions::{Reach, add_entries, split_xml};
+use crate::text::versions::{Reach, VersionedXml, add_entries, split_xml};
 
 pub fn add_copies(Parts { table, entries, .. }: &mut Parts, min_sdk: u16, limits: &Limits) -> Result<()> {
     let positions: HashMap<String, usize> = entries.iter().map(|entry| entry.name.clone()).zip(0..).collect();
@@ -32,7 +32,7 @@ pub fn add_copies(Parts { table, entries, .. }: &mut Parts, min_sdk: u16, limits
             };
             let xml = Xml::read(&entries[at].content.bytes()?, limits).within(path)?;
             let reach = Reach::of(kind, variant, entry.index, 0, min_sdk);
-            for (number, (version, xml)) in split_xml(xml, reach).into_iter().enumerate() {
+            for (number, VersionedXml { version, xml }) in split_xml(xml, reach).into_iter().enumerate() {
                 let content = xml.write(&XmlLayout::for_min_sdk(min_sdk)).within(path)?;
                 if number == 0 {
                     entries[at].content = content.into();

@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::unit::UnitName;
 use super::{AttrLookup, RawText, Unit, compile_text, find_attr, namespaces};
 use crate::Diagnostic;
 use crate::binary::xml::{self, Attribute, Declaration, Xml};
@@ -17,7 +18,7 @@ type Parsed<T> = Result<T, Diagnostic>;
 /// Compiles a unit. The document is of use only if no error was added to `diagnostics`.
 pub fn compile<'a>(unit: &Unit<'a>, dialect: Dialect<'a>, raw_text: RawText, diagnostics: &mut Vec<Diagnostic>) -> Xml {
     let inline =
-        unit.inline_units().into_iter().filter_map(|(element, unit)| Some((element.span().start, unit.resource?)));
+        unit.inline_units().into_iter().filter_map(|inline| Some((inline.holder.span().start, inline.unit.resource?)));
     let xml = Xml { strings: Strings::with_capacity(128, unit.file.text().len().min(1 << 16)), nodes: Vec::new() };
     let mut compiler = Compiler {
         unit,
@@ -57,7 +58,7 @@ struct Compiler<'c, 'a> {
     dialect: Dialect<'a>,
     raw_text: RawText,
     /// The type and name of the resource inside each `<aapt:attr>`, by where that starts.
-    inline: HashMap<u32, (ResourceType, String)>,
+    inline: HashMap<u32, UnitName>,
     xml: Xml,
     /// The current element's `arscribe:` attributes that have not been taken yet.
     extensions: HashMap<&'a str, source::Attribute<'a>>,
@@ -251,8 +252,8 @@ impl<'a> Compiler<'_, 'a> {
     fn inline_attribute(&mut self, element: Element<'a>, given: &mut HashSet<(&'a str, &'a str)>) -> Parsed<Attribute> {
         let fault = |message: &str| self.unit.file.error(element.span(), message);
         let written = element.attribute("name").ok_or_else(|| fault("<aapt:attr> needs a `name` attribute"))?;
-        let (resource_type, resource) = match self.inline.get(&element.span().start) {
-            Some((resource_type, resource)) if element.elements().count() == 1 => (*resource_type, resource),
+        let UnitName { resource_type, name: resource } = match self.inline.get(&element.span().start) {
+            Some(resource) if element.elements().count() == 1 => resource,
             _ => return Err(fault("<aapt:attr> must hold exactly one element, in a file under res/")),
         };
         let (namespace, name) = match written.value().split_once(':') {
@@ -266,7 +267,8 @@ impl<'a> Compiler<'_, 'a> {
             return Err(fault("this attribute is given twice"));
         }
         let (id, _) = self.resolve(namespace, name, written.value_span())?;
-        let target = Name { package: None, resource_type, name: resource }.resolve(self.dialect.scope)?;
+        let target =
+            Name { package: None, resource_type: *resource_type, name: resource }.resolve(self.dialect.scope)?;
         let raw = self.raw_text.keeps(id).then(|| self.xml.strings.push(&format!("@{resource_type}/{resource}")));
         let (namespace, name) = (self.xml.strings.push(namespace), self.xml.strings.push(name));
         Ok(Attribute {

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::compile::compile;
 pub use self::print::print;
-pub use self::unit::Unit;
+pub use self::unit::{Unit, UnitName};
 use super::literal::{ANYTHING, Literal};
 use super::markup::NamespacePackage;
 use super::{Dialect, escape};
@@ -81,9 +81,16 @@ fn find_attr<'a>(namespace: &str, name: &str, scope: Scope<'a>) -> AttrLookup<'a
 }
 
 /// The id and the definition of one of Android's public attributes. An unknown name gets no id, and accepts any value.
-pub fn android_attr(name: &str) -> (ResId, &'static Attr) {
-    let found = Symbols::android().by_name(ResourceType::Attr, name);
-    (found.map_or(ResId::NONE, |it| it.id), found.and_then(|it| it.attr.as_ref()).unwrap_or(&ANYTHING))
+pub fn android_attr(name: &str) -> AndroidAttr {
+    match Symbols::android().by_name(ResourceType::Attr, name) {
+        Some(symbol) => AndroidAttr { id: symbol.id, accepts: symbol.attr.as_ref().unwrap_or(&ANYTHING) },
+        None => AndroidAttr { id: ResId::NONE, accepts: &ANYTHING },
+    }
+}
+
+pub struct AndroidAttr {
+    pub id: ResId,
+    pub accepts: &'static Attr,
 }
 
 /// Compiles an attribute's value from text that is in no XML file, such as a setting.

@@ -14,14 +14,28 @@ pub struct Unit<'a> {
     pub file: &'a SourceFile<'a>,
     pub root: Element<'a>,
     /// The resource's type and name, after which its inline resources are named. The manifest has none.
-    pub resource: Option<(ResourceType, String)>,
+    pub resource: Option<UnitName>,
     /// The declarations of the elements around `root`.
     pub(super) inherited: Vec<(&'a str, &'a str)>,
     pub(super) is_verbatim: bool,
 }
 
+/// The resource that a unit defines.
+#[derive(Clone)]
+pub struct UnitName {
+    pub resource_type: ResourceType,
+    pub name: String,
+}
+
+/// A resource that is written inside another's attribute.
+pub struct Inline<'a> {
+    /// The `<aapt:attr>` around it.
+    pub holder: Element<'a>,
+    pub unit: Unit<'a>,
+}
+
 impl<'a> Unit<'a> {
-    pub fn new(file: &'a SourceFile<'a>, root: Element<'a>, resource: Option<(ResourceType, String)>) -> Self {
+    pub fn new(file: &'a SourceFile<'a>, root: Element<'a>, resource: Option<UnitName>) -> Self {
         let is_verbatim = root.attribute_in(EXTENSIONS, VERBATIM).is_some();
         Self { file, root, resource, inherited: Vec::new(), is_verbatim }
     }
@@ -59,10 +73,21 @@ impl<'a> Unit<'a> {
         }
     }
 
-    /// The resources written directly inside this one, each with its `<aapt:attr>`. They are named as aapt2 names them.
-    pub fn inline_units(&self) -> Vec<(Element<'a>, Self)> {
+    /// This unit, and then each resource that is written inside it, however deep.
+    pub fn with_inline_units(self) -> Vec<Self> {
+        let (mut units, mut next) = (vec![self], 0);
+        while let Some(outer) = units.get(next) {
+            let inner = outer.inline_units();
+            units.extend(inner.into_iter().map(|inline| inline.unit));
+            next += 1;
+        }
+        units
+    }
+
+    /// The resources written directly inside this one. They are named as aapt2 names them.
+    pub(super) fn inline_units(&self) -> Vec<Inline<'a>> {
         let mut units = Vec::new();
-        let Some((resource_type, name)) = &self.resource else { return units };
+        let Some(UnitName { resource_type, name }) = &self.resource else { return units };
         if !self.may_contain(AAPT) {
             return units;
         }
@@ -76,8 +101,8 @@ impl<'a> Unit<'a> {
                 inherited.retain(|(outer, _)| *outer != prefix);
                 inherited.push((prefix, uri));
             }
-            let resource = Some((*resource_type, format!("${name}__{}", units.len())));
-            units.push((element, Self { inherited, ..Self::new(self.file, root, resource) }));
+            let resource = Some(UnitName { resource_type: *resource_type, name: format!("${name}__{}", units.len()) });
+            units.push(Inline { holder: element, unit: Self { inherited, ..Self::new(self.file, root, resource) } });
         });
         units
     }

@@ -8,7 +8,6 @@ use crate::binary::xml::Xml;
 use crate::error::{Context, Result, error};
 use crate::model::File;
 use crate::project::Form;
-use crate::text::document::Unit;
 use crate::text::source::SourceFile;
 
 pub enum Source {
@@ -37,15 +36,4 @@ impl Source {
         }
         Ok(Some(Self::Ready(file)))
     }
-}
-
-/// A file's root, and then each resource that is written inside it.
-pub fn with_inline_units(root: Unit<'_>) -> Vec<Unit<'_>> {
-    let (mut units, mut next) = (vec![root], 0);
-    while let Some(unit) = units.get(next) {
-        let inline = unit.inline_units();
-        units.extend(inline.into_iter().map(|(_, unit)| unit));
-        next += 1;
-    }
-    units
 }

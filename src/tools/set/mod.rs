@@ -6,7 +6,7 @@ mod markup;
 mod values;
 
 pub use self::assignment::Assignment;
-use self::files::{Source, with_inline_units};
+use self::files::Source;
 use self::values::ValueParser;
 use crate::Diagnostic;
 use crate::config::Config;
@@ -15,7 +15,7 @@ use crate::error::{Context, Error, Result};
 use crate::model::{Apk, Linker, Namer, ResourceName, Value};
 use crate::remedy::Remedy;
 use crate::symbols::{ResourceType, ids_in_text};
-use crate::text::document::{self, RawText, Unit};
+use crate::text::document::{self, RawText, Unit, UnitName};
 use crate::text::source::Document;
 use crate::text::{Dialect, created_id};
 
@@ -35,12 +35,13 @@ pub fn set(apk: &mut Apk, assignments: &[Assignment], config: &Config) -> Result
     }
     let mut steps = Vec::new();
     for ((assignment, source), document) in assignments.iter().zip(&sources).zip(&documents) {
-        let resource = Some((assignment.name.resource_type, assignment.name.name.to_owned()));
+        let resource =
+            Some(UnitName { resource_type: assignment.name.resource_type, name: assignment.name.name.to_owned() });
         let root = document.as_ref().map(|(file, document)| Unit::new(file, document.root(), resource));
         steps.push(Step {
             assignment,
             source: source.as_ref(),
-            units: root.map(with_inline_units).unwrap_or_default(),
+            units: root.map(Unit::with_inline_units).unwrap_or_default(),
         });
     }
 
@@ -69,7 +70,7 @@ impl Step<'_> {
     fn name_of(&self, unit: &Unit) -> ResourceName {
         let assigned = ResourceName::of(self.assignment.name);
         match &unit.resource {
-            Some((_, name)) => ResourceName { name: name.clone(), ..assigned },
+            Some(UnitName { name, .. }) => ResourceName { name: name.clone(), ..assigned },
             None => assigned,
         }
     }

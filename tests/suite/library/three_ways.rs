@@ -219,7 +219,7 @@ fn removing_and_renaming_give_what_a_tree_does() {
     for file in tree.xml_files() {
         let text = tree.read(&file).replace("app_name", "title");
         let kept = text.lines().filter(|line| !line.contains("<string name=\"build_type\""));
-        tree.write(&file, &kept.collect::<Vec<_>>().join("\n"));
+        tree.write(&file, kept.collect::<Vec<_>>().join("\n"));
     }
     tree.write_values("res/values/new.xml", "<string name='later'>later</string>");
     tree.build().ok();
