@@ -8,7 +8,7 @@ use super::frameworks::Frameworks;
 use super::pack::{Draft, History};
 use super::signature::Signing;
 use super::snapshot::{Lazy, Snapshot};
-use crate::apk::Blob;
+use crate::apk::{Archive, Blob};
 use crate::error::Result;
 use crate::{Diagnostic, Limits};
 
@@ -66,6 +66,19 @@ impl Apk {
         let history = draft.history.clone();
         let apk = Self::from_blob(draft.pack(&Signing::Keep)?.file, path, options)?;
         Ok(Self { history: Some(history), ..apk })
+    }
+
+    /// An APK that is new, and no edit of another: a merged one, or an overlay. It has no signature, and saving lists only
+    /// the edits that are made from here on.
+    pub(crate) fn from_new_draft(draft: Draft, options: &OpenOptions) -> Result<Self> {
+        let lineage = draft.history.lineage;
+        let packed = draft.pack(&Signing::Remove)?;
+        let apk = Self::from_blob(packed.file, None, options)?;
+        if packed.is_original {
+            return Ok(apk);
+        }
+        let layout = apk.original.archive().map(Archive::layout).transpose()?;
+        Ok(Self { history: Some(History { layout, lineage, ..History::default() }), ..apk })
     }
 
     fn new(original: Snapshot) -> Self {

@@ -42,6 +42,8 @@ pub struct History {
 
 pub struct Packed {
     pub file: Blob,
+    /// Whether the entries made the very archive that the history has the layout of.
+    pub is_original: bool,
     /// Those of resources, and then those of other entries, apart from the signature.
     pub changes: Vec<Change>,
     pub diagnostics: Vec<Diagnostic>,
@@ -52,11 +54,12 @@ impl Draft {
         let History { layout, lineage, mut changes, explained, recompiled, mut diagnostics } = self.history;
         let entries = match self.contents {
             DraftContents::BareTable(_) if signing.has_key() => bail!(Unsupported, "a bare table can't be signed"),
-            DraftContents::BareTable(file) => return Ok(Packed { file, changes, diagnostics }),
+            DraftContents::BareTable(file) => return Ok(Packed { file, is_original: false, changes, diagnostics }),
             DraftContents::Entries(entries) => entries,
         };
         let plan = plan(entries, layout.as_ref(), &self.manifest, signing)?;
-        if !plan.is_exact() || signing.has_key() {
+        let is_original = plan.is_exact() && !signing.has_key();
+        if !is_original {
             diagnostics.extend(layout.iter().flat_map(ZipLayout::unreadable_names).map(|name| damage::left_out(&name)));
         }
 
@@ -70,7 +73,7 @@ impl Draft {
             changes.extend(unexplained.map(|(name, kind)| Change::new(kind, name)));
         }
         let file = signature::finish(plan, signing, &self.manifest, fidelity, &mut diagnostics)?;
-        Ok(Packed { file, changes, diagnostics })
+        Ok(Packed { file, is_original, changes, diagnostics })
     }
 }
 

@@ -53,14 +53,14 @@ impl Apk {
     /// With no edit the file is the original, byte for byte. Otherwise only the table and the entries that were edited
     /// are encoded again. The `Apk` keeps its edits, so after an error it can be mended and saved again.
     pub fn save(&mut self, path: impl AsRef<Path>, options: &SaveOptions) -> Result<SaveReport> {
-        let Packed { file, changes, diagnostics } = self.pack(&options.signing)?;
+        let Packed { file, changes, diagnostics, .. } = self.pack(&options.signing)?;
         write_atomically(path.as_ref(), |out| file.write_to(out))?;
         Ok(SaveReport { changes, diagnostics })
     }
 
     /// The same as [`save`](Self::save), to memory.
     pub fn to_bytes(&mut self, options: &SaveOptions) -> Result<Saved> {
-        let Packed { file, changes, diagnostics } = self.pack(&options.signing)?;
+        let Packed { file, changes, diagnostics, .. } = self.pack(&options.signing)?;
         let bytes = self.naming(|| Ok(file.bytes()?.into_owned()))?;
         Ok(Saved { bytes, report: SaveReport { changes, diagnostics } })
     }
@@ -79,6 +79,7 @@ impl Apk {
         if self.edits.is_empty() && self.history.is_none() && !signing.has_key() {
             return Ok(Packed {
                 file: self.original.blob().clone(),
+                is_original: true,
                 changes: Vec::new(),
                 diagnostics: self.diagnostics(),
             });

@@ -78,7 +78,7 @@ pub(super) fn finish(
             Ok(file)
         }
         Signing::Keep => plan.to_blob(true),
-        Signing::Remove if plan.is_exact() => plan.to_blob(false),
+        Signing::Remove if plan.is_exact() && fidelity.lineage == Lineage::Edited => plan.to_blob(false),
         Signing::Remove => {
             // A lone MANIFEST.MF is no signature: Gradle leaves one in unsigned APKs.
             let has_v1 =

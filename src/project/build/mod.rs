@@ -97,7 +97,7 @@ pub(crate) fn build_to(
     };
     let expected = compiled.project.settings.original.sha256.clone();
     let knows_original = compiled.knows_original();
-    let Packed { file, changes, diagnostics } = compiled.pack(signing).in_file(folder)?;
+    let Packed { file, changes, diagnostics, .. } = compiled.pack(signing).in_file(folder)?;
     let (sha256, written) = rayon::join(|| file.sha256(), || write_atomically(&path, |out| file.write_to(out)));
     let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected);
     Ok((path, BuildReport { is_identical, changes: knows_original.then_some(changes), diagnostics }))

@@ -1,7 +1,5 @@
 //! Joins the splits' code, libraries, assets and resource files to the base's.
 
-use std::collections::BTreeSet;
-
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
@@ -19,8 +17,6 @@ pub type NewPaths = HashMap<String, String>;
 #[derive(Default)]
 pub struct MergedEntries {
     pub by_name: IndexMap<String, NewEntry>,
-    /// The names that merging added, replaced or dropped, as opposed to those that are as the base has them.
-    pub changed_by_merging: BTreeSet<String>,
 }
 
 impl MergedEntries {
@@ -28,9 +24,7 @@ impl MergedEntries {
         let mut merged = Self::default();
         for entry in base.archive.to_new_entries() {
             // Of entries that share a name, Android reads the first.
-            if entry.name == SOURCE_STAMP_ENTRY || merged.by_name.contains_key(&entry.name) {
-                merged.changed_by_merging.insert(entry.name);
-            } else {
+            if entry.name != SOURCE_STAMP_ENTRY && !merged.by_name.contains_key(&entry.name) {
                 merged.by_name.insert(entry.name.clone(), entry);
             }
         }
@@ -38,7 +32,6 @@ impl MergedEntries {
     }
 
     pub fn put(&mut self, entry: NewEntry) {
-        self.changed_by_merging.insert(entry.name.clone());
         self.by_name.insert(entry.name.clone(), entry);
     }
 

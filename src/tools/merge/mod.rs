@@ -71,13 +71,12 @@ impl Apk {
         let history = History {
             layout: Some(base.archive.layout().within(&base.label)?),
             lineage: Lineage::Merged,
-            explained: entries.changed_by_merging,
             ..History::default()
         };
         let contents = DraftContents::Entries(entries.by_name.into_values().collect());
         let draft = Draft { contents, manifest: Manifest::of(&manifest), history };
         Ok(Merged {
-            apk: Self::from_draft(draft, None, &base.apk.open_options())?,
+            apk: Self::from_new_draft(draft, &base.apk.open_options())?,
             splits: app.splits.iter().filter_map(|split| split.split_name().map(str::to_owned)).collect(),
             diagnostics: [super::diagnostics_of_all(apks), warnings].concat(),
         })

@@ -127,7 +127,7 @@ impl Apk {
         entries.extend(finished.files);
         let history = History { lineage: Lineage::Overlay, ..History::default() };
         let draft = Draft { contents: DraftContents::Entries(entries), manifest: Manifest::of(&manifest), history };
-        let apk = Self::from_draft(draft, None, &base.open_options())?;
+        let apk = Self::from_new_draft(draft, &base.open_options())?;
         Ok(Overlay { apk: Some(apk), resources, left_out, diagnostics })
     }
 }

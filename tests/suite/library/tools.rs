@@ -62,6 +62,8 @@ fn an_overlay_is_an_unsaved_apk_and_says_what_it_lacks() {
     let (reopened, changes) = saved(&mut apk);
     assert_eq!(get(&reopened, "string/app_name", "es"), Some(Value::from("Opciones")));
     assert_eq!(changes, [""; 0]);
+    apk.write_entry("assets/later.txt", "x").unwrap();
+    assert_eq!(saved(&mut apk).1, ["added   assets/later.txt"]);
     apk.set(&name("string/app_name"), &config("es"), "Otro").unwrap();
     assert_eq!(saved(&mut apk).1, ["changed string/app_name (es)"]);
 
