@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::element::Element;
-use super::name::Reference;
+use super::name::{Reference, ResourceName};
 use super::value::Value;
 use crate::apk::Blob;
 use crate::binary::ResId;
@@ -20,6 +20,8 @@ pub(super) struct Edits {
     by_id: HashMap<ResId, usize>,
     /// By entry name.
     pub entries: IndexMap<String, EntryEdit>,
+    /// The original's entries whose values have been replaced or removed, each with its resource.
+    pub superseded: HashMap<String, ResourceName>,
     /// Numbers that edits use as ids. No new resource may take one.
     pub mentioned_ids: HashSet<ResId>,
 }
@@ -103,13 +105,6 @@ impl Edits {
             if let EntryEdit::Xml(root) = edit {
                 root.for_each_reference(visit);
             }
-        }
-    }
-
-    /// Keeps new resources from taking an id that an edit refers to by number.
-    pub fn note_reference(&mut self, reference: &Reference) {
-        if let Reference::Id(id) = reference {
-            self.mentioned_ids.insert(*id);
         }
     }
 }

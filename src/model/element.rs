@@ -1,9 +1,12 @@
 //! Compiled XML as a tree of elements.
 
+use foldhash::HashSet;
+
 use super::name::{Reference, ResourceName};
 use super::value::Value;
 use crate::binary;
 use crate::symbols::ResourceType;
+use crate::text::NamespacePackage;
 
 /// The prefix of the APK's own attributes, as layouts usually declare it.
 pub(super) const OWN_PREFIX: &str = "app";
@@ -106,6 +109,10 @@ impl AttributeName {
             return Self::Resource(Reference::Id(id));
         }
         if let Some((namespace, name)) = text.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')) {
+            if let Some(package) = NamespacePackage::of(namespace) {
+                let package = package.name().map(str::to_owned);
+                return Self::Resource(ResourceName { package, ..ResourceName::new(ResourceType::Attr, name) }.into());
+            }
             return Self::Plain(Spelling { namespace: Some(namespace.to_owned()), name: name.to_owned() });
         }
         let Some((prefix, name)) = text.split_once(':') else {
@@ -195,8 +202,11 @@ impl Element {
     }
 
     fn position_of(&self, name: &str) -> Option<usize> {
-        let name = AttributeName::parse(name);
-        self.attributes.iter().position(|attribute| attribute.name == name)
+        // A file may have an attribute in a package's namespace that has no id. Only its own spelling finds that one.
+        let as_spelt =
+            || self.attributes.iter().position(|attribute| name.starts_with('{') && attribute.name() == name);
+        let parsed = AttributeName::parse(name);
+        self.attributes.iter().position(|attribute| attribute.name == parsed).or_else(as_spelt)
     }
 
     /// The children that are elements.
@@ -247,6 +257,16 @@ impl Element {
             pending.extend(element.elements_mut());
             pending[first..].reverse();
         }
+    }
+
+    pub(super) fn add_numbers_to(&self, ids: &mut HashSet<binary::ResId>) {
+        for attribute in &self.attributes {
+            if let AttributeName::Resource(Reference::Id(id)) = attribute.name {
+                ids.insert(id);
+            }
+            attribute.value.add_numbers_to(ids);
+        }
+        self.elements().for_each(|child| child.add_numbers_to(ids));
     }
 
     pub(super) fn for_each_reference(&mut self, visit: &mut dyn FnMut(&mut Reference)) {

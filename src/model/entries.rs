@@ -3,7 +3,6 @@
 use super::apk::Apk;
 use super::edits::EntryEdit;
 use super::element::Element;
-use super::lookup::Located;
 use super::snapshot::read_if_xml;
 use crate::apk::Blob;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
@@ -24,9 +23,9 @@ impl Apk {
 
     /// An entry's bytes as they would be saved, uncompressed.
     pub fn read_entry(&self, name: &str) -> Result<Vec<u8>> {
-        // The table and compiled XML hold ids, which are settled only when all the edits are applied.
+        // The table and edited files hold ids, which are settled only when all the edits are applied.
         let content = match self.content(name) {
-            Ok(Content::Bytes(bytes)) if !self.edits.need_names() => bytes,
+            Ok(Content::Bytes(bytes)) if name != TABLE_ENTRY && !self.edits.superseded.contains_key(name) => bytes,
             _ => {
                 let edited = self.snapshot()?;
                 edited.naming(edited.entry(name))?.content()
@@ -75,9 +74,8 @@ impl Apk {
     }
 
     /// Replaces or adds an entry that is compiled XML.
-    pub fn set_xml(&mut self, entry: &str, mut root: Element) -> Result<()> {
-        let edits = self.edits_mut();
-        root.for_each_reference(&mut |reference| edits.note_reference(reference));
+    pub fn set_xml(&mut self, entry: &str, root: Element) -> Result<()> {
+        root.add_numbers_to(&mut self.edits_mut().mentioned_ids);
         self.edit_entry(entry, EntryEdit::Xml(root))
     }
 
@@ -114,18 +112,8 @@ impl Apk {
 
     /// Refuses an entry whose resource has been given another value, since that value is what will be saved.
     fn check_not_superseded(&self, entry: &str) -> Result<()> {
-        for edit in self.edits.resources.iter().filter(|edit| edit.key.resource_type.may_be_file()) {
-            let located = Located { key: edit.key.clone(), origin: edit.origin.clone(), edit: Some(edit) };
-            for (variant, body) in self.original_values(&located)? {
-                let file = self.original.file_of(edit.key.resource_type, body);
-                if edit.values.contains_key(variant) && file.is_some_and(|file| file.name == entry) {
-                    let name = self.name_of(&edit.key)?;
-                    bail!(
-                        InvalidArgument,
-                        "{entry} is the file of `{name}`, which has been edited; go on by that name"
-                    );
-                }
-            }
+        if let Some(name) = self.edits.superseded.get(entry) {
+            bail!(InvalidArgument, "{entry} is the file of `{name}`, which has been edited; go on by that name");
         }
         Ok(())
     }

@@ -62,6 +62,9 @@ impl Apk {
     pub(super) fn existing(&self, name: &ResourceName) -> Result<Located<'_>> {
         let located = self.locate(name)?;
         if !located.exists() {
+            if located.edit.is_none() && name.find_id(self.original.symbols()?, located.key.package).is_some() {
+                bail!(NotFound, "`{name}` is its base's or a framework's, and has no value here yet; add it");
+            }
             return Err(name.not_defined(self.original.symbols()?, located.key.package));
         }
         Ok(located)

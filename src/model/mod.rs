@@ -38,6 +38,7 @@ mod resources;
 mod save;
 mod signature;
 mod snapshot;
+mod source;
 mod value;
 
 pub use self::apk::{Apk, OpenOptions};

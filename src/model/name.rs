@@ -86,6 +86,15 @@ pub enum Reference {
     Id(ResId),
 }
 
+impl Reference {
+    pub(super) fn number(&self) -> Option<ResId> {
+        match self {
+            Self::Name(_) => None,
+            Self::Id(id) => Some(*id),
+        }
+    }
+}
+
 impl From<ResourceName> for Reference {
     fn from(name: ResourceName) -> Self {
         Self::Name(name)

@@ -93,5 +93,12 @@ fn is_compiled(file: &File) -> Result<bool> {
 }
 
 pub(super) fn check_file_name(name: &str) -> Result<()> {
-    if is_file_name(name) { Ok(()) } else { Err(error!(InvalidArgument, "`{name}` can't name a file on every system")) }
+    if is_file_name(name) {
+        Ok(())
+    } else {
+        Err(error!(
+            InvalidArgument,
+            "`{name}` can't name a file on every system; use ASCII, and leave out any extension"
+        ))
+    }
 }

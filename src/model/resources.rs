@@ -21,7 +21,7 @@ use crate::symbols::ResourceType;
 pub struct Resource {
     /// With a package only if that is not the APK's own.
     pub name: ResourceName,
-    /// `None` for a new resource, which gets its id when the APK is saved.
+    /// `None` for a new resource, which gets its id when the APK is saved; see [`Apk::id_of`].
     pub id: Option<ResId>,
     /// Whether other packages may refer to it.
     pub is_public: bool,
@@ -63,6 +63,20 @@ impl Apk {
         self.naming(|| {
             let located = self.locate(name)?;
             if located.exists() { self.describe(&located).map(Some) } else { Ok(None) }
+        })
+    }
+
+    /// The id that a resource would have if the APK were saved now. A new resource's id depends on the names of the other
+    /// new ones, so ask once they are all added.
+    pub fn id_of(&self, name: &ResourceName) -> Result<ResId> {
+        self.naming(|| {
+            let located = self.existing(name)?;
+            if let Some(origin) = located.origin {
+                return Ok(origin.id);
+            }
+            let linker = self.linker()?;
+            name.find_id(&linker.symbols, linker.own_package)
+                .ok_or_else(|| name.not_defined(&linker.symbols, linker.own_package))
         })
     }
 
@@ -136,7 +150,7 @@ impl Apk {
 
     /// Sets a value, whether or not the resource exists.
     fn put(&mut self, name: &ResourceName, config: &Config, value: Value) -> Result<()> {
-        let (key, origin, variant, mut value) = self.naming(|| {
+        let (key, origin, variant, value) = self.naming(|| {
             let located = self.locate(name)?;
             if located.origin.is_none() {
                 self.check_new_name(name, &located.key)?;
@@ -145,25 +159,41 @@ impl Apk {
             let value = self.checked(&located, value).within(name)?;
             Ok((located.key, located.origin, variant, value))
         })?;
-        if let Value::Attr(definition) = &value {
-            for member in &definition.members {
-                if let Reference::Name(id) = &member.id
-                    && id.package.is_none()
-                    && self.resource(id)?.is_none()
-                {
-                    self.put(id, &Config::default(), Value::Id)?;
-                }
-            }
-        }
+        self.add_ids(value.defined_ids())?;
+        self.supersede(name, std::slice::from_ref(&variant))?;
         let edits = self.edits_mut();
-        value.for_each_reference(&mut |reference| edits.note_reference(reference));
+        value.add_numbers_to(&mut edits.mentioned_ids);
         let edit = edits.resource_mut(&key, origin);
         edit.values.insert(variant, Some(value));
         edit.is_removed = false;
         Ok(())
     }
 
+    /// Adds those of these `id` resources that the APK lacks.
+    pub(super) fn add_ids(&mut self, ids: Vec<ResourceName>) -> Result<()> {
+        for id in ids {
+            if self.resource(&id)?.is_none() {
+                self.put(&id, &Config::default(), Value::Id)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes the files that some of a resource's values were, before those are replaced or removed.
+    fn supersede(&mut self, name: &ResourceName, variants: &[Variant]) -> Result<()> {
+        if !name.resource_type.may_be_file() {
+            return Ok(());
+        }
+        let values = self.original_values(&self.locate(name)?)?;
+        let files =
+            variants.iter().filter_map(|variant| self.original.file_of(name.resource_type, values.get(variant)?));
+        let entries: Vec<String> = files.map(|file| file.name.clone()).collect();
+        self.edits_mut().superseded.extend(entries.into_iter().map(|entry| (entry, name.clone())));
+        Ok(())
+    }
+
     fn remove_variants(&mut self, name: &ResourceName, variants: Vec<Variant>) -> Result<()> {
+        self.supersede(name, &variants)?;
         let located = self.locate(name)?;
         let is_last = self.variants(&located)?.len() == variants.len();
         let Located { key, origin, .. } = located;

@@ -51,7 +51,7 @@ pub fn implied_parent(style: &str) -> Option<&str> {
 /// For each resource of a type, whether one of its values may be a file's path.
 fn may_be_files(kind: &Type) -> Vec<bool> {
     let mut is_file = vec![false; kind.resources.len()];
-    if matches!(ResourceType::of(kind), ResourceType::String | ResourceType::Id) {
+    if !ResourceType::of(kind).may_be_file() {
         return is_file;
     }
     for entry in kind.groups.iter().flat_map(|group| &group.entries) {
@@ -112,12 +112,12 @@ pub(super) fn name_resources(package: &Package, hints: &NameHints) -> Vec<Symbol
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::binary::table::{Entry, Group, Resource};
+    use crate::binary::table::{Entry, Group, ResourceSpec};
     use crate::binary::{StringId, Value};
 
     fn names(kind: &str, names: &[&str]) -> Vec<String> {
         let resources =
-            names.iter().map(|name| Resource { name: Some(name.to_string()), ..Resource::default() }).collect();
+            names.iter().map(|name| ResourceSpec { name: Some(name.to_string()), ..ResourceSpec::default() }).collect();
         let entries = (0..names.len() as u16).map(|index| Entry::new(index, Body::Value(Value::string(StringId(0)))));
         let groups = vec![Group { variant: Default::default(), entries: entries.collect() }];
         let package = Package {

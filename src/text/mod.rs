@@ -20,5 +20,5 @@ pub(crate) mod versions;
 
 pub(crate) use self::conventions::{ArrayKeys, Conventions, Dialect, SpanOrder};
 pub(crate) use self::describe::{describe, describe_key};
-pub(crate) use self::markup::namespace_of_package;
+pub(crate) use self::markup::{NamespacePackage, namespace_of_package};
 pub(crate) use self::reference::{Name, Spelling, created_id, parse_target};

@@ -15,7 +15,7 @@ mod write;
 
 pub use self::extras::{Library, Overlayable, Policy, StagedAlias};
 pub use self::layout::TableLayout;
-pub use self::model::{Bag, BagItem, Body, Entry, FeatureFlag, Group, Package, Resource, Table, Type, Variant};
+pub use self::model::{Bag, BagItem, Body, Entry, FeatureFlag, Group, Package, ResourceSpec, Table, Type, Variant};
 use super::Flaws;
 use super::pool::{Item, PoolOrder, UsedIndex};
 use super::residue::Residue;

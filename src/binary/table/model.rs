@@ -34,7 +34,7 @@ pub struct Type {
     pub id: u8,
     pub name: String,
     /// By entry number. Some have no name and no value: gaps, or resources that are in another split.
-    pub resources: Vec<Resource>,
+    pub resources: Vec<ResourceSpec>,
     pub groups: Vec<Group>,
     /// How many resources the type's spec counts, if that is not all of them. Android finds the rest, but lists only these.
     pub counted: Option<u32>,
@@ -42,7 +42,7 @@ pub struct Type {
 
 /// What holds for a resource in every configuration.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Resource {
+pub struct ResourceSpec {
     pub name: Option<String>,
     pub is_public: bool,
     pub is_staged: bool,
@@ -160,7 +160,7 @@ impl Package {
 
 impl Type {
     /// Each resource that has a name, with its entry number.
-    pub fn named(&self) -> impl Iterator<Item = (u16, &str, &Resource)> {
+    pub fn named(&self) -> impl Iterator<Item = (u16, &str, &ResourceSpec)> {
         (0..=u16::MAX)
             .zip(&self.resources)
             .filter_map(|(index, resource)| Some((index, resource.name.as_deref()?, resource)))
@@ -176,9 +176,9 @@ impl Type {
     }
 
     /// The resource with this entry number, after any gaps that it takes to reach it.
-    pub fn resource_or_insert(&mut self, index: u16) -> &mut Resource {
+    pub fn resource_or_insert(&mut self, index: u16) -> &mut ResourceSpec {
         if self.resources.len() <= usize::from(index) {
-            self.resources.resize_with(usize::from(index) + 1, Resource::default);
+            self.resources.resize_with(usize::from(index) + 1, ResourceSpec::default);
             self.counted = None;
         }
         &mut self.resources[usize::from(index)]

@@ -9,7 +9,8 @@ use super::plan::{flag_site, key_site, tag_sites, value_sites};
 use super::spec_chunk::{SpecChunk, read_spec};
 use super::type_chunk::{EntryHeader, TypeChunk, read_type};
 use super::{
-    FeatureFlag, Group, Library, Overlayable, Package, Resource, StagedAlias, Table, Type, UnfinishedLayout, Variant,
+    FeatureFlag, Group, Library, Overlayable, Package, ResourceSpec, StagedAlias, Table, Type, UnfinishedLayout,
+    Variant,
 };
 use crate::Limits;
 use crate::binary::chunk::{Budget, Chunk, ChunkType, Reader, UnknownChunk};
@@ -249,8 +250,8 @@ impl Reading {
 
     /// Makes room for `count` resources. That counts against the limit, since one sparse entry can call for 65,536.
     fn grow(&mut self, kind: &mut Type, count: usize) -> Result<()> {
-        self.budget.spend(count.saturating_sub(kind.resources.len()) * size_of::<Resource>())?;
-        kind.resources.resize_with(count.max(kind.resources.len()), Resource::default);
+        self.budget.spend(count.saturating_sub(kind.resources.len()) * size_of::<ResourceSpec>())?;
+        kind.resources.resize_with(count.max(kind.resources.len()), ResourceSpec::default);
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 
 use super::layout::{OddSpecFlags, SpecLayout};
 use super::type_chunk::check_entry_count;
-use super::{Resource, Type};
+use super::{ResourceSpec, Type};
 use crate::binary::chunk::{Chunk, ChunkType, OpenChunk, Put};
 use crate::config::Dimensions;
 use crate::error::Result;
@@ -48,7 +48,7 @@ impl SpecChunk {
     }
 }
 
-fn spec_flags(resource: &Resource, shown: Dimensions) -> u32 {
+fn spec_flags(resource: &ResourceSpec, shown: Dimensions) -> u32 {
     let flag = |is_set, flag| if is_set { flag } else { 0 };
     (shown | resource.also_varies).bits()
         | flag(resource.is_public, SPEC_PUBLIC)

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::layout::{OddEntryFlags, Offsets, SharedEntry, TypeForm, TypeLayout};
-use super::{Bag, BagItem, Body, Entry, Resource, Type};
+use super::{Bag, BagItem, Body, Entry, ResourceSpec, Type};
 use crate::binary::chunk::{Budget, Chunk, ChunkType, NO_INDEX, OpenChunk, Put, Reader};
 use crate::binary::pool::Pool;
 use crate::binary::{Flaws, ResId, StringId, Value, ValueType};
@@ -223,7 +223,7 @@ fn read_entry(data: Reader, offset: u32, index: u16, budget: &mut Budget) -> Res
 
 impl TypeChunk {
     /// Completes the layout, now that the type's resources are known.
-    pub fn compare_with(&mut self, entries: &[Entry], resources: &[Resource]) {
+    pub fn compare_with(&mut self, entries: &[Entry], resources: &[ResourceSpec]) {
         let against_prediction = || {
             entries.iter().zip(&self.headers).map(|(entry, header)| OddEntryFlags {
                 entry: entry.index,
@@ -238,7 +238,7 @@ impl TypeChunk {
     }
 }
 
-fn predicted_flags(resource: &Resource) -> u16 {
+fn predicted_flags(resource: &ResourceSpec) -> u16 {
     if resource.is_public { ENTRY_PUBLIC } else { 0 }
 }
 

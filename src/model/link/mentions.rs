@@ -54,13 +54,14 @@ pub fn check_removed_resources(table: &Table, entries: &Entries, removed: &HashM
 }
 
 /// Fails if an entry that was removed is still a resource's file.
-pub fn check_removed_entries(table: &Table, edits: &Edits) -> Result<()> {
+pub fn check_removed_entries(table: &Table, entries: &Entries, edits: &Edits) -> Result<()> {
     if edits.entries.is_empty() {
         return Ok(());
     }
     for (id, resource_type, body) in values(table) {
         if let Some(path) = possible_path(resource_type, body, &table.strings)
             && let Some(EntryEdit::Removed) = edits.entries.get(path)
+            && entries.get(path).is_none()
         {
             bail!(NotFound, "{path} was removed, but it is the file of `{}`", table.label(id));
         }

@@ -63,7 +63,7 @@ impl Apk {
         }
         let Some((mut linker, EditableTable { mut table, layout })) = linking else {
             if self.edits.entries.values().any(|edit| matches!(edit, EntryEdit::Removed)) {
-                mentions::check_removed_entries(self.original.table()?, &self.edits)?;
+                mentions::check_removed_entries(self.original.table()?, entries, &self.edits)?;
             }
             return Ok(None);
         };
@@ -79,7 +79,7 @@ impl Apk {
         let min_sdk = manifest_in(entries)?.min_sdk;
         let known_collisions = collisions::find(&table, min_sdk);
         let is_table_changed = TableEditor::new(&mut table, &linker, entries, history).apply(&self.edits)?;
-        mentions::check_removed_entries(&table, &self.edits)?;
+        mentions::check_removed_entries(&table, entries, &self.edits)?;
         if !is_table_changed {
             return Ok(None);
         }

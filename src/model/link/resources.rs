@@ -7,7 +7,7 @@ use super::ids::{Linker, Target};
 use super::values::is_same;
 use crate::Diagnostic;
 use crate::apk::{Blob, ChangeKind};
-use crate::binary::table::{Body, Entry, Resource, Table, Type, Variant};
+use crate::binary::table::{Body, Entry, ResourceSpec, Table, Type, Variant};
 use crate::binary::{self, ResId, nine_patch};
 use crate::error::{Context, Result, bail};
 use crate::model::change::{Change, lost_default};
@@ -133,17 +133,18 @@ impl<'a> TableEditor<'a> {
                 } else if leads_on == Some(place.target.id) {
                     bail!(InvalidArgument, "it would refer to itself");
                 }
-                return Ok(Some(self.put_body(place, body)));
+                return Ok(Some(self.put_body(place, body, false)));
             }
         };
         self.put_file(place, file)
     }
 
-    fn put_body(&mut self, place: Place, body: Body) -> ChangeKind {
+    fn put_body(&mut self, place: Place, body: Body, uses_feature_flags: bool) -> ChangeKind {
         self.released.extend(self.old_file(place));
         let kind = if self.old(place).is_some() { ChangeKind::Changed } else { ChangeKind::Added };
         let id = place.target.id;
-        self.table_type(place.key, id).group_or_insert(place.variant).put(Entry::new(id.entry(), body));
+        let entry = Entry { index: id.entry(), uses_feature_flags, body };
+        self.table_type(place.key, id).group_or_insert(place.variant).put(entry);
         self.is_table_changed = true;
         kind
     }
@@ -151,7 +152,9 @@ impl<'a> TableEditor<'a> {
     /// A file keeps its entry if its extension stays and no other value names that entry.
     fn put_file(&mut self, place: Place, File { extension, content }: File) -> Result<Option<ChangeKind>> {
         if let Some(old) = self.old_file(place) {
-            if self.holds(&old, &content)? {
+            // An obfuscator may have taken the extension from a file's name.
+            let is_same_kind = [extension.as_str(), ""].contains(&extension_of(&old)) || extension == ".xml";
+            if is_same_kind && self.holds(&old, &content)? {
                 return Ok(None);
             }
             let uses = self.uses.get_or_insert_with(|| count_uses(self.table, self.entries));
@@ -174,7 +177,8 @@ impl<'a> TableEditor<'a> {
     fn put_path(&mut self, place: Place, path: String) -> ChangeKind {
         let body = Body::Value(binary::Value::string(self.table.strings.push(&path)));
         self.history.explained.insert(path);
-        self.put_body(place, body)
+        let uses_feature_flags = self.old(place).is_some_and(|old| old.uses_feature_flags);
+        self.put_body(place, body, uses_feature_flags)
     }
 
     /// Whether an entry is this file already.
@@ -211,7 +215,8 @@ impl<'a> TableEditor<'a> {
         self.released.extend(self.old_file(place));
         let id = place.target.id;
         let table_type = self.table_type(place.key, id);
-        table_type.group_or_insert(place.variant).entries.retain(|entry| entry.index != id.entry());
+        let entries = &mut table_type.group_or_insert(place.variant).entries;
+        entries.remove(entries.binary_search_by_key(&id.entry(), |entry| entry.index).ok()?);
         table_type.groups.retain(|group| group.variant != *place.variant || !group.entries.is_empty());
         self.is_table_changed = true;
         Some(ChangeKind::Removed)
@@ -219,7 +224,7 @@ impl<'a> TableEditor<'a> {
 
     /// Takes a removed resource's name out of the table. Its id stays unused.
     fn retire(&mut self, key: &Key, Target { id, name }: &Target) {
-        *self.table_type(key, *id).resource_or_insert(id.entry()) = Resource::default();
+        *self.table_type(key, *id).resource_or_insert(id.entry()) = ResourceSpec::default();
         let package = &mut self.table.packages[key.package];
         package.staged_aliases.retain(|alias| alias.staged != *id && alias.finalized != *id);
         for set in &mut package.overlayables {

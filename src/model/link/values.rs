@@ -100,16 +100,20 @@ impl Compiler<'_> {
                 let package = self.symbols.own().get(key.package).map(|package| package.name.to_string());
                 let package = if key.package == self.own_package { None } else { package };
                 let parent = ResourceName { package, ..ResourceName::new(ResourceType::Style, parent) };
-                self.id(&parent.into()).within("the parent that its name implies")?
+                self.id(&parent.into()).within("it has no `parent`, and its name implies one")?
             }
             (Parent::Implied | Parent::None, _) => ResId::NONE,
         };
         let old_items = old.map_or(&[][..], |old| &old.items);
-        let mut items = Vec::new();
+        let mut items: Vec<BagItem> = Vec::new();
         for (position, item) in style.items.iter().enumerate() {
             let key = self.id(&item.attribute)?;
             // The item at the same position comes first, for a style that has one attribute twice.
             let old = old_items.get(position).into_iter().chain(old_items).find(|old| old.key == key);
+            let is_key = |it: &&BagItem| it.key == key;
+            if items.iter().filter(is_key).count() >= old_items.iter().filter(is_key).count().max(1) {
+                bail!(InvalidArgument, "it has two items for `{}`", item.attribute);
+            }
             if old.is_none() {
                 self.id_of_type(&item.attribute, ResourceType::Attr)?;
             }
@@ -159,6 +163,11 @@ impl Compiler<'_> {
         let new = match value {
             Value::Text(text) => binary::Value::string(strings.push_styled(&text.text, text.spans.clone())),
             Value::Bool(value) => binary::Value::boolean(*value),
+            Value::Integer(number)
+                if attr.is_some_and(takes_only_floats) && old.is_none_or(|old| old.kind != ValueType::DECIMAL) =>
+            {
+                return Ok(binary::Value::new(ValueType::FLOAT, (*number as f32).to_bits()));
+            }
             Value::Integer(number) => binary::Value::new(ValueType::DECIMAL, *number as u32),
             Value::Hex(bits) => binary::Value::new(ValueType::HEX, *bits),
             Value::Float(number) => binary::Value::new(ValueType::FLOAT, number.to_bits()),
@@ -180,12 +189,17 @@ impl Compiler<'_> {
         if let Some(old) = old.filter(|old| means_the_same(*old, new, strings)) {
             return Ok(old);
         }
-        check_suits(value, attr)?;
+        check_suits(value, new.data, attr)?;
         Ok(new)
     }
 }
 
-fn check_suits(value: &Value, attr: Option<&Attr>) -> Result<()> {
+/// Whether `24` would be compiled to `24.0` for this attribute.
+fn takes_only_floats(attr: &Attr) -> bool {
+    attr.formats.allows(Formats::FLOAT) && !attr.formats.allows(Formats::INTEGER | Formats::ENUM | Formats::FLAGS)
+}
+
+fn check_suits(value: &Value, data: u32, attr: Option<&Attr>) -> Result<()> {
     if let Value::Text(text) = value
         && let Some(span) = text.overlong_span()
     {
@@ -193,8 +207,10 @@ fn check_suits(value: &Value, attr: Option<&Attr>) -> Result<()> {
     }
     let (Some(format), Some(attr)) = (value.format(), attr) else { return Ok(()) };
     // An enum or a set of flags is an integer once it is compiled.
-    let format = if format == Formats::INTEGER { format | Formats::ENUM | Formats::FLAGS } else { format };
-    if !attr.formats.allows(format) {
+    let all_flags = attr.members.iter().fold(0, |bits, member| bits | member.value);
+    let is_member = attr.formats.allows(Formats::ENUM) && attr.members_with(data).next().is_some()
+        || attr.formats.allows(Formats::FLAGS) && data & !all_flags == 0;
+    if !(attr.formats.allows(format) || format == Formats::INTEGER && is_member) {
         bail!(InvalidArgument, "expected {}, found {}", attr.formats, value.noun());
     }
     Ok(())

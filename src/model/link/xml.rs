@@ -54,6 +54,12 @@ impl Writer<'_> {
             attributes
                 .push(self.attribute(attribute).within_with(|| format!("<{}> {}", element.name, attribute.name()))?);
         }
+        for (ours, compiled) in element.attributes.iter().zip(&attributes) {
+            let is_new = ours.name_as_read.is_none() && compiled.id != ResId::NONE;
+            if is_new && attributes.iter().filter(|other| other.id == compiled.id).count() > 1 {
+                bail!(InvalidArgument, "<{}> has {} twice, under two names", element.name, ours.name());
+            }
+        }
         // Android finds attributes only if they are sorted by id. A file that had them otherwise keeps them so.
         let has_same_ids = element
             .attributes

@@ -11,7 +11,7 @@ use crate::model::files::{NINE_PATCH, extension_of};
 
 /// A file resource's content, which is read only when it is needed. Files with the same extension and bytes are equal.
 ///
-/// A nine-patch may be given with its one-pixel border, and is compiled when the APK is saved. One that is read from an
+/// A nine-patch may be given with its one-pixel border, and is compiled when it is set. One that is read from an
 /// APK is compiled already.
 #[derive(Clone)]
 pub struct File {

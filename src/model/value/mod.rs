@@ -5,14 +5,16 @@ mod file;
 mod numbers;
 mod text;
 
+use foldhash::HashSet;
+
 pub use self::bags::{AttrDefinition, AttrMember, Parent, Plurals, Quantity, RawBag, Style, StyleItem};
 pub use self::file::File;
 pub use self::numbers::{Color, Dimension, Fraction, Unit};
 pub use self::text::Text;
 use super::element::Element;
 use super::name::{Reference, ResourceName};
-use crate::binary::ValueType;
-use crate::symbols::Formats;
+use crate::binary::{ResId, ValueType};
+use crate::symbols::{Formats, ResourceType, ids_in_text};
 
 /// What a resource is in one configuration, or what a style's item or an XML attribute is set to.
 ///
@@ -99,7 +101,7 @@ impl Value {
     /// What a message calls a value like this one.
     pub(super) fn noun(&self) -> &'static str {
         match self {
-            Self::Text(_) => "text",
+            Self::Text(_) => "text, which is never parsed",
             Self::Bool(_) => "a boolean",
             Self::Integer(_) | Self::Hex(_) => "an integer",
             Self::Float(_) => "a float",
@@ -116,6 +118,67 @@ impl Value {
             Self::Style(_) => "a style",
             Self::Attr(_) => "an attribute's definition",
             Self::Raw { .. } | Self::RawBag(_) => "a raw value",
+        }
+    }
+
+    /// The APK's own `id` resources that this value brings into being, as its source would: an attribute's members, and
+    /// each `android:id` of a layout.
+    pub(super) fn defined_ids(&self) -> Vec<ResourceName> {
+        let mut references = Vec::new();
+        match self {
+            Self::Attr(definition) => references.extend(definition.members.iter().map(|member| &member.id)),
+            Self::Xml(root) => {
+                let mut pending = vec![root];
+                while let Some(element) = pending.pop() {
+                    if let Some(Self::Reference(id)) = element.attribute("android:id") {
+                        references.push(id);
+                    }
+                    pending.extend(element.elements());
+                }
+            }
+            _ => {}
+        }
+        let own_id = |reference: &Reference| match reference {
+            Reference::Name(name) if name.package.is_none() && name.resource_type == ResourceType::Id => {
+                Some(name.clone())
+            }
+            _ => None,
+        };
+        references.into_iter().filter_map(own_id).collect()
+    }
+
+    /// Adds each number in this value that is an id, or that would look like one in a decoded tree.
+    pub(super) fn add_numbers_to(&self, ids: &mut HashSet<ResId>) {
+        match self {
+            Self::Reference(reference) | Self::ThemeAttribute(reference) => ids.extend(reference.number()),
+            Self::Hex(data) | Self::Raw { data, .. } => _ = ids.insert(ResId::from_bits(*data)),
+            Self::Text(text) => ids.extend(ids_in_text(&text.text)),
+            Self::Xml(element) => element.add_numbers_to(ids),
+            Self::Array(items) => items.iter().for_each(|item| item.add_numbers_to(ids)),
+            Self::Plurals(plurals) => plurals.iter().for_each(|(_, item)| item.add_numbers_to(ids)),
+            Self::Style(style) => {
+                if let Parent::Style(parent) = &style.parent {
+                    ids.extend(parent.number());
+                }
+                for item in &style.items {
+                    ids.extend(item.attribute.number());
+                    item.value.add_numbers_to(ids);
+                }
+            }
+            Self::Attr(definition) => {
+                for member in &definition.members {
+                    ids.extend(member.id.number());
+                    member.value.add_numbers_to(ids);
+                }
+            }
+            Self::RawBag(bag) => {
+                ids.extend(bag.parent.as_ref().and_then(Reference::number));
+                for (key, item) in &bag.items {
+                    ids.insert(*key);
+                    item.add_numbers_to(ids);
+                }
+            }
+            _ => {}
         }
     }
 

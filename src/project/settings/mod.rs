@@ -11,7 +11,7 @@ pub use self::compression::Uncompressed;
 use super::paths::SETTINGS;
 use crate::Diagnostic;
 use crate::binary::ResId;
-use crate::binary::table::{Library, Package, Resource, StagedAlias};
+use crate::binary::table::{Library, Package, ResourceSpec, StagedAlias};
 use crate::symbols::ResourceType;
 use crate::text::document::RawText;
 use crate::text::source::{SourceFile, Span, decode_text};
@@ -189,7 +189,7 @@ impl Settings {
     /// What the packages count for against the limit on a table's size, before any resource is added.
     pub fn cost_of_packages(&self) -> u64 {
         let types = self.packages.iter().flat_map(|package| &package.types);
-        let rows = types.map(|kind| kind.rows() * size_of::<Resource>());
+        let rows = types.map(|kind| kind.rows() * size_of::<ResourceSpec>());
         rows.chain((0..self.packages.len()).map(Package::cost)).map(|cost| cost as u64).sum()
     }
 }
@@ -257,7 +257,7 @@ impl PackageSettings {
         };
         for stated in &self.types {
             let kind = package.type_or_insert(stated.id, &stated.name);
-            kind.resources.resize_with(stated.rows(), Resource::default);
+            kind.resources.resize_with(stated.rows(), ResourceSpec::default);
             kind.counted = stated.counted;
         }
         package

@@ -13,7 +13,7 @@ use super::markup::EXTENSIONS;
 use super::source::{Element, SourceFile};
 use super::values::{Contents, Definition, Reader, Strength, parse_overlayable, scan};
 use super::{Conventions, Dialect, macros};
-use crate::binary::table::{Body, Entry, Package, Resource, Table, Variant};
+use crate::binary::table::{Body, Entry, Package, ResourceSpec, Table, Variant};
 use crate::binary::{ResId, Strings, Value};
 use crate::config::Config;
 use crate::symbols::{PackageSymbols, ResourceType, Symbol, Symbols};
@@ -91,7 +91,7 @@ pub fn link(
     for contents in scanned.iter_mut().flatten() {
         diagnostics.append(&mut contents.diagnostics);
     }
-    let pinned_size = scanned.iter().map(|package| pinned_rows(package) * size_of::<Resource>() as u64).sum();
+    let pinned_size = scanned.iter().map(|package| pinned_rows(package) * size_of::<ResourceSpec>() as u64).sum();
     if let Err(refusal) = options.limits.check_resource_size("the pinned ids would take", pinned_size) {
         diagnostics.push(refusal.to_diagnostic());
         for contents in scanned.iter_mut().flatten() {

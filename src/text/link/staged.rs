@@ -1,6 +1,6 @@
 //! `<staging-public-group>` and `<staging-public-group-final>`: the ids that resources have in a preview of Android.
 
-use crate::binary::table::{Entry, Package, Resource, StagedAlias};
+use crate::binary::table::{Entry, Package, ResourceSpec, StagedAlias};
 use crate::symbols::PackageSymbols;
 use crate::text::values::Contents;
 use crate::text::versions::add_entries;
@@ -21,8 +21,12 @@ pub(super) fn finish(package: &mut Package, scanned: &[Contents], symbols: &Pack
         let preview = package.type_or_insert(staged.type_id(), resource_type.as_str());
         let resource = preview.resource_or_insert(staged.entry());
         if resource.name.is_none() {
-            *resource =
-                Resource { name: Some(name.to_owned()), is_public: true, is_staged: true, ..Resource::default() };
+            *resource = ResourceSpec {
+                name: Some(name.to_owned()),
+                is_public: true,
+                is_staged: true,
+                ..ResourceSpec::default()
+            };
             add_entries(preview, copies);
             package.staged_aliases.push(StagedAlias { staged, finalized });
             preview_types.push(staged.type_id());

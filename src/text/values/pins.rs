@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use crate::Diagnostic;
-use crate::binary::table::{Package, Resource};
+use crate::binary::table::{Package, ResourceSpec};
 use crate::binary::{ResId, parse_hex};
 use crate::symbols::{PRIVATE_ATTR, PackageSymbols, ResourceType};
 use crate::text::escape;
@@ -19,7 +19,7 @@ pub struct Pin<'a> {
     /// `<public>` without an id only makes a resource public.
     pub id: Option<ResId>,
     /// Its `name` is set only where the table's differs from the tree's.
-    pub resource: Resource,
+    pub resource: ResourceSpec,
     pub element: Element<'a>,
 }
 
@@ -94,8 +94,9 @@ pub(super) fn read_resource(
     element: Element,
     is_public_by_default: bool,
     file: &SourceFile,
-) -> Result<Resource, Diagnostic> {
-    let mut resource = Resource { is_public: is_public(element, is_public_by_default, file)?, ..Resource::default() };
+) -> Result<ResourceSpec, Diagnostic> {
+    let mut resource =
+        ResourceSpec { is_public: is_public(element, is_public_by_default, file)?, ..ResourceSpec::default() };
     for attribute in element.attributes().filter(|attribute| attribute.namespace() == EXTENSIONS) {
         let (value, span) = (attribute.value(), attribute.value_span());
         match attribute.name() {

@@ -12,7 +12,7 @@ use crate::Diagnostic;
 use crate::config::Config;
 use crate::diagnostic::did_you_mean;
 use crate::error::{Context, Error, Result};
-use crate::model::{Apk, Linker, Namer, ResourceName, Value};
+use crate::model::{Apk, Linker, Namer, ResourceName, Style, Value};
 use crate::remedy::Remedy;
 use crate::symbols::{ResourceType, ids_in_text};
 use crate::text::document::{self, RawText, Unit, UnitName};
@@ -131,7 +131,7 @@ impl Setter<'_> {
         self.warn_of_new_config(step, &name)?;
         match step.source {
             None => {
-                let old = self.apk.get(&name, self.config)?;
+                let old = self.value_to_edit(&name)?;
                 let value = ValueParser { dialect, namer, limits: &limits }.value(step.assignment, old);
                 self.apk.set(&name, self.config, value.within(step.assignment.target)?)
             }
@@ -149,6 +149,19 @@ impl Setter<'_> {
                 self.apk.set(&name, self.config, namer.element(&xml))
             }),
         }
+    }
+
+    /// The value that an assignment starts from. A style that is new in this configuration has the parent that it has in
+    /// the others: its name may imply another, or one that leads back to it.
+    fn value_to_edit(&self, name: &ResourceName) -> Result<Option<Value>> {
+        let old = self.apk.get(name, self.config)?;
+        if old.is_none()
+            && let Some(other) = self.apk.resource(name)?.and_then(|resource| resource.configs.into_iter().next())
+            && let Some(Value::Style(style)) = self.apk.get(name, &other)?
+        {
+            return Ok(Some(Style { parent: style.parent, items: Vec::new() }.into()));
+        }
+        Ok(old)
     }
 
     /// A value in a configuration that the resource didn't have may have been meant for one that it has.

@@ -34,6 +34,9 @@ impl ValueParser<'_> {
             bail!(InvalidArgument, "name an item, as in `{name}[ITEM]=VALUE`, or give all as `<item>…</item>`");
         }
         match (name.resource_type, old) {
+            (_, Some(Value::Reference(target))) if item.is_some() => {
+                bail!(InvalidArgument, "it only stands for `{target}`; set the item there, or give all the items here")
+            }
             (_, Some(Value::RawBag(_))) if item.is_some() => {
                 bail!(Unsupported, "its items are not of the usual form, so it can be edited only in a tree")
             }

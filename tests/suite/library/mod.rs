@@ -186,6 +186,26 @@ fn aapt2_reads_the_edits_and_apksigner_takes_the_signature() {
 }
 
 #[test]
+fn source_and_elements_bring_their_ids() {
+    let (mut apk, android) = (settings(), "http://schemas.android.com/apk/res/android");
+    let source = format!("<View xmlns:android='{android}' android:labelFor='@+id/b'/>");
+    let view = apk
+        .parse_xml("view.xml", source)
+        .unwrap()
+        .with("android:id", name("id/a"))
+        .with(&format!("{{{android}}}alpha"), 1);
+    apk.add(&name("layout/view"), &Config::default(), view).unwrap();
+    let (reopened, _) = saved(&mut apk);
+    for id in ["id/a", "id/b", "layout/view"].map(name) {
+        assert_eq!(apk.id_of(&id).ok(), reopened.resource(&id).unwrap().unwrap().id);
+    }
+    let Some(Value::Xml(view)) = get(&reopened, "layout/view", "default") else { panic!() };
+    assert_eq!(view.attribute("android:alpha"), Some(&Value::Float(1.0)));
+    let fault = apk.parse_xml("view.xml", "<View\n a='@string/gone'/>").unwrap_err();
+    assert_eq!(fault.diagnostics()[0].line_and_column(), Some((2, 5)));
+}
+
+#[test]
 fn a_rename_keeps_the_id_and_moves_the_file() {
     let mut apk = settings();
     let id = apk.resource(&name("drawable/card")).unwrap().unwrap().id;
@@ -222,6 +242,9 @@ fn what_is_still_needed_cannot_be_removed() {
 
     apk.remove_entry("res/layout/tile.xml").unwrap();
     assert!(refusal(&mut apk).ends_with("res/layout/tile.xml was removed, but it is the file of `layout/tile`"));
+    assert_eq!(apk.read_entry("AndroidManifest.xml").ok(), entry_of(&testdata("Settings.apk"), "AndroidManifest.xml"));
+    apk.set(&name("layout/tile"), &Config::default(), Element::new("View")).unwrap();
+    assert_eq!(get(&saved(&mut apk).0, "layout/tile", "default"), Some(Element::new("View").into()));
 }
 
 #[test]
@@ -250,6 +273,8 @@ fn mistakes_have_a_kind_and_a_place() {
             "<View> android:layout_width: expected dimension|enum, found text",
         ),
         (Element::new("View").with("android:layout_width", Value::Named("match".into())), "one of "),
+        (Element::new("View").with("android:visibility", 7), "expected enum, found an integer"),
+        (Element::new("View").with("android:text", "a").with("0x0101014f", "b"), "android:text twice"),
         (Element::new("View").with("android:txet", "a"), "did you mean `text`?"),
         (
             Element::new("View").with("android:text", "string/gone".parse::<Reference>().unwrap()),

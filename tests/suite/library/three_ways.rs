@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use arscribe::model::{Color, Dimension, Element, File, Plurals, Quantity, Style, Text, Value};
+use arscribe::model::{Color, Dimension, Element, File, Plurals, Quantity, Resource, Style, Text, Value};
 use arscribe::{Apk, Config, ResourceName, ResourceType};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -27,6 +27,7 @@ struct Edit {
 
 enum InTree {
     Element(String),
+    Replace { path: String, old: String, new: String },
     File { extension: &'static str, content: String },
 }
 
@@ -123,6 +124,52 @@ fn new_resources(styles: &[ResourceName], dice: &mut Dice) -> Vec<Edit> {
     edits
 }
 
+/// Changes to default values that the APK has: a string, an item of an array, and a layout.
+fn changes(apk: &Apk, tree: &Tree, existing: &[Resource], target: &ResourceName, dice: &mut Dice) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    for resource_type in [ResourceType::String, ResourceType::Array, ResourceType::Layout] {
+        let is_candidate = |it: &&Resource| {
+            it.name.package.is_none()
+                && it.name.resource_type == resource_type
+                && it.configs.first().is_some_and(Config::is_default)
+        };
+        let candidates: Vec<&Resource> = existing.iter().filter(is_candidate).collect();
+        let Some(Resource { name, .. }) = candidates.get(dice.below(candidates.len().max(1))) else { continue };
+        let path = format!("res/values/{resource_type}s.xml");
+        let text = fs::read_to_string(tree.root.join(&path)).unwrap_or_default();
+        // Only an element that is printed on one line, with no extension, is simple to find and replace.
+        let line =
+            text.lines().find(|line| line.contains(&format!(" name=\"{}\"", name.name)) && !line.contains("arscribe:"));
+        match (apk.get(name, &Config::default()).unwrap().unwrap(), line) {
+            (Value::Text(_), Some(line)) if resource_type == ResourceType::String => {
+                let edit = any_single(name.clone(), target, dice);
+                let InTree::Element(new) = edit.in_tree else { panic!() };
+                edits.push(Edit { in_tree: InTree::Replace { path, old: line.to_owned(), new }, ..edit });
+            }
+            (Value::Array(mut items), Some(line)) if !items.is_empty() => {
+                items[0] = target.clone().into();
+                let first_item = text[text.find(line).unwrap()..].lines().nth(1).unwrap();
+                let (old, new) = (format!("{line}\n{first_item}"), format!("{line}<item>@{target}</item>"));
+                let (assigned, in_tree) = (format!("[0]=@{target}"), InTree::Replace { path, old, new });
+                edits.push(Edit { name: name.clone(), value: items.into(), assigned, in_tree });
+            }
+            (Value::Xml(_), _) => {
+                let content = format!("<View {ANDROID} android:tag='@{target}'/>");
+                let (value, assigned) =
+                    (Element::new("View").with("android:tag", target.clone()).into(), format!("={}.xml", name.name));
+                edits.push(Edit {
+                    name: name.clone(),
+                    value,
+                    assigned,
+                    in_tree: InTree::File { extension: "xml", content },
+                });
+            }
+            _ => {}
+        }
+    }
+    edits
+}
+
 /// Makes the edits three ways, and compares what `view` says of the results. Returns how many it made.
 fn compare(path: &Path, seed: u64, view: impl Fn(&Path) -> String) -> usize {
     let (mut apk, tree, mut dice) = (open(path), Tree::of(path), Dice(seed));
@@ -131,7 +178,7 @@ fn compare(path: &Path, seed: u64, view: impl Fn(&Path) -> String) -> usize {
         let names = existing.iter().map(|resource| resource.name.clone());
         names.filter(|name| name.package.is_none() && types.contains(&name.resource_type)).collect()
     };
-    let added = new_resources(&own(&[ResourceType::Style]), &mut dice);
+    let mut added = new_resources(&own(&[ResourceType::Style]), &mut dice);
     let mut singles = own(&[ResourceType::String, ResourceType::Bool, ResourceType::Color, ResourceType::Integer]);
     let mut translated = Vec::new();
     while translated.len() < 5 && !singles.is_empty() {
@@ -139,9 +186,21 @@ fn compare(path: &Path, seed: u64, view: impl Fn(&Path) -> String) -> usize {
         translated.push(any_single(name, &added[0].name, &mut dice));
     }
 
+    // A number that is the next free id of a string must keep every new string from taking it.
+    let strings =
+        existing.iter().filter(|it| it.name.package.is_none() && it.name.resource_type == ResourceType::String);
+    if let Some(last) = strings.filter_map(|resource| resource.id).max() {
+        let next = last.bits() + 1;
+        added.push(single(name("integer/new_number"), &format!("{next:#010x}"), Value::Hex(next)));
+    }
+    let changed = changes(&apk, &tree, &existing, &added[0].name, &mut dice);
+
     // Backwards, since the order must not matter.
     for edit in &translated {
         apk.set(&edit.name, &config(LANGUAGE), edit.value.clone()).unwrap();
+    }
+    for edit in &changed {
+        apk.set(&edit.name, &Config::default(), edit.value.clone()).unwrap();
     }
     for edit in added.iter().rev() {
         apk.add(&edit.name, &Config::default(), edit.value.clone()).unwrap();
@@ -150,6 +209,8 @@ fn compare(path: &Path, seed: u64, view: impl Fn(&Path) -> String) -> usize {
     let [by_library, by_set] = ["library.apk", "set.apk"].map(|file| folder.path().join(file));
     apk.save(&by_library, &Default::default()).unwrap();
 
+    let first = added[0].name.name.clone();
+    added.extend(changed);
     fs::copy(path, &by_set).unwrap();
     for (edits, qualifiers, suffix) in
         [(&added, "default", String::new()), (&translated, LANGUAGE, format!("-{LANGUAGE}"))]
@@ -158,6 +219,7 @@ fn compare(path: &Path, seed: u64, view: impl Fn(&Path) -> String) -> usize {
         for Edit { name, in_tree, .. } in edits {
             match in_tree {
                 InTree::Element(element) => elements += element,
+                InTree::Replace { path, old, new } => tree.replace(path, old, new),
                 InTree::File { extension, content } => {
                     tree.write(&format!("res/{}/{}.{extension}", name.resource_type, name.name), content);
                     fs::write(folder.path().join(format!("{}.{extension}", name.name)), content).unwrap();
@@ -176,7 +238,7 @@ fn compare(path: &Path, seed: u64, view: impl Fn(&Path) -> String) -> usize {
 
     let assert_same = |other: &Path| {
         let (expected, seen) = (view(&tree.output), view(other));
-        assert!(expected.contains(&added[0].name.name));
+        assert!(expected.contains(&first));
         let difference = expected.lines().zip(seen.lines()).find(|(a, b)| a != b);
         assert!(expected == seen, "{} with seed {seed}, {}: {difference:?}", path.display(), other.display());
         // The view has only the paths of files.

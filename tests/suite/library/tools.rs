@@ -64,6 +64,7 @@ fn an_overlay_is_an_unsaved_apk_and_says_what_it_lacks() {
     assert_eq!(changes, [""; 0]);
     apk.write_entry("assets/later.txt", "x").unwrap();
     assert_eq!(saved(&mut apk).1, ["added   assets/later.txt"]);
+    apk.remove_entry("assets/later.txt").unwrap();
     apk.set(&name("string/app_name"), &config("es"), "Otro").unwrap();
     assert_eq!(saved(&mut apk).1, ["changed string/app_name (es)"]);
 
