@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashSet;
+
 use super::name_hash::name_hash;
 use super::naming::{NameHints, name_resources};
 use super::{Attr, ResourceType, builtin};
@@ -55,10 +57,12 @@ impl PackageSymbols {
     /// The packages of a framework or library, for a table with these libraries. A shared library has no id of its
     /// own, so it is of use only to a table that gives it one.
     pub fn of_framework(framework: &Table, libraries: &[Library]) -> Vec<Self> {
+        let superseded = superseded_preview_ids(framework);
         let packages = framework.packages.iter().filter_map(|package| {
             let given = libraries.iter().find(|library| library.name == package.name).map(|library| library.id);
             let id = if package.id == 0 { given? } else { package.id };
             let mut symbols = Self::of(package, &NameHints::default()).symbols.into_owned();
+            symbols.retain(|symbol| !superseded.contains(&symbol.id));
             symbols.iter_mut().for_each(|symbol| symbol.id = ResId::new(id, symbol.id.type_id(), symbol.id.entry()));
             if package.name == builtin::ANDROID.name {
                 symbols.retain(|symbol| {
@@ -108,4 +112,24 @@ impl PackageSymbols {
         };
         self.by_name.binary_search_by(compare).ok().map(|at| self.by_name[at].1 as usize)
     }
+}
+
+/// The preview ids of resources that have their final id too. Since Android 12 a framework lists such a resource under
+/// both, for apps that were built against the preview. Its name must mean the final id, which every later Android has.
+fn superseded_preview_ids(framework: &Table) -> HashSet<ResId> {
+    let mut previews = Vec::new();
+    let mut finished = HashSet::default();
+    for (package, kind) in framework.types() {
+        for (index, name, resource) in kind.named() {
+            let full_name = (package.id, kind.name.as_str(), name);
+            if resource.is_staged {
+                previews.push((full_name, package.id_of(kind, index)));
+            } else if resource.is_public {
+                finished.insert(full_name);
+            }
+        }
+    }
+    let repeated = previews.into_iter().filter(|(name, _)| finished.contains(name)).map(|(_, id)| id);
+    let aliases = framework.packages.iter().flat_map(|package| &package.staged_aliases);
+    repeated.chain(aliases.map(|alias| alias.staged)).collect()
 }
