@@ -29,10 +29,16 @@ pub(crate) enum Remedy {
     /// The output folder is one that is not replaced even on request.
     CannotReplace,
     NameOutput,
+    /// The output is one of the inputs.
+    NameOtherOutput,
 
     Sign,
     SignOrKeepSignature,
     GiveCertificate,
+
+    /// A package is not in the stack of APKs that a resource is resolved in.
+    LoadPackage,
+    NameTheme,
 
     ChooseProduct,
     ChooseConfig,
@@ -95,6 +101,9 @@ impl fmt::Display for Remedy {
             Self::Replace => f.write_str("set `DecodeOptions::replace` to replace it"),
             Self::CannotReplace => f.write_str("`DecodeOptions::replace` does not replace it"),
             Self::NameOutput => f.write_str("name the output"),
+            Self::NameOtherOutput => f.write_str("name another output"),
+            Self::LoadPackage => f.write_str("load its APK too"),
+            Self::NameTheme => f.write_str("name one"),
             Self::Sign => f.write_str("sign it with a key"),
             Self::SignOrKeepSignature => f.write_str(
                 "sign the APK, or keep the old signature with `Signing::Keep` or `BuildOptions::keep_signature`",

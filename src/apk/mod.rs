@@ -22,6 +22,7 @@ mod plan;
 mod planned;
 mod records;
 mod rewrite;
+pub mod search;
 #[cfg(feature = "sign")]
 mod sign;
 #[cfg(test)]
@@ -31,8 +32,8 @@ mod zip_place;
 pub use archive::{Archive, Entry};
 pub use atomic::write_atomically;
 pub use blob::Blob;
-pub use find_apks::{apks_below, apks_in_folder};
-pub use input::{Input, canonical_path};
+pub use find_apks::apks_below;
+pub use input::Input;
 pub use layout::ZipLayout;
 pub use new_entry::NewEntry;
 pub use plan::{ChangeKind, Plan};

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::Console;
+use crate::apk::search::data_folder;
 use crate::error::Context;
-use crate::model::frameworks::data_folder;
 use crate::{Config, Diagnostic, Limits};
 use crate::{Frameworks, OpenOptions};
 
@@ -109,14 +109,19 @@ impl FrameworkArguments {
     /// Without the installed frameworks, unless a flag asks for them.
     pub fn to_named_frameworks(&self) -> Frameworks {
         let mut frameworks = self.to_frameworks();
-        frameworks.installed.take_if(|_| self.installed.frame_path.is_none() && self.installed.frame_tag.is_none());
+        if self.installed.frame_path.is_none() && self.installed.frame_tag.is_none() {
+            frameworks.installed = None;
+        }
         frameworks
     }
 }
 
 /// The library's table says what its package is, so only the path is needed. One letter before `:` is a drive.
 fn parse_library(text: &str) -> Result<PathBuf, &'static str> {
-    Ok(text.split_once(':').filter(|(package, _)| package.len() > 1).map_or(text, |(_, path)| path).into())
+    match text.split_once(':') {
+        Some((package, path)) if package.len() > 1 => Ok(path.into()),
+        _ => Ok(text.into()),
+    }
 }
 
 /// The device that `--config` describes.

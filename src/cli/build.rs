@@ -77,9 +77,9 @@ impl Arguments {
         console.done(format_args!("built {}{summary}", path.display()))?;
         let changes = report.changes.unwrap_or_default();
         let listed = if console.is_verbose { changes.len() } else { changes.len().min(MOST_LISTED) };
-        changes[..listed]
-            .iter()
-            .try_for_each(|change| console.done(format_args!("  {:<7} {}", change.kind, change.name)))?;
+        for change in &changes[..listed] {
+            console.done(format_args!("  {change}"))?;
+        }
         if listed < changes.len() {
             console.done(format_args!("  and {} more; -v lists them", changes.len() - listed))?;
         }

@@ -8,15 +8,10 @@ use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::{Console, Outcome};
 use crate::Diagnostic;
-use crate::apk::Input;
-use crate::binary::ResId;
-use crate::binary::table::Table;
-use crate::binary::xml::Xml;
-use crate::diagnostic::{did_you_mean, help_suffix, printable};
-use crate::error::{Context, Result, bail};
-use crate::model::frameworks::symbols_of;
-use crate::symbols::{NameHints, Symbols};
-use crate::tools::dump::{self, Listing};
+use crate::diagnostic::printable;
+use crate::error::Result;
+use crate::model::Snapshot;
+use crate::tools::dump::{self, Listing, TableView, XmlView};
 
 /// List an APK's resources, configurations, strings or chunks, or print one of its XML files
 #[derive(clap::Args)]
@@ -54,98 +49,48 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let input = Input::open(&self.apk, &console.limits)?;
-        match &self.xml {
-            Some(entry) => self.dump_xml(&input, entry, console),
-            None => self.dump_table(&input, console),
-        }
-        .in_file(&self.apk)?;
+        let apk = Snapshot::open(&self.apk, &self.frameworks.to_frameworks(), &console.limits)?;
+        let mut remarks = Vec::new();
+        let listed = console.report(|out| {
+            let is_terminal = io::stdout().is_terminal();
+            let mut output = Output { out, is_json: self.json, is_terminal, remarks: &mut remarks };
+            match &self.xml {
+                Some(entry) => dump::xml(&apk, entry, self.xml_view(), &mut output),
+                None => dump::table(&apk, self.table_view(), &mut output),
+            }
+        });
+        console.say_all(&apk.diagnostics());
+        console.say_all(&remarks);
+        apk.naming(listed)?;
         Ok(Outcome::Success)
     }
 
-    fn dump_table(&self, input: &Input, console: &Console) -> Result<()> {
-        let limits = &console.limits;
-        if self.values && !self.json {
-            let bytes = input.table_bytes(limits)?;
-            let is_terminal = io::stdout().is_terminal();
-            return console.report(|out| {
-                dump::aapt::values(bytes.as_deref(), limits, &mut |line| {
-                    if is_terminal {
-                        return Ok(writeln!(out, "{}", printable(&String::from_utf8_lossy(line)))?);
-                    }
-                    Ok(out.write_all(line).and_then(|()| out.write_all(b"\n"))?)
-                })
-            });
-        }
-        // Listed before the table is read, so that a damaged one shows as far as it goes.
-        if self.chunks
-            && let Some(bytes) = input.table_bytes(limits)?
-        {
-            self.list(console, |out| dump::chunks(&bytes, out))?;
-        }
-        let table = input.table(limits)?;
-        if table.packages.is_empty() {
-            console.say(&Diagnostic::note(format!("{} has no resources", self.apk.display())));
-        }
+    fn table_view(&self) -> TableView {
         match self {
-            Self { chunks: true, .. } => Ok(()),
-            Self { configs: true, .. } => self.list(console, |out| dump::configs(&table, out)),
-            Self { strings: true, .. } => self.list(console, |out| dump::strings(&table.strings, out)),
-            _ => {
-                let symbols = self.symbols(&table, console)?;
-                self.list(console, |out| dump::resources(&table, &symbols, out))
-            }
+            Self { values: true, json: false, .. } => TableView::Aapt,
+            Self { configs: true, .. } => TableView::Configs,
+            Self { strings: true, .. } => TableView::Strings,
+            Self { chunks: true, .. } => TableView::Chunks,
+            _ => TableView::Resources,
         }
     }
 
-    fn dump_xml(&self, input: &Input, name: &str, console: &Console) -> Result<()> {
-        let Some(archive) = input.archive() else { bail!(NotFound, "a bare table has no XML files") };
-        let Some(entry) = archive.find(name) else {
-            let help = did_you_mean(name, archive.entries().iter().map(|entry| &entry.name));
-            bail!(NotFound, "it has no entry `{name}`{}", help_suffix(help));
-        };
-        let bytes = entry.read(&console.limits)?;
-        if !Xml::is_compiled_entry(name, &bytes) {
-            bail!(Malformed, "{name} is not compiled XML");
+    fn xml_view(&self) -> XmlView {
+        match self {
+            Self { strings: true, .. } => XmlView::Strings,
+            Self { chunks: true, .. } => XmlView::Chunks,
+            Self { json: true, .. } => XmlView::Nodes,
+            _ => XmlView::Text,
         }
-        if self.chunks {
-            self.list(console, |out| dump::chunks(&bytes, out))?;
-        }
-        let xml = Xml::read(&bytes, &console.limits).within(name)?;
-        if self.chunks {
-            return Ok(());
-        } else if self.strings {
-            return self.list(console, |out| dump::strings(&xml.strings, out));
-        }
-        let table = input.table(&console.limits).unwrap_or_else(|error| {
-            console.say(&error.to_warning(|cause| format!("references are shown as numbers: {cause}")));
-            Table::default()
-        });
-        let symbols = self.symbols(&table, console)?;
-        let app = table.packages.iter().position(|package| package.id == ResId::APP).unwrap_or(0);
-        if self.json {
-            return console
-                .report(|out| dump::elements(&xml, symbols.scope(app)).try_for_each(|node| write_json(out, &node)));
-        }
-        self.list(console, |out| dump::document(&xml, symbols.scope(app), &console.limits, out))
-    }
-
-    fn list(&self, console: &Console, list: impl FnOnce(&mut Output) -> Result<()>) -> Result<()> {
-        console.report(|out| list(&mut Output { out, is_json: self.json }))
-    }
-
-    fn symbols(&self, table: &Table, console: &Console) -> Result<Symbols> {
-        let mut notes = Vec::new();
-        let frameworks = self.frameworks.to_frameworks().load(Some(&self.apk), &console.limits, &mut notes)?;
-        console.say_all(&notes);
-        let libraries: Vec<_> = table.libraries().cloned().collect();
-        Ok(Symbols::of_table(table, symbols_of(&frameworks, &libraries), &NameHints::default()))
     }
 }
 
 struct Output<'a> {
     out: &'a mut dyn Write,
     is_json: bool,
+    is_terminal: bool,
+    /// Said once the listing has ended.
+    remarks: &'a mut Vec<Diagnostic>,
 }
 
 impl Listing for Output<'_> {
@@ -155,5 +100,21 @@ impl Listing for Output<'_> {
 
     fn text(&mut self, text: &str) -> Result<()> {
         if self.is_json { Ok(()) } else { Ok(writeln!(self.out, "{text}")?) }
+    }
+
+    fn object(&mut self, object: &impl Serialize) -> Result<()> {
+        write_json(self.out, object)
+    }
+
+    fn raw_line(&mut self, line: &[u8]) -> Result<()> {
+        if self.is_terminal {
+            return Ok(writeln!(self.out, "{}", printable(&String::from_utf8_lossy(line)))?);
+        }
+        self.out.write_all(line)?;
+        Ok(self.out.write_all(b"\n")?)
+    }
+
+    fn remark(&mut self, diagnostic: Diagnostic) {
+        self.remarks.push(diagnostic);
     }
 }

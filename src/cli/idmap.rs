@@ -1,20 +1,15 @@
-use std::collections::BTreeMap;
 use std::io::Write;
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use serde::Serialize;
 use serde_json::json;
 
 use super::console::write_json;
 use super::{Console, Outcome};
-use crate::apk::{Blob, Input, canonical_path, write_atomically};
-use crate::binary::idmap::{Idmap, Stamp};
-use crate::binary::table::{Package, Policy, Table};
-use crate::binary::{ResId, TABLE_ENTRY};
+use crate::binary::ResId;
+use crate::binary::idmap::Idmap;
 use crate::diagnostic::printable;
-use crate::error::{Context, Result, bail, error};
-use crate::runtime::overlay::{Declaration, Pairing, Permission, Permissions, pair};
-use crate::{Diagnostic, Limits};
+use crate::error::{Context, Result};
+use crate::tools::idmap::{Mapping, MappingRow, read_idmap};
 
 /// Map an overlay's resources to its target's, or print an existing id map
 #[derive(clap::Args)]
@@ -45,29 +40,6 @@ pub struct Arguments {
     json: bool,
 }
 
-/// The target or the overlay.
-struct Side<'a> {
-    path: &'a Path,
-    input: Input,
-    /// Only a table's first package takes part.
-    package: Package,
-    crc32: u32,
-}
-
-#[derive(Serialize)]
-struct Row {
-    name: String,
-    mapped: bool,
-    target: Option<String>,
-    overlay: String,
-    /// Why Android 10 and later refuse the replacement.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    forbidden: Option<String>,
-    /// Of which the overlay must meet one.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    policies: Vec<&'static str>,
-}
-
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
         match &self.overlay {
@@ -78,58 +50,36 @@ impl Arguments {
     }
 
     fn create(&self, overlay: &Path, console: &Console) -> Result<()> {
-        let (target, overlay) = (Side::open(&self.target, &console.limits)?, Side::open(overlay, &console.limits)?);
-        let manifest = overlay.input.manifest(&console.limits).in_file(overlay.path)?;
-        let declaration = manifest.as_ref().map(Declaration::of).unwrap_or_default();
-        if let Some(wanted) = declaration.target_package.as_ref().filter(|wanted| **wanted != target.package.name) {
-            let warning = Diagnostic::warning(format!("it targets {wanted}, not {}", target.package.name));
-            console.say(&warning.in_file(overlay.path.display().to_string()));
-        }
-
-        let pairings = pair([&target.package], &overlay.package);
-        let pairs: BTreeMap<ResId, ResId> = pairings.iter().filter_map(|it| Some((it.target?, it.overlay))).collect();
+        let mapping = Mapping::new(&self.target, overlay, &console.limits)?;
+        console.say_all(&mapping.diagnostics);
         // The file comes first, so that a reader who closes the pipe early still gets it.
-        let written = self.output.as_ref().map(|output| self.write(output, &target, &overlay, &pairs));
-
-        let permissions = Permissions::of(&target.package);
-        let permission = |id| permissions.to_replace(id, &declaration);
-        let rows: Vec<Row> = pairings.iter().map(|it| Row::new(it, it.target.map(permission))).collect();
+        let written = match &self.output {
+            Some(output) => self.write(&mapping, output),
+            None => Ok(()),
+        };
+        let rows = &mapping.rows;
         console.report(|out| {
-            rows.iter().try_for_each(|row| if self.json { write_json(out, row) } else { row.write(out) })
+            rows.iter().try_for_each(|row| if self.json { write_json(out, row) } else { write_row(out, row) })
         })?;
-        written.transpose()?;
+        written?;
         if self.json {
             return Ok(());
         }
         let forbidden = rows.iter().filter(|row| row.forbidden.is_some()).count();
         let forbidden = if forbidden > 0 { format!(" ({forbidden} forbidden)") } else { String::new() };
         let wrote = self.output.as_ref().map(|output| format!("; wrote {}", output.display())).unwrap_or_default();
-        console.done(format_args!("{} mapped{forbidden}, {} not mapped{wrote}", pairs.len(), rows.len() - pairs.len()))
+        let mapped = mapping.mapped_count();
+        console.done(format_args!("{mapped} mapped{forbidden}, {} not mapped{wrote}", rows.len() - mapped))
     }
 
-    fn write(&self, output: &Path, target: &Side, overlay: &Side, pairs: &BTreeMap<ResId, ResId>) -> Result<()> {
-        if let Ok(existing) = canonical_path(output)
-            && [target, overlay].iter().any(|side| canonical_path(side.path).is_ok_and(|input| input == existing))
-        {
-            return Err(error!(InvalidArgument, "this is an input; name another file with -o")).in_file(output);
-        }
-        let target_stamp = target.stamp(self.target_path.as_deref()).within("--target-path")?;
-        let overlay_stamp = overlay.stamp(self.overlay_path.as_deref()).within("--overlay-path")?;
-        let idmap = Idmap::new(target_stamp, overlay_stamp, pairs).in_file(overlay.path)?;
-        write_atomically(output, |out| Ok(out.write_all(&idmap.write())?))
+    fn write(&self, mapping: &Mapping, output: &Path) -> Result<()> {
+        let target = mapping.target.stamp(self.target_path.as_deref()).within("--target-path")?;
+        let overlay = mapping.overlay.stamp(self.overlay_path.as_deref()).within("--overlay-path")?;
+        mapping.write(target, overlay, output)
     }
 
     fn show(&self, console: &Console) -> Result<()> {
-        let file = Blob::open(&self.target)?;
-        let read = || {
-            let bytes = file.slice(0..file.len().min(Idmap::MAX_SIZE + 1))?;
-            let bytes = bytes.bytes()?;
-            if bytes.starts_with(b"PK") {
-                bail!(Malformed, "this is an APK, not an id map; to make a map, name the overlay after it");
-            }
-            Idmap::read(&bytes)
-        };
-        let idmap = read().in_file(&self.target)?;
+        let idmap = read_idmap(&self.target)?;
         console.report(|out| if self.json { write_file_as_json(out, &idmap) } else { write_file(out, &idmap) })
     }
 }
@@ -156,53 +106,13 @@ fn write_file_as_json(out: &mut dyn Write, idmap: &Idmap) -> Result<()> {
     idmap.pairs().try_for_each(|pair| write_json(out, &row(pair)))
 }
 
-impl<'a> Side<'a> {
-    fn open(path: &'a Path, limits: &Limits) -> Result<Self> {
-        let input = Input::open(path, limits)?;
-        let read = |bytes: &[u8], limits: &Limits| Ok((Table::read(bytes, limits)?, crc32fast::hash(bytes)));
-        let (table, crc32) = input.read_table(read, limits).in_file(path)?.unwrap_or_default();
-        let package = table
-            .packages
-            .into_iter()
-            .next()
-            .ok_or_else(|| error!(InvalidArgument, "it has no package in {TABLE_ENTRY}"));
-        Ok(Self { path, input, package: package.in_file(path)?, crc32 })
-    }
-
-    fn stamp(&self, on_device: Option<&str>) -> Result<Stamp> {
-        let here = path::absolute(self.path)?;
-        let stored =
-            on_device.or(here.to_str()).ok_or_else(|| error!(InvalidArgument, "{} is not UTF-8", here.display()))?;
-        Stamp::new(stored, self.crc32)
-    }
-}
-
-impl Row {
-    fn new(pairing: &Pairing, permission: Option<Permission>) -> Self {
-        let (forbidden, flags) = match permission {
-            Some(Permission::NotOverlayable) => (Some("the target does not declare it overlayable".to_owned()), 0),
-            Some(Permission::OtherSet(set)) => (Some(format!("the overlay needs android:targetName=\"{set}\"")), 0),
-            Some(Permission::Policies(flags)) => (None, flags),
-            Some(Permission::Unrestricted) | None => (None, 0),
-        };
-        Self {
-            name: format!("{}/{}", pairing.kind, pairing.name),
-            mapped: pairing.target.is_some(),
-            target: pairing.target.map(|id| id.to_string()),
-            overlay: pairing.overlay.to_string(),
-            forbidden,
-            policies: Policy::FLAGS.iter().filter(|(_, bit)| flags & bit != 0).map(|(name, _)| *name).collect(),
-        }
-    }
-
-    fn write(&self, out: &mut dyn Write) -> Result<()> {
-        let remark = match &self.forbidden {
-            _ if !self.mapped => "  (not in the target)".to_owned(),
-            Some(reason) => format!("  (forbidden from Android 10 on: {reason})"),
-            None if self.policies.is_empty() => String::new(),
-            None => format!("  (policy {})", self.policies.join("|")),
-        };
-        let target = self.target.as_deref().unwrap_or("not mapped");
-        Ok(writeln!(out, "{target} -> {} {}{}", self.overlay, printable(&self.name), printable(&remark))?)
-    }
+fn write_row(out: &mut dyn Write, row: &MappingRow) -> Result<()> {
+    let remark = match &row.forbidden {
+        _ if !row.mapped => "  (not in the target)".to_owned(),
+        Some(reason) => format!("  (forbidden from Android 10 on: {reason})"),
+        None if row.policies.is_empty() => String::new(),
+        None => format!("  (policy {})", row.policies.join("|")),
+    };
+    let target = row.target.as_deref().unwrap_or("not mapped");
+    Ok(writeln!(out, "{target} -> {} {}{}", row.overlay, printable(&row.name), printable(&remark))?)
 }

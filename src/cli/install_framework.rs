@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use super::arguments::InstalledArguments;
 use super::{Console, Outcome};
 use crate::error::Result;
+use crate::model::Snapshot;
 
 /// Keep a framework or shared library, so that later commands find its names
 #[derive(clap::Args)]
@@ -19,7 +20,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let path = self.installed.to_frameworks().install(&self.apk, &console.limits)?;
+        let apk = Snapshot::open_alone(&self.apk, &console.limits)?;
+        let path = self.installed.to_frameworks().install(&apk)?;
+        console.say_all(&apk.diagnostics());
         console.done(format_args!("installed {}", path.display()))?;
         Ok(Outcome::Success)
     }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::apk::search::data_folder;
 use crate::error::{Context, Result, bail, error};
-use crate::model::frameworks::data_folder;
 use crate::text::source::decode_text;
 use crate::{Signing, SigningKey};
 

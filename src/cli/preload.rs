@@ -11,7 +11,7 @@ use crate::cli::arguments::device_config;
 use crate::diagnostic::printable;
 use crate::error::{Context, Result};
 use crate::runtime::Assets;
-use crate::tools::preload::{Cache, Preloaded, Role, preload};
+use crate::tools::preload::{Cache, Caching, LoadedAs, Preloaded, preload};
 
 /// List the drawables and colors that Zygote preloads, and those that it refuses to keep
 #[derive(clap::Args)]
@@ -39,7 +39,7 @@ pub struct Arguments {
 struct Row<'a> {
     id: String,
     name: String,
-    kind: Role,
+    kind: LoadedAs,
     array: &'static str,
     enabled: bool,
     referrer: Option<String>,
@@ -63,6 +63,7 @@ impl Arguments {
         for overlay in &self.overlay {
             assets.add_overlay(overlay, framework)?;
         }
+        console.say_all(&assets.diagnostics());
         let report = preload(&assets, framework).in_file(&self.framework)?;
         let rows: Vec<Row> = report.iter().map(|preloaded| Row::new(preloaded, &assets)).collect();
         console.report(|out| {
@@ -100,18 +101,23 @@ impl<'a> Row<'a> {
         let name = |id| assets.label(id);
         let loaded = preloaded.outcome.as_ref().ok();
         let (value, bitmap) = (loaded.map(|it| it.entry.value), loaded.and_then(|it| it.bitmap));
+        let (cache, refused) = match loaded.map(|it| it.caching) {
+            Some(Caching::Kept(cache)) => (Some(cache), None),
+            Some(Caching::Refused(dimensions)) => (None, Some(dimensions.to_string())),
+            None => (None, None),
+        };
         Self {
             id: preloaded.id.to_string(),
             name: name(preloaded.id),
-            kind: preloaded.role,
+            kind: preloaded.loaded_as,
             array: preloaded.array,
             enabled: preloaded.is_enabled,
             referrer: preloaded.referrer.map(name),
             config: loaded.map(|it| it.entry.config.to_string()),
             file: value.and_then(|value| value.text()),
             color: value.filter(|value| value.kind.is_color()).map(|value| format!("#{:08x}", value.data)),
-            cache: loaded.and_then(|it| it.cache.ok()),
-            refused: loaded.and_then(|it| it.cache.err()).map(|dimensions| dimensions.to_string()),
+            cache,
+            refused,
             width: bitmap.map(|bitmap| bitmap.width),
             height: bitmap.map(|bitmap| bitmap.height),
             bytes: bitmap.map(|bitmap| bitmap.bytes()),

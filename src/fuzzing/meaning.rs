@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use super::{ROOMY, must};
-use crate::apk::{Blob, Input};
+use crate::apk::Blob;
 use crate::binary::table::{Body, Table};
 use crate::binary::xml::{Node, Xml};
 use crate::binary::{Strings, TABLE_ENTRY, Value, nine_patch};
 use crate::error::Result;
+use crate::model::{Frameworks, Snapshot};
 
 pub fn assert_same_meaning(original: &Blob, rebuilt: &Blob) {
     let before = must("the original is unreadable", of_file(original));
@@ -17,8 +18,8 @@ pub fn assert_same_meaning(original: &Blob, rebuilt: &Blob) {
 }
 
 fn of_file(file: &Blob) -> Result<BTreeSet<String>> {
-    let input = Input::from_blob(file.clone(), &ROOMY)?;
-    let mut lines = of_table(&input.table(&ROOMY)?);
+    let input = Snapshot::from_blob(file.clone(), None, &Frameworks::default(), &ROOMY)?;
+    let mut lines = of_table(input.table()?);
     let Some(archive) = input.archive() else { return Ok(lines) };
     for entry in archive.entries().iter().filter(|entry| !entry.is_directory() && entry.name != TABLE_ENTRY) {
         let (name, bytes) = (&entry.name, entry.read(&ROOMY)?);

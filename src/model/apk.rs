@@ -96,6 +96,10 @@ impl Apk {
         self.original.diagnostics()
     }
 
+    pub(crate) fn diagnostics_with_path(&self) -> Vec<Diagnostic> {
+        self.original.diagnostics_with_path()
+    }
+
     pub(crate) fn limits(&self) -> &Limits {
         self.original.limits()
     }

@@ -1,23 +1,17 @@
 //! Where the frameworks and shared libraries that an APK was built against are found.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use rayon::prelude::*;
 
-use crate::apk::{Input, NewEntry, Plan, apks_in_folder, write_atomically};
-use crate::binary::table::{Library, Table};
+use super::snapshot::Snapshot;
+use crate::apk::{NewEntry, Plan, search, write_atomically};
+use crate::binary::table::{Library, Package, Table};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
-use crate::error::{Context, Result, bail, error};
+use crate::error::{Result, bail, error};
 use crate::remedy::Remedy;
 use crate::symbols::PackageSymbols;
 use crate::{Diagnostic, Limits};
-
-/// The folders of a ROM's partition that hold APKs.
-const APK_FOLDERS: [&str; 4] = ["app", "priv-app", "overlay", "framework"];
-/// From a partition to where frameworks may be: its own, and those of `system` beside or above it.
-const FRAMEWORK_FOLDERS: [&str; 4] = ["framework", "../framework", "../system/framework", "../system/system/framework"];
 
 /// Where to look for the names of resources that are neither the APK's own nor public in Android.
 ///
@@ -39,23 +33,13 @@ pub(crate) struct Framework {
     pub table: Table,
 }
 
-/// Where installed frameworks and the debug key are kept: `ARSCRIBE_HOME`, or the system's place for an app's data.
-pub(crate) fn data_folder() -> Option<PathBuf> {
-    let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let in_home = if cfg!(target_os = "macos") { "Library/Application Support" } else { ".local/share" };
-    let base = || {
-        variable("XDG_DATA_HOME").or_else(|| variable("LOCALAPPDATA")).or_else(|| Some(env::home_dir()?.join(in_home)))
-    };
-    variable("ARSCRIBE_HOME").or_else(|| Some(base()?.join("arscribe")))
-}
-
 impl Frameworks {
     pub(crate) fn is_empty(&self) -> bool {
         self.paths.is_empty() && self.installed_paths().is_empty()
     }
 
     /// Reads the frameworks for `apk`, best first, keeping only the first of each package. `notes` says which were
-    /// found without being asked for.
+    /// found without being asked for, and what damage those in use have.
     pub(crate) fn load(
         &self,
         apk: Option<&Path>,
@@ -64,19 +48,12 @@ impl Frameworks {
     ) -> Result<Vec<Framework>> {
         let mut paths = Vec::new();
         for path in &self.paths {
-            paths.extend(if path.is_dir() { apks_in_folder(path).in_file(path)? } else { vec![path.clone()] });
+            paths.extend(search::apks_at(path)?);
         }
         let asked_for = paths.len();
-        for folder in apk.map(rom_folders).unwrap_or_default() {
-            let others = apks_in_folder(&folder)
-                .unwrap_or_default()
-                .into_iter()
-                .filter(|path| !apk.is_some_and(|apk| is_same_file(apk, path)));
-            let count = paths.len();
-            paths.extend(others);
-            if paths.len() > count {
-                notes.push(Diagnostic::note(format!("using the ROM's frameworks in {}", folder.display())));
-            }
+        for folder in apk.map(search::frameworks_around).unwrap_or_default() {
+            notes.push(Diagnostic::note(format!("using the ROM's frameworks in {}", folder.path.display())));
+            paths.extend(folder.apks);
         }
         let installed = self.installed_paths();
         let has_tag = |tag: &str| installed.iter().any(|path| path.to_string_lossy().ends_with(&format!("-{tag}.apk")));
@@ -85,17 +62,16 @@ impl Frameworks {
         }
         paths.extend(installed);
 
-        let read = |path: &PathBuf| Input::open(path, limits)?.table(limits).in_file(path);
-        let tables: Vec<Result<Table>> = paths.par_iter().map(read).collect();
+        let opened: Vec<Result<OpenedFramework>> = paths.par_iter().map(|path| open(path, limits)).collect();
         let mut frameworks: Vec<Framework> = Vec::new();
-        for (index, (path, table)) in paths.into_iter().zip(tables).enumerate() {
-            match table {
-                Ok(mut table) => {
-                    let earlier = || frameworks.iter().flat_map(|framework| &framework.table.packages);
-                    table
-                        .packages
-                        .retain(|new| !earlier().any(|old| old.id == new.id && (new.id != 0 || old.name == new.name)));
-                    frameworks.extend((!table.packages.is_empty()).then_some(Framework { path, table }));
+        for (index, opened) in opened.into_iter().enumerate() {
+            match opened {
+                Ok(OpenedFramework { mut framework, damage }) => {
+                    framework.table.packages.retain(|package| !is_among(package, &frameworks));
+                    if !framework.table.packages.is_empty() {
+                        frameworks.push(framework);
+                        notes.extend(damage);
+                    }
                 }
                 Err(error) if index < asked_for => return Err(error),
                 Err(error) => notes.push(error.to_warning(|cause| format!("skipped a framework: {cause}"))),
@@ -104,24 +80,15 @@ impl Frameworks {
         Ok(frameworks)
     }
 
-    /// Installed frameworks are named as Apktool names them: `ID.apk` or `ID-TAG.apk`.
     fn installed_paths(&self) -> Vec<PathBuf> {
-        let mut chosen = BTreeMap::new();
-        for path in self.installed.iter().flat_map(|folder| apks_in_folder(folder).unwrap_or_default()) {
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            match stem.split_once('-') {
-                Some((package, tag)) if Some(tag) == self.tag.as_deref() => {
-                    chosen.insert(package.to_owned(), path);
-                }
-                Some(_) => {}
-                None => _ = chosen.entry(stem).or_insert(path),
-            }
+        match &self.installed {
+            Some(folder) => search::installed_frameworks(folder, self.tag.as_deref()),
+            None => Vec::new(),
         }
-        chosen.into_values().collect()
     }
 
     /// Keeps an APK's table and manifest in the folder of installed frameworks, and returns the new file's path.
-    pub(crate) fn install(&self, apk: &Path, limits: &Limits) -> Result<PathBuf> {
+    pub(crate) fn install(&self, apk: &Snapshot) -> Result<PathBuf> {
         let folder = self
             .installed
             .as_ref()
@@ -130,42 +97,44 @@ impl Frameworks {
         if let Some(tag) = self.tag.as_ref().filter(|tag| tag.is_empty() || !is_plain(tag)) {
             bail!(InvalidArgument, "the tag `{tag}` may have only letters, digits, `.`, `_` and `-`");
         }
-        let input = Input::open(apk, limits)?;
-        let table = input.table(limits).in_file(apk)?;
-        let Some(package) = table.packages.first() else {
-            return Err(error!(InvalidArgument, "it has no resources")).in_file(apk);
+        let table = apk.naming(apk.table())?;
+        let Some(package) = table.packages.get(apk.own_package()?) else {
+            return apk.naming(Err(error!(InvalidArgument, "it has no resources")));
         };
         let stem = match package.id {
             0 => package.name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_"),
             id => id.to_string(),
         };
         let path = folder.join(self.tag.as_ref().map_or(format!("{stem}.apk"), |tag| format!("{stem}-{tag}.apk")));
-        let manifest =
-            input.archive().and_then(|archive| archive.find(MANIFEST_ENTRY)).map(|entry| entry.to_new_entry());
-        let table = input.table_bytes(limits)?.map(|bytes| NewEntry::new(TABLE_ENTRY, bytes, true));
-        let plan = Plan::new(manifest.into_iter().chain(table).collect(), None).in_file(apk)?;
+        let manifest = apk.archive().and_then(|archive| archive.find(MANIFEST_ENTRY)).map(|entry| entry.to_new_entry());
+        let table = apk.naming(apk.table_bytes())?.map(|bytes| NewEntry::new(TABLE_ENTRY, bytes, true));
+        let plan = apk.naming(Plan::new(manifest.into_iter().chain(table).collect(), None))?;
         write_atomically(&path, |out| plan.write(out, false))?;
         Ok(path)
     }
 }
 
+struct OpenedFramework {
+    framework: Framework,
+    damage: Vec<Diagnostic>,
+}
+
+fn open(path: &Path, limits: &Limits) -> Result<OpenedFramework> {
+    let apk = Snapshot::open_alone(path, limits)?;
+    apk.naming(apk.table())?;
+    // These are reported among an app's own warnings, where a bare entry name would be taken for one of the app's.
+    let reword = |flaw: &Diagnostic| Diagnostic::warning(format!("a framework is damaged: {}", flaw.placed_message()));
+    let damage = apk.diagnostics_with_path().iter().map(reword).collect();
+    Ok(OpenedFramework { framework: Framework { path: path.to_owned(), table: apk.into_contents()?.table }, damage })
+}
+
+/// Whether one of the frameworks has this package. Shared libraries all have the id 0, so they go by name.
+fn is_among(package: &Package, frameworks: &[Framework]) -> bool {
+    let mut others = frameworks.iter().flat_map(|framework| &framework.table.packages);
+    others.any(|other| other.id == package.id && (package.id != 0 || other.name == package.name))
+}
+
 /// The names that frameworks give, for a table with these libraries.
 pub(crate) fn symbols_of(frameworks: &[Framework], libraries: &[Library]) -> Vec<PackageSymbols> {
     frameworks.iter().flat_map(|framework| PackageSymbols::of_framework(&framework.table, libraries)).collect()
-}
-
-fn rom_folders(apk: &Path) -> Vec<PathBuf> {
-    let Ok(apk) = fs::canonicalize(apk) else { return Vec::new() };
-    let holds_apks =
-        |folder: &&Path| folder.file_name().is_some_and(|name| APK_FOLDERS.iter().any(|known| name == *known));
-    let partition = apk.ancestors().skip(1).take(3).find(holds_apks).and_then(Path::parent);
-    let candidates = partition.into_iter().flat_map(|partition| FRAMEWORK_FOLDERS.map(|folder| partition.join(folder)));
-    let beside = apk.parent().map(|parent| parent.join("framework"));
-    let found: indexmap::IndexSet<PathBuf> =
-        candidates.chain(beside).filter_map(|folder| fs::canonicalize(folder).ok()).collect();
-    found.into_iter().collect()
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    fs::canonicalize(a).is_ok_and(|a| fs::canonicalize(b).is_ok_and(|b| a == b))
 }

@@ -56,7 +56,7 @@ pub use self::resources::Resource;
 pub use self::save::{SaveOptions, SaveReport, Saved};
 pub(crate) use self::signature::Lineage;
 pub use self::signature::Signing;
-pub(crate) use self::snapshot::{Snapshot, TableSource};
+pub(crate) use self::snapshot::{ApkContents, Snapshot, TableSource};
 pub use self::value::{
     AttrDefinition, AttrMember, Color, Dimension, File, Fraction, Parent, Plurals, Quantity, RawBag, Style, StyleItem,
     Text, Unit, Value,

@@ -62,6 +62,13 @@ pub struct TableSource {
     pub bytes: Vec<u8>,
 }
 
+/// What is left of a snapshot that has been taken apart.
+pub struct ApkContents {
+    pub table: Table,
+    /// `None` for a bare table.
+    pub archive: Option<Archive>,
+}
+
 /// A table that the caller may change, and the layout to write it with.
 #[derive(Default)]
 pub(super) struct EditableTable {
@@ -74,6 +81,11 @@ impl Snapshot {
     pub fn open(path: &Path, frameworks: &Frameworks, limits: &Limits) -> Result<Self> {
         let snapshot = Self::from_blob(Blob::open(path)?, Some(path), frameworks, limits)?;
         Ok(Self { path_in_rom: Some(path.to_owned()), ..snapshot })
+    }
+
+    /// The same, for an APK whose references need no names. No framework is looked for.
+    pub fn open_alone(path: &Path, limits: &Limits) -> Result<Self> {
+        Self::from_blob(Blob::open(path)?, Some(path), &Frameworks::default(), limits)
     }
 
     /// `path` is only for messages, of which this one's error is the first.
@@ -185,12 +197,18 @@ impl Snapshot {
         }
     }
 
-    /// The table alone, for an APK that only supplies names or values to another.
-    pub fn into_table(mut self) -> Result<Table> {
-        match self.table.0.take() {
-            Some(read) => Ok(read?.table),
-            None => Ok(self.read_table()?.0.table),
-        }
+    /// The table and the entries alone, for an APK that only supplies names or values to another.
+    pub fn into_contents(mut self) -> Result<ApkContents> {
+        let table = match self.table.0.take() {
+            Some(read) => read?.table,
+            None => self.read_table()?.0.table,
+        };
+        Ok(ApkContents { table, archive: self.input.into_archive() })
+    }
+
+    /// The entries alone, with no table read. `None` for a bare table.
+    pub fn into_archive(self) -> Option<Archive> {
+        self.input.into_archive()
     }
 
     /// Names the table's entry in an error, if the table is in one.
@@ -278,6 +296,18 @@ impl Snapshot {
             diagnostics.push(damage::passed_over(TABLE_ENTRY, flaws));
         }
         diagnostics.extend(self.archive().into_iter().flat_map(damage::in_archive));
+        diagnostics
+    }
+
+    /// The same for a command that reads several APKs: damage is told with the file that has it.
+    pub fn diagnostics_with_path(&self) -> Vec<Diagnostic> {
+        let mut diagnostics = self.diagnostics();
+        for diagnostic in &mut diagnostics {
+            if let (Some(path), Some(entry)) = (self.path(), diagnostic.file()) {
+                let place = format!("{}: {entry}", path.display());
+                *diagnostic = diagnostic.clone().in_file(place);
+            }
+        }
         diagnostics
     }
 }

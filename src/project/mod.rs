@@ -14,7 +14,7 @@ mod tree;
 pub use self::build::{BuildOptions, BuildReport, build};
 pub(crate) use self::build::{Compiled, build_to, bytes_of};
 pub use self::decode::{DecodeOptions, DecodeReport, decode};
-pub(crate) use self::decode::{decode_in_memory, default_folder};
+pub(crate) use self::decode::{decode_in_memory, default_folder, dialect_of_entry};
 #[cfg(test)]
 pub(crate) use self::record::Stored;
 pub(crate) use self::settings::Form;

@@ -9,11 +9,12 @@ use super::cookie::Cookie;
 use super::linking::{Links, Member};
 use super::loaded::{LoadedApk, LoadedPackage};
 use super::overlay::Overlay;
-use crate::Limits;
-use crate::apk::{Input, canonical_path};
+use crate::apk::search::canonical_path;
 use crate::binary::table::{Table, Variant};
 use crate::config::{Config, Device};
 use crate::error::{Context, Result, bail, error};
+use crate::model::{ApkContents, Snapshot};
+use crate::{Diagnostic, Limits};
 
 /// APKs in the order in which they were loaded, seen from one device.
 pub struct Assets {
@@ -88,7 +89,7 @@ impl Assets {
         self.load(path.as_ref(), None, Some(target))
     }
 
-    /// [`Assets::add`], for an APK whose table has been read.
+    /// [`Assets::add`], for a framework whose table has been read, and whose damage has been reported.
     pub(crate) fn add_with_table(&mut self, path: &Path, table: Table) -> Result<Cookie> {
         self.load(path, Some(table), None)
     }
@@ -102,13 +103,18 @@ impl Assets {
             }
             return Ok(Cookie(at));
         }
-        let input = Input::open(path, &self.limits)?;
-        let table = match table {
-            Some(table) => table,
-            None => input.table(&self.limits).in_file(path)?,
+        let snapshot = Snapshot::open_alone(path, &self.limits)?;
+        let apk = match table {
+            Some(table) => LoadedApk { table, archive: snapshot.into_archive(), ..LoadedApk::default() },
+            None => {
+                // This reads the table, so it comes before asking what damage was seen.
+                let own_package = snapshot.own_package().in_file(path)?;
+                let diagnostics = snapshot.diagnostics_with_path();
+                let ApkContents { table, archive } = snapshot.into_contents()?;
+                LoadedApk { table, archive, own_package, diagnostics, ..LoadedApk::default() }
+            }
         };
-        let archive = if let Input::Apk(archive) = input { Some(archive) } else { None };
-        let apk = LoadedApk { path: path.to_owned(), canonical_path, archive, table, ..LoadedApk::default() };
+        let apk = LoadedApk { path: path.to_owned(), canonical_path, ..apk };
         self.push(apk, target).in_file(path)
     }
 
@@ -155,6 +161,11 @@ impl Assets {
         variant.flag.as_ref().is_none_or(|flag| self.flags_on.contains(&flag.name) != flag.is_negated)
     }
 
+    /// Warnings about damage in the loaded APKs that Android passes over. Each names its file.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        self.apks.iter().flat_map(|apk| apk.diagnostics.iter().cloned()).collect()
+    }
+
     /// The path by which an APK was first added.
     pub fn path(&self, apk: Cookie) -> Option<&Path> {
         Some(&self.apks.get(apk.0)?.path)
@@ -190,6 +201,11 @@ impl Assets {
 
     pub(crate) fn packages_of(&self, cookie: Cookie) -> impl Iterator<Item = LoadedPackage<'_>> {
         self.links.ids_of(cookie).iter().enumerate().map(move |(number, &id)| self.package(cookie, number, id))
+    }
+
+    /// The app's own package among those of an APK. `None` if it has no resources.
+    pub(crate) fn own_package(&self, cookie: Cookie) -> Option<LoadedPackage<'_>> {
+        self.packages_of(cookie).nth(self.apks.get(cookie.0)?.own_package)
     }
 
     fn package(&self, cookie: Cookie, number: usize, id: u8) -> LoadedPackage<'_> {

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::cookie::Cookie;
 use super::overlay::Overlay;
+use crate::Diagnostic;
 use crate::apk::Archive;
 use crate::binary::table::{Package, Table};
 
@@ -18,6 +19,10 @@ pub(super) struct LoadedApk {
     /// `None` for a bare table.
     pub archive: Option<Archive>,
     pub table: Table,
+    /// The position of the app's own package in the table.
+    pub own_package: usize,
+    /// The damage that was seen in loading it.
+    pub diagnostics: Vec<Diagnostic>,
     /// Set if it was loaded as an overlay.
     pub overlay: Option<Overlay>,
     /// For each package number and type id, the positions of the type's groups whose configuration suits the device.

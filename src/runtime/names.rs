@@ -43,9 +43,10 @@ impl fmt::Display for Name<'_> {
 impl Assets {
     /// The id of `[package:]type/name`, like Android's `getIdentifier`. It may start with `@` or `?`.
     ///
-    /// A name with no package is looked for in the packages of the APK `home`, and in their splits.
+    /// A name with no package is looked for in the packages of the APK `home`, the app's own first, and in their splits.
     pub fn identifier(&self, name: &str, home: Cookie) -> Option<ResId> {
-        let homes = self.packages_of(home).map(|home| home.package.name.as_str());
+        let homes =
+            self.own_package(home).into_iter().chain(self.packages_of(home)).map(|home| home.package.name.as_str());
         homes.chain([""]).find_map(|home| {
             let name = Name::parse(name, home)?;
             match self.find(name) {

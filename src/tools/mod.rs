@@ -3,12 +3,16 @@
 pub(crate) mod byte_diff;
 pub mod diff;
 pub(crate) mod dump;
+pub(crate) mod idmap;
+mod in_order;
 pub mod lint;
 pub mod merge;
 pub mod overlay;
 pub(crate) mod preload;
+pub(crate) mod resolve;
 pub(crate) mod set;
 pub(crate) mod verify;
+pub(crate) mod verify_all;
 
 use crate::apk::Blob;
 use crate::{Apk, Diagnostic};
@@ -18,11 +22,7 @@ use crate::{Apk, Diagnostic};
 fn diagnostics_of_all<'a>(apks: impl IntoIterator<Item = &'a Apk>) -> Vec<Diagnostic> {
     let mut all = Vec::new();
     for apk in apks {
-        for mut diagnostic in apk.diagnostics() {
-            if let (Some(path), Some(entry)) = (apk.path(), diagnostic.file()) {
-                let place = format!("{}: {entry}", path.display());
-                diagnostic = diagnostic.in_file(place);
-            }
+        for diagnostic in apk.diagnostics_with_path() {
             if !all.contains(&diagnostic) {
                 all.push(diagnostic);
             }

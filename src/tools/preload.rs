@@ -13,24 +13,31 @@ use crate::symbols::ResourceType;
 const FREEFORM_ARRAY: &str = "preloaded_freeform_multi_window_drawables";
 const FREEFORM_SWITCH: &str = "bool/config_freeformWindowManagement";
 /// In the order of loading.
-const ARRAYS: [(&str, Role); 3] = [
-    ("preloaded_drawables", Role::Drawable),
-    ("preloaded_color_state_lists", Role::Color),
-    (FREEFORM_ARRAY, Role::Drawable),
+const ARRAYS: [PreloadArray; 3] = [
+    PreloadArray { name: "preloaded_drawables", loaded_as: LoadedAs::Drawable },
+    PreloadArray { name: "preloaded_color_state_lists", loaded_as: LoadedAs::Color },
+    PreloadArray { name: FREEFORM_ARRAY, loaded_as: LoadedAs::Drawable },
 ];
 
 /// Far more than any real drawable has, and few enough for any thread's stack.
 const MAX_NESTING: usize = 64;
 const BYTES_PER_PIXEL: u64 = 4;
 
-/// What a resource is loaded as.
+/// An array of the framework that lists resources to preload.
+struct PreloadArray {
+    name: &'static str,
+    loaded_as: LoadedAs,
+}
+
+/// What Zygote asks for a resource as. A colour may be asked for as either.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Role {
+pub enum LoadedAs {
     Drawable,
     Color,
 }
 
+/// The caches of preloaded resources: one for colours, and one for drawables in each layout direction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Cache {
@@ -40,10 +47,18 @@ pub enum Cache {
     Both,
 }
 
+/// Whether Zygote keeps a resource that it has loaded.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Caching {
+    Kept(Cache),
+    /// It varies in these ways, so a copy made at boot could be wrong for an app.
+    Refused(Dimensions),
+}
+
 /// One resource that Zygote loads.
 pub struct Preloaded<'a> {
     pub id: ResId,
-    pub role: Role,
+    pub loaded_as: LoadedAs,
     /// The array that first leads to it.
     pub array: &'static str,
     /// False if this framework turns that array off.
@@ -58,8 +73,7 @@ pub struct Preloaded<'a> {
 pub struct Loaded<'a> {
     /// The end of its chain of references: a file or a colour.
     pub entry: Entry<'a>,
-    /// Where it is kept; or the ways in which it varies that keep it out of every cache.
-    pub cache: Result<Cache, Dimensions>,
+    pub caching: Caching,
     pub bitmap: Option<Bitmap>,
 }
 
@@ -78,9 +92,9 @@ impl Bitmap {
 
 /// Everything that a framework's arrays lead to, each once, and after the resource that names it.
 pub fn preload(assets: &Assets, framework: Cookie) -> Result<Vec<Preloaded<'_>>> {
-    let arrays = ARRAYS.map(|(name, role)| Some((name, role, assets.identifier(&format!("array/{name}"), framework)?)));
-    if arrays.iter().all(Option::is_none) {
-        bail!(InvalidArgument, "it has no array/{}, so it is not an Android framework", ARRAYS[0].0);
+    let id_of = |array: &PreloadArray| assets.identifier(&format!("array/{}", array.name), framework);
+    if ARRAYS.iter().all(|array| id_of(array).is_none()) {
+        bail!(InvalidArgument, "it has no array/{}, so it is not an Android framework", ARRAYS[0].name);
     }
     let switch = assets.identifier(FREEFORM_SWITCH, framework).and_then(|id| assets.resolve(id, None).ok());
     let has_freeform = switch.is_none_or(|switch| switch.value.data != 0);
@@ -88,13 +102,15 @@ pub fn preload(assets: &Assets, framework: Cookie) -> Result<Vec<Preloaded<'_>>>
 
     let mut zygote =
         Zygote { assets, is_rtl, array: "", is_enabled: true, variation: HashMap::default(), report: Vec::new() };
-    for (array, role, id) in arrays.into_iter().flatten() {
-        (zygote.array, zygote.is_enabled) = (array, has_freeform || array != FREEFORM_ARRAY);
+    for array in &ARRAYS {
+        let Some(id) = id_of(array) else { continue };
+        zygote.array = array.name;
+        zygote.is_enabled = has_freeform || array.name != FREEFORM_ARRAY;
         let bag = assets.resolve(id, None).and_then(|end| assets.bag(end.id)).map_err(|fault| zygote.error(&fault));
         // Zygote asks for each item's id, so it passes over a literal colour.
-        let items = bag.within(array)?.items.into_iter().filter(|item| item.value.kind.is_reference());
+        let items = bag.within(array.name)?.items.into_iter().filter(|item| item.value.kind.is_reference());
         for id in items.filter_map(|item| item.value.target()) {
-            zygote.load(id, role, &mut Vec::new());
+            zygote.load(id, array.loaded_as, &mut Vec::new());
         }
     }
     Ok(zygote.report)
@@ -106,21 +122,21 @@ struct Zygote<'a> {
     array: &'static str,
     is_enabled: bool,
     /// How each resource that has been loaded varies, with all that it holds.
-    variation: HashMap<(ResId, Role), Dimensions>,
+    variation: HashMap<(ResId, LoadedAs), Dimensions>,
     report: Vec<Preloaded<'a>>,
 }
 
 impl<'a> Zygote<'a> {
     /// Reports a resource and what it refers to, and returns how they vary. `open` lists the XML files being read.
-    fn load(&mut self, id: ResId, role: Role, open: &mut Vec<ResId>) -> Dimensions {
-        if let Some(&known) = self.variation.get(&(id, role)) {
+    fn load(&mut self, id: ResId, loaded_as: LoadedAs, open: &mut Vec<ResId>) -> Dimensions {
+        if let Some(&known) = self.variation.get(&(id, loaded_as)) {
             return known;
         }
         let (at, referrer, depth) = (self.report.len(), open.last().copied(), open.len());
         let outcome = Err(error!(Malformed, "it is being loaded"));
         self.report.push(Preloaded {
             id,
-            role,
+            loaded_as,
             array: self.array,
             is_enabled: self.is_enabled,
             referrer,
@@ -129,13 +145,19 @@ impl<'a> Zygote<'a> {
         });
         let mut varies = Dimensions::NONE;
         open.push(id);
-        self.report[at].outcome = self.read(id, role, open, &mut varies);
+        self.report[at].outcome = self.read(id, loaded_as, open, &mut varies);
         open.pop();
-        self.variation.insert((id, role), varies);
+        self.variation.insert((id, loaded_as), varies);
         varies
     }
 
-    fn read(&mut self, id: ResId, role: Role, open: &mut Vec<ResId>, varies: &mut Dimensions) -> Result<Loaded<'a>> {
+    fn read(
+        &mut self,
+        id: ResId,
+        loaded_as: LoadedAs,
+        open: &mut Vec<ResId>,
+        varies: &mut Dimensions,
+    ) -> Result<Loaded<'a>> {
         let entry = self.assets.resolve(id, None).map_err(|fault| self.error(&fault))?;
         // An array hands over the last id of a chain, whereas an XML attribute keeps what the whole chain varies by.
         *varies = if open.len() == 1 { self.assets.varies_by(entry.id) } else { self.chain_varies_by(id) };
@@ -146,8 +168,8 @@ impl<'a> Zygote<'a> {
             None if entry.value.kind.is_color() => {}
             None => bail!(Malformed, "it is neither a file nor a color"),
         }
-        let is_color = role == Role::Color || entry.value.kind.is_color();
-        Ok(Loaded { entry, cache: cache(*varies, is_color, self.is_rtl), bitmap })
+        let is_color = loaded_as == LoadedAs::Color || entry.value.kind.is_color();
+        Ok(Loaded { entry, caching: caching(*varies, is_color, self.is_rtl), bitmap })
     }
 
     /// Loads the drawables and colours that an XML file names. It varies by whatever they, or its other references, do.
@@ -168,9 +190,9 @@ impl<'a> Zygote<'a> {
                 self.assets.resolve(id, None).is_ok_and(|end| end.value.text().is_none() && !end.value.kind.is_color());
             varies |= match self.assets.resource_type(id) {
                 _ if is_blank => continue,
-                Some(ResourceType::Color) if attribute.id != attr_id::DRAWABLE => self.load(id, Role::Color, open),
+                Some(ResourceType::Color) if attribute.id != attr_id::DRAWABLE => self.load(id, LoadedAs::Color, open),
                 Some(ResourceType::Color | ResourceType::Drawable | ResourceType::Mipmap) | None => {
-                    self.load(id, Role::Drawable, open)
+                    self.load(id, LoadedAs::Drawable, open)
                 }
                 Some(_) => continue,
             };
@@ -196,18 +218,18 @@ impl<'a> Zygote<'a> {
 }
 
 /// `verifyPreloadConfig` and `cacheDrawable`. Font scale is allowed too, but no qualifier depends on it.
-fn cache(varies: Dimensions, is_color: bool, is_rtl: bool) -> Result<Cache, Dimensions> {
-    // The check is made in Java, whose flags have no bit for the last two.
+fn caching(varies: Dimensions, is_color: bool, is_rtl: bool) -> Caching {
+    // Any resource may vary by density. The check is made in Java, whose flags have no bit for version or round screens.
     let varies = varies - Dimensions::DENSITY - Dimensions::VERSION - Dimensions::SCREEN_ROUND;
     let refused = if is_color { varies } else { varies - Dimensions::LAYOUT_DIRECTION };
     if !refused.is_empty() {
-        Err(refused)
+        Caching::Refused(refused)
     } else if is_color {
-        Ok(Cache::Color)
+        Caching::Kept(Cache::Color)
     } else if varies.is_empty() {
-        Ok(Cache::Both)
+        Caching::Kept(Cache::Both)
     } else {
-        Ok(if is_rtl { Cache::Rtl } else { Cache::Ltr })
+        Caching::Kept(if is_rtl { Cache::Rtl } else { Cache::Ltr })
     }
 }
 
@@ -225,11 +247,14 @@ mod tests {
     #[test]
     fn only_drawables_that_are_not_colors_may_vary_by_direction() {
         let direction = Dimensions::LAYOUT_DIRECTION;
-        assert_eq!(cache(Dimensions::DENSITY | Dimensions::VERSION, false, true), Ok(Cache::Both));
-        assert_eq!(cache(Dimensions::DENSITY, true, true), Ok(Cache::Color));
-        assert_eq!([false, true].map(|is_rtl| cache(direction, false, is_rtl)), [Ok(Cache::Ltr), Ok(Cache::Rtl)]);
-        assert_eq!(cache(direction, true, false), Err(direction));
-        assert_eq!(cache(direction | Dimensions::UI_MODE, false, false), Err(Dimensions::UI_MODE));
+        assert_eq!(caching(Dimensions::DENSITY | Dimensions::VERSION, false, true), Caching::Kept(Cache::Both));
+        assert_eq!(caching(Dimensions::DENSITY, true, true), Caching::Kept(Cache::Color));
+        assert_eq!(
+            [false, true].map(|is_rtl| caching(direction, false, is_rtl)),
+            [Caching::Kept(Cache::Ltr), Caching::Kept(Cache::Rtl)]
+        );
+        assert_eq!(caching(direction, true, false), Caching::Refused(direction));
+        assert_eq!(caching(direction | Dimensions::UI_MODE, false, false), Caching::Refused(Dimensions::UI_MODE));
     }
 
     #[test]

@@ -4,17 +4,17 @@ use std::io::Write;
 
 use serde::Serialize;
 
-use super::{Answer, Names};
 use crate::ResId;
 use crate::cli::console::write_json;
 use crate::error::Result;
 use crate::runtime::{Bag, Entry, Span, Theme, Value, Verdict};
+use crate::tools::resolve::{Answer, Names};
 
 #[derive(Serialize)]
 struct Line<'a> {
     #[serde(flatten)]
-    resource: Resource<'a>,
-    resolved: Option<Resource<'a>>,
+    resource: ResourceObject<'a>,
+    resolved: Option<ResourceObject<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -22,7 +22,7 @@ struct Line<'a> {
 }
 
 #[derive(Serialize)]
-struct Resource<'a> {
+struct ResourceObject<'a> {
     id: String,
     name: Option<String>,
     #[serde(flatten)]
@@ -62,7 +62,7 @@ struct Item<'a> {
     value: Typed<'a>,
     source: String,
     #[serde(skip_serializing_if = "Option::is_none")]
-    resolved: Option<Resource<'a>>,
+    resolved: Option<ResourceObject<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error: Option<String>,
 }
@@ -107,9 +107,9 @@ fn items<'a>(bag: &Bag<'a>, names: &Names<'a>, theme: Option<&Theme<'a>>) -> Vec
     items.collect()
 }
 
-fn resource<'a>(id: ResId, entry: Option<&Entry<'a>>, names: &Names) -> Resource<'a> {
+fn resource<'a>(id: ResId, entry: Option<&Entry<'a>>, names: &Names) -> ResourceObject<'a> {
     let (name, value) = (names.of(id).map(|name| name.to_string()), entry.map(|entry| placed(entry, names)));
-    Resource { id: id.to_string(), name, value, parents: None, items: None }
+    ResourceObject { id: id.to_string(), name, value, parents: None, items: None }
 }
 
 fn placed<'a>(entry: &Entry<'a>, names: &Names) -> Placed<'a> {

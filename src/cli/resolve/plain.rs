@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use super::{Answer, Names};
 use crate::ResId;
 use crate::diagnostic::printable;
 use crate::error::Result;
 use crate::runtime::{Entry, Theme, Value, Verdict};
 use crate::symbols::ResourceType;
 use crate::text::{describe, describe_key};
+use crate::tools::resolve::{Answer, Names};
 
 pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<&Theme>) -> Result<()> {
     let mut line = |text: String| writeln!(out, "{}", printable(&text));

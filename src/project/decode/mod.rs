@@ -2,6 +2,7 @@
 
 mod files;
 mod metadata;
+mod naming;
 mod placement;
 
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ use rayon::prelude::*;
 
 use self::files::Decoded;
 use self::metadata::{describe_files, usual_raw_text, write_metadata};
+pub(crate) use self::naming::dialect_of_entry;
 use self::placement::{Placement, ValuesFile};
 use super::digests::Digests;
 use super::record::{Stored, TableRecord};

@@ -1,7 +1,6 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::apk::Input;
 use crate::binary::locate::locate;
 use crate::binary::table::{Body, Table};
 use crate::binary::xml::Node;
@@ -95,10 +94,10 @@ fn the_zip_structure_is_explained_when_contents_are_equal() {
 #[test]
 fn an_entry_on_one_side_only_is_named() {
     let other = include_bytes!("../../../testdata/apks/shared-client.apk");
-    let theirs = Input::from_blob(other.to_vec().into(), &Limits::default()).unwrap();
+    let theirs = Archive::from_blob(other.to_vec().into(), &Limits::default()).unwrap();
     let found = explain(archive().blob(), theirs.blob(), &Limits::default(), usize::MAX).unwrap();
     let lone = found.iter().find(|found| found.chunk.is_empty() && found.b.is_none()).unwrap();
-    assert!(theirs.archive().unwrap().find(lone.entry.as_ref().unwrap()).is_none());
+    assert!(theirs.find(lone.entry.as_ref().unwrap()).is_none());
     assert!(lone.to_string().ends_with(": only in the first file"));
 }
 

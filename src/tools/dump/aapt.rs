@@ -5,28 +5,31 @@ use std::io::Write;
 
 use indexmap::IndexMap;
 
-use crate::Limits;
 use crate::binary::pool::Encoding;
 use crate::binary::table::stored::{Stored, StoredEntry, StoredType};
 use crate::binary::table::{Body, Entry, Package, Table, Type};
 use crate::binary::{ResId, Value, ValueType};
 use crate::error::Result;
 use crate::lossless;
+use crate::model::Snapshot;
 
 /// What aapt gives the first shared library that it loads.
 const FIRST_LIBRARY_ID: u8 = 0x02;
 
-/// Hands over the listing of a table, or of none, line by line. Lines hold the table's text raw, and no line break.
-pub fn values(bytes: Option<&[u8]>, limits: &Limits, emit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
-    let read = |bytes| Ok::<_, crate::Error>((Table::read(bytes, limits)?, Stored::read(bytes, limits)?));
-    let (table, stored) = bytes.map(read).transpose()?.unwrap_or_default();
+/// Hands over the listing of an APK's table, line by line. Lines hold the table's text raw, and no line break.
+pub fn values(apk: &Snapshot, emit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    let stored = match apk.table_source()? {
+        Some(source) => apk.in_table(Stored::read(&source.bytes, apk.limits()))?,
+        None => Stored::default(),
+    };
+    let table = apk.table()?;
     let mut groups: IndexMap<u8, Vec<usize>> = IndexMap::new();
     let mut library_ids = FIRST_LIBRARY_ID..=u8::MAX;
     for (number, package) in table.packages.iter().enumerate() {
         let id = if package.id == 0 { library_ids.next().unwrap_or(0) } else { package.id };
         groups.entry(id).or_default().push(number);
     }
-    let mut printer = Printer { table: &table, stored: &stored, emit };
+    let mut printer = Printer { table, stored: &stored, emit };
     printer.line(format_args!("Package Groups ({})", groups.len()))?;
     groups.iter().enumerate().try_for_each(|(number, (&id, members))| printer.group(number, id, members))
 }

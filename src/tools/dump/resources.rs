@@ -6,7 +6,6 @@ use foldhash::HashMap;
 use serde::Serialize;
 
 use super::Listing;
-use crate::Limits;
 use crate::binary::table::{Body, Entry, Package, Table, Type, Variant};
 use crate::binary::xml::{Node, Xml};
 use crate::binary::{ResId, Strings, Value, ValueType};
@@ -14,7 +13,7 @@ use crate::config::Config;
 use crate::diagnostic::printable;
 use crate::error::Result;
 use crate::symbols::{ResourceType, Scope, Symbols};
-use crate::text::{Conventions, Dialect, describe, describe_key, document};
+use crate::text::{describe, describe_key};
 
 #[derive(Serialize)]
 struct Shown<'a> {
@@ -172,12 +171,6 @@ pub fn configs(table: &Table, listing: &mut impl Listing) -> Result<()> {
     rows.iter().try_for_each(|(_, row)| listing.row(row))
 }
 
-/// A document as the text that `decode` would write.
-pub fn document(xml: &Xml, scope: Scope, limits: &Limits, listing: &mut impl Listing) -> Result<()> {
-    let printed = document::print(xml, Dialect { scope, conventions: &Conventions::default() }, limits)?;
-    printed.text.lines().try_for_each(|line| listing.text(&printable(line)))
-}
-
 /// An element or a text node.
 #[derive(Serialize)]
 #[serde(untagged)]
@@ -195,7 +188,7 @@ pub fn elements<'a>(xml: &'a Xml, scope: Scope<'a>) -> impl Iterator<Item = impl
             Node::Start(element) => {
                 open += 1;
                 let attributes = element.attributes.iter().map(|attribute| {
-                    let id = Some(attribute.id).filter(|&id| id != ResId::NONE);
+                    let id = if attribute.id == ResId::NONE { None } else { Some(attribute.id) };
                     Item {
                         namespace: attribute.namespace.map(|namespace| strings.text(namespace)),
                         name: strings.text(attribute.name).to_owned(),

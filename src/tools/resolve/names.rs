@@ -3,6 +3,7 @@
 use crate::ResId;
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Result, bail, error};
+use crate::remedy::Remedy;
 use crate::runtime::{Assets, Cookie, Name, ResolveError};
 use crate::symbols::{NameHints, PackageSymbols, ResourceType, Scope, Symbol, Symbols};
 
@@ -11,7 +12,7 @@ pub struct Names<'a> {
     pub assets: &'a Assets,
     pub apk: Cookie,
     symbols: Symbols,
-    /// The position of the APK's first package among all.
+    /// The position of the APK's own package among all. Past the end if the APK has none.
     home: usize,
 }
 
@@ -22,7 +23,9 @@ impl<'a> Names<'a> {
             let moved = built.symbols().iter().map(|it| Symbol { id: it.id.in_package(loaded.id), ..it.clone() });
             PackageSymbols::new(loaded.package.name.clone(), loaded.id, moved.collect())
         });
-        let home = assets.packages().position(|loaded| loaded.cookie == apk).unwrap_or(usize::MAX);
+        let own = assets.own_package(apk);
+        let is_own = |cookie, number| own.is_some_and(|own| own.cookie == cookie && own.number == number);
+        let home = assets.packages().position(|loaded| is_own(loaded.cookie, loaded.number)).unwrap_or(usize::MAX);
         Self { assets, apk, symbols: Symbols::new(packages.collect(), Vec::new()), home }
     }
 
@@ -70,6 +73,7 @@ impl<'a> Names<'a> {
         self.resource_type(id) == Some(ResourceType::Attr)
     }
 
+    /// The id of `[package:]type/name`, or of an id as text. The error suggests a near name.
     pub fn find(&self, text: &str) -> Result<ResId> {
         if let Ok(id) = text.trim_start_matches(['@', '?']).parse() {
             return self.of(id).map(|_| id).ok_or_else(|| error!(NotFound, "no resource has the id {id}"));
@@ -86,7 +90,8 @@ impl<'a> Names<'a> {
         };
         self.assets.identifier(text, self.apk).or_else(in_tree).ok_or_else(|| {
             if name.package != self.home_name() && !self.symbols.has_package_named(name.package) {
-                return error!(NotFound, "no package named `{}` is loaded; add it with --with", name.package);
+                return error!(NotFound, "no package named `{}` is loaded", name.package)
+                    .with_remedy(Remedy::LoadPackage);
             }
             let help = self.suggest(&format!("{}/{}", name.kind, name.entry), name.package, name.entry);
             error!(NotFound, "there is no resource `{text}`{help}")

@@ -40,10 +40,16 @@ impl<'a> Answer<'a> {
                 Err(fault) => answer.fault = Some(fault),
             }
         }
-        match answer.chain.last().filter(|end| end.is_bag).map(|end| assets.bag(end.id)) {
-            Some(Ok(bag)) => (answer.fault, answer.bag) = (bag.missing_ancestor.clone(), Some(bag)),
-            Some(Err(fault)) => answer.fault = Some(fault),
-            None => {}
+        if let Some(end) = answer.chain.last()
+            && end.is_bag
+        {
+            match assets.bag(end.id) {
+                Ok(bag) => {
+                    answer.fault = bag.missing_ancestor.clone();
+                    answer.bag = Some(bag);
+                }
+                Err(fault) => answer.fault = Some(fault),
+            }
         }
         answer
     }
