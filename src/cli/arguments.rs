@@ -8,7 +8,7 @@ use super::Console;
 use crate::apk::search::data_folder;
 use crate::error::Context;
 use crate::{Config, Diagnostic, Limits};
-use crate::{Frameworks, OpenOptions};
+use crate::{Frameworks, OpenOptions, SaveOptions, Signing};
 
 #[derive(Args)]
 #[command(next_help_heading = "General options")]
@@ -66,6 +66,20 @@ fn parse_size(text: &str) -> Result<u64, &'static str> {
         ["", "K", "M", "G", "T"].iter().position(|known| *known == unit.trim_end_matches('B').trim_end_matches('I'));
     let size = digits.parse::<u64>().ok().zip(power).and_then(|(count, power)| count.checked_mul(1 << (10 * power)));
     size.ok_or("expected a number of bytes, such as 1048576, 600M or 16G")
+}
+
+/// For a command that writes an APK.
+#[derive(Args)]
+pub struct CheckArguments {
+    /// Write nothing if the result has a fault that `lint` finds and the original lacked
+    #[arg(long)]
+    pub strict: bool,
+}
+
+impl CheckArguments {
+    pub fn to_save_options(&self, signing: Signing) -> SaveOptions {
+        SaveOptions { signing, strict: self.strict }
+    }
 }
 
 #[derive(Args)]

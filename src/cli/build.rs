@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use super::arguments::FrameworkArguments;
+use super::arguments::{CheckArguments, FrameworkArguments};
 use super::keys::SigningArguments;
 use super::{Console, Outcome};
 use crate::binary::parse_hex;
@@ -41,6 +41,8 @@ pub struct Arguments {
     #[command(flatten)]
     _ignored: super::apktool::IgnoredByBuild,
     #[command(flatten)]
+    checks: CheckArguments,
+    #[command(flatten)]
     frameworks: FrameworkArguments,
     #[command(flatten)]
     signing: SigningArguments,
@@ -59,6 +61,7 @@ impl Arguments {
                 debuggable: self.debuggable,
                 product: self.product.clone(),
                 package_id: self.package_id,
+                strict: self.checks.strict,
                 frameworks: self.frameworks.to_frameworks(),
                 limits: console.limits,
                 progress: progress.clone(),

@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use super::arguments::CheckArguments;
 use super::keys::KeyArguments;
 use super::{Console, Outcome};
 use crate::diagnostic::counted;
@@ -20,6 +21,8 @@ pub struct Arguments {
     #[arg(short, long, value_name = "APK")]
     output: PathBuf,
     #[command(flatten)]
+    checks: CheckArguments,
+    #[command(flatten)]
     key: KeyArguments,
 }
 
@@ -28,7 +31,7 @@ impl Arguments {
         let signing = self.key.load()?;
         let mut merged =
             Apk::merge_paths(&self.inputs, &OpenOptions { limits: console.limits, ..OpenOptions::default() })?;
-        let saved = merged.apk.save(&self.output, &signing.into())?;
+        let saved = merged.apk.save(&self.output, &self.checks.to_save_options(signing))?;
         console.say_all(&merged.diagnostics);
         console.say_all(&saved.diagnostics);
         let splits = counted(merged.splits.len(), "split");

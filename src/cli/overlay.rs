@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use super::arguments::FrameworkArguments;
+use super::arguments::{CheckArguments, FrameworkArguments};
 use super::keys::KeyArguments;
 use super::{Console, Outcome};
 use crate::diagnostic::counted;
@@ -37,6 +37,8 @@ pub struct Arguments {
     #[arg(long = "static")]
     is_static: bool,
     #[command(flatten)]
+    checks: CheckArguments,
+    #[command(flatten)]
     frameworks: FrameworkArguments,
     #[command(flatten)]
     key: KeyArguments,
@@ -50,7 +52,7 @@ impl Arguments {
         let Self { package, target_name, priority, is_static, .. } = self;
         let mut made = base?.overlay(&edited?, &OverlayOptions { package, target_name, priority, is_static })?;
         if let Some(apk) = &mut made.apk {
-            made.diagnostics.extend(apk.save(&self.output, &signing.into())?.diagnostics);
+            made.diagnostics.extend(apk.save(&self.output, &self.checks.to_save_options(signing))?.diagnostics);
         }
         console.say_all(&made.diagnostics);
         made.left_out.iter().for_each(|edit| console.say(&edit.to_diagnostic()));

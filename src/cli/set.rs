@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use super::arguments::FrameworkArguments;
+use super::arguments::{CheckArguments, FrameworkArguments};
 use super::keys::SigningArguments;
 use super::{Console, Outcome};
 use crate::error::{Context, Result};
@@ -32,6 +32,8 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
+    checks: CheckArguments,
+    #[command(flatten)]
     frameworks: FrameworkArguments,
     #[command(flatten)]
     signing: SigningArguments,
@@ -43,7 +45,7 @@ impl Arguments {
         let (config, signing) = (self.config.parse::<Config>().within("--config")?, self.signing.load()?);
         let mut apk = Apk::open(&self.apk, &self.frameworks.to_open_options(console.limits))?;
         let remarks = set(&mut apk, &assignments, &config)?;
-        let report = apk.save(&self.output, &signing.into())?;
+        let report = apk.save(&self.output, &self.checks.to_save_options(signing))?;
 
         console.say_all(&remarks);
         console.say_all(&report.diagnostics);

@@ -71,14 +71,14 @@ impl Apk {
     /// An APK that is new, and no edit of another: a merged one, or an overlay. It has no signature, and saving lists only
     /// the edits that are made from here on.
     pub(crate) fn from_new_draft(draft: Draft, options: &OpenOptions) -> Result<Self> {
-        let lineage = draft.history.lineage;
+        let History { lineage, original, faults_elsewhere, .. } = draft.history.clone();
         let packed = draft.pack(&Signing::Remove)?;
         let apk = Self::from_blob(packed.file, None, options)?;
         if packed.is_original {
             return Ok(apk);
         }
         let layout = apk.original.archive().map(Archive::layout).transpose()?;
-        Ok(Self { history: Some(History { layout, lineage, ..History::default() }), ..apk })
+        Ok(Self { history: Some(History { layout, lineage, original, faults_elsewhere, ..History::default() }), ..apk })
     }
 
     fn new(original: Snapshot) -> Self {

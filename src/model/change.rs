@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use crate::Diagnostic;
 use crate::apk::ChangeKind;
 use crate::config::Config;
 
@@ -37,10 +36,4 @@ impl fmt::Display for Change {
         }
         Ok(())
     }
-}
-
-/// The warning for a resource that had a default value, and now has only others.
-pub fn lost_default(name: impl fmt::Display) -> Diagnostic {
-    Diagnostic::warning(format!("`{name}` no longer has a default value, so it is missing on some devices"))
-        .with_help("restore it, or remove its other values too".to_owned())
 }

@@ -20,6 +20,7 @@
 
 mod apk;
 mod change;
+pub(crate) mod checks;
 mod configs;
 mod damage;
 mod edits;
@@ -43,7 +44,6 @@ mod value;
 
 pub use self::apk::{Apk, OpenOptions};
 pub use self::change::Change;
-pub(crate) use self::change::lost_default;
 pub(crate) use self::configs::ImpliedVersions;
 pub(crate) use self::damage::passed_over;
 pub use self::element::{Attribute, Element, Node};

@@ -6,8 +6,10 @@
 use std::collections::BTreeSet;
 
 use super::change::Change;
+use super::checks::{self, Edit, NewFault, Original};
 use super::damage;
 use super::signature::{self, Fidelity, Lineage, Signing};
+use super::snapshot::Snapshot;
 use crate::Diagnostic;
 use crate::apk::{Blob, NewEntry, Plan, ZipLayout};
 use crate::binary::{Manifest, TABLE_ENTRY};
@@ -38,6 +40,10 @@ pub struct History {
     /// The entries that may differ from the original's although nobody edited them.
     pub recompiled: BTreeSet<String>,
     pub diagnostics: Vec<Diagnostic>,
+    /// What is known of the original's faults. `None` if the original is at hand, and has not been checked yet.
+    pub original: Option<Original>,
+    /// The faults that the draft itself can't show: those that an overlay brings into its target.
+    pub faults_elsewhere: Vec<NewFault>,
 }
 
 pub struct Packed {
@@ -47,14 +53,44 @@ pub struct Packed {
     /// Those of resources, and then those of other entries, apart from the signature.
     pub changes: Vec<Change>,
     pub diagnostics: Vec<Diagnostic>,
+    /// The entries that someone added, changed or removed.
+    pub edited_entries: BTreeSet<String>,
 }
 
 impl Draft {
+    /// Packs an APK that is to be written, and warns of the faults that the edit brought in. If `is_strict`, those are an
+    /// error. `open` gives the result the frameworks and limits to be checked with.
+    pub fn pack_and_check(
+        mut self,
+        signing: &Signing,
+        is_strict: bool,
+        open: impl FnOnce(Blob) -> Result<Snapshot>,
+    ) -> Result<Packed> {
+        let original = self.history.original.take().unwrap_or_default();
+        let mut faults = std::mem::take(&mut self.history.faults_elsewhere);
+        let mut packed = self.pack(signing)?;
+        // A value that was edited since may have been mended.
+        faults.retain(|fault| !packed.changes.iter().any(|change| fault.resources.contains(&change.name)));
+
+        let edit = Edit { original: &original, changes: &packed.changes, entries: &packed.edited_entries };
+        if edit.needs_check() {
+            match open(packed.file.clone()).and_then(|result| edit.new_faults(&result)) {
+                Ok(found) => faults.extend(found),
+                Err(error) if is_strict => return Err(error),
+                Err(error) => packed.diagnostics.push(error.to_warning(|cause| format!("not checked: {cause}"))),
+            }
+        }
+        packed.diagnostics.splice(..0, checks::report(&faults, &original, is_strict)?);
+        Ok(packed)
+    }
+
     pub fn pack(self, signing: &Signing) -> Result<Packed> {
-        let History { layout, lineage, mut changes, explained, recompiled, mut diagnostics } = self.history;
+        let History { layout, lineage, mut changes, explained, recompiled, mut diagnostics, .. } = self.history;
         let entries = match self.contents {
             DraftContents::BareTable(_) if signing.has_key() => bail!(Unsupported, "a bare table can't be signed"),
-            DraftContents::BareTable(file) => return Ok(Packed { file, is_original: false, changes, diagnostics }),
+            DraftContents::BareTable(file) => {
+                return Ok(Packed { file, is_original: false, changes, diagnostics, edited_entries: BTreeSet::new() });
+            }
             DraftContents::Entries(entries) => entries,
         };
         let plan = plan(entries, layout.as_ref(), &self.manifest, signing)?;
@@ -66,6 +102,7 @@ impl Draft {
         let mut entry_changes = plan.changes();
         let has_other_content = !entry_changes.is_empty();
         entry_changes.retain(|(name, _)| !recompiled.contains(name));
+        let edited_entries = entry_changes.iter().map(|(name, _)| name.clone()).collect();
         let fidelity =
             Fidelity { is_edited: layout.is_none() || !entry_changes.is_empty(), has_other_content, lineage };
         if layout.is_some() {
@@ -73,7 +110,7 @@ impl Draft {
             changes.extend(unexplained.map(|(name, kind)| Change::new(kind, name)));
         }
         let file = signature::finish(plan, signing, &self.manifest, fidelity, &mut diagnostics)?;
-        Ok(Packed { file, is_original, changes, diagnostics })
+        Ok(Packed { file, is_original, changes, diagnostics, edited_entries })
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::apk::Apk;
 use super::change::Change;
+use super::checks::{Baseline, Original};
 use super::link::Linker;
 use super::pack::Packed;
 use super::signature::Signing;
@@ -18,11 +19,13 @@ use crate::error::{Result, bail};
 pub struct SaveOptions {
     /// What to do about the signature.
     pub signing: Signing,
+    /// Fail, and write nothing, if the edits bring in a fault that [`Apk::lint`] would find. Otherwise that is a warning.
+    pub strict: bool,
 }
 
 impl From<Signing> for SaveOptions {
     fn from(signing: Signing) -> Self {
-        Self { signing }
+        Self { signing, strict: false }
     }
 }
 
@@ -53,14 +56,14 @@ impl Apk {
     /// With no edit the file is the original, byte for byte. Otherwise only the table and the entries that were edited
     /// are encoded again. The `Apk` keeps its edits, so after an error it can be mended and saved again.
     pub fn save(&mut self, path: impl AsRef<Path>, options: &SaveOptions) -> Result<SaveReport> {
-        let Packed { file, changes, diagnostics, .. } = self.pack(&options.signing)?;
+        let Packed { file, changes, diagnostics, .. } = self.pack(options)?;
         write_atomically(path.as_ref(), |out| file.write_to(out))?;
         Ok(SaveReport { changes, diagnostics })
     }
 
     /// The same as [`save`](Self::save), to memory.
     pub fn to_bytes(&mut self, options: &SaveOptions) -> Result<Saved> {
-        let Packed { file, changes, diagnostics, .. } = self.pack(&options.signing)?;
+        let Packed { file, changes, diagnostics, .. } = self.pack(options)?;
         let bytes = self.naming(|| Ok(file.bytes()?.into_owned()))?;
         Ok(Saved { bytes, report: SaveReport { changes, diagnostics } })
     }
@@ -75,29 +78,43 @@ impl Apk {
         self.save(path, &Signing::Sign(key.into()).into())
     }
 
-    fn pack(&mut self, signing: &Signing) -> Result<Packed> {
-        if self.edits.is_empty() && self.history.is_none() && !signing.has_key() {
+    fn pack(&mut self, options: &SaveOptions) -> Result<Packed> {
+        if self.edits.is_empty() && self.history.is_none() && !options.signing.has_key() {
             return Ok(Packed {
                 file: self.original.blob().clone(),
                 is_original: true,
                 changes: Vec::new(),
                 diagnostics: self.diagnostics(),
+                edited_entries: Default::default(),
             });
         }
-        let packed = self.pack_anew(signing);
+        let packed = self.pack_anew(options);
         self.original.naming(packed)
     }
 
-    fn pack_anew(&mut self, signing: &Signing) -> Result<Packed> {
+    fn pack_anew(&mut self, options: &SaveOptions) -> Result<Packed> {
+        let SaveOptions { signing, strict } = options;
         if signing.has_key() && self.original.manifest_xml()?.is_none() {
             bail!(Unsupported, "not an APK: it has no AndroidManifest.xml, so it can't be signed");
         }
         let linker = Linker::new(self)?;
         let noticed = self.diagnostics();
+        let original = self.original_faults();
         let table = if linker.is_some() { Some(self.original.take_table_to_edit()?) } else { None };
-        let mut packed = self.draft(linker.zip(table))?.pack(signing)?;
+        let mut draft = self.draft(linker.zip(table))?;
+        draft.history.original = Some(original);
+        let mut packed = draft.pack_and_check(signing, *strict, |file| self.original.with_blob(file))?;
         packed.diagnostics.splice(..0, noticed);
         Ok(packed)
+    }
+
+    fn original_faults(&self) -> Original {
+        if let Some(original) = self.history.as_ref().and_then(|history| history.original.clone()) {
+            return original;
+        }
+        let baseline = if self.edits.is_empty() { None } else { Baseline::of(&self.original).ok() };
+        // With no edit, or with a table that can't be read, only what changed can be at fault.
+        baseline.map_or(Original::Collisions(Vec::new()), |baseline| Original::Checked(baseline.into()))
     }
 
     /// The APK as it would be saved, with its old signature. Every tool that only reads works on this.

@@ -58,8 +58,6 @@ pub struct Comparison {
     pub changes: Vec<(ResId, ChangeKind)>,
     /// The old and the new id of each resource that is the same but for that.
     pub moved: Vec<(ResId, ResId)>,
-    /// Those that had a default value, and now have only others.
-    pub lost_default: Vec<ResId>,
 }
 
 /// The variants in which a resource's value was changed, added or removed.
@@ -100,8 +98,6 @@ impl Digests {
             comparison.changes.push((id, if old_digest == ABSENT { ChangeKind::Added } else { ChangeKind::Changed }));
             if let Some(&from) = displaced.get(&digest) {
                 comparison.moved.push((from, id));
-            } else if old_digest & HAS_DEFAULT != 0 && digest & HAS_DEFAULT == 0 {
-                comparison.lost_default.push(id);
             }
         }
         comparison.changes.extend(old.keys().filter(|id| !new.contains_key(id)).map(|id| (*id, ChangeKind::Removed)));

@@ -35,8 +35,3 @@ fn diagnostics_of_all<'a>(apks: impl IntoIterator<Item = &'a Apk>) -> Vec<Diagno
 pub(crate) fn empty_zip() -> Blob {
     [&b"PK\x05\x06"[..], &[0; 18]].concat().into()
 }
-
-/// For `#[serde(serialize_with)]`: a report's field as the text that it displays as.
-fn as_text<S: serde::Serializer>(value: &impl std::fmt::Display, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(value)
-}

@@ -10,8 +10,6 @@ use foldhash::HashMap;
 
 use super::{Body, Table, Type};
 use crate::binary::ResId;
-use crate::error::Result;
-use crate::{Diagnostic, Limits};
 
 /// The API level that gave colours a cache of their own.
 const SEPARATE_CACHES: u16 = 11;
@@ -57,17 +55,6 @@ pub fn find(table: &Table, min_sdk: u16) -> Vec<Collision> {
         pairs.extend(colors.filter_map(|color| Some(Collision { color: id, drawable: *drawables.get(&color.data)? })));
     }
     pairs.into_iter().collect()
-}
-
-/// A warning for each collision in an encoded table, other than the `known` ones. They depend on the pool's order.
-pub fn warnings(bytes: &[u8], min_sdk: u16, known: &[Collision]) -> Result<Vec<Diagnostic>> {
-    if !applies_to(min_sdk) {
-        return Ok(Vec::new());
-    }
-    let table = Table::read(bytes, &Limits { max_resource_size: u64::MAX, ..Limits::default() })?;
-    let new = find(&table, min_sdk).into_iter().filter(|pair| !known.contains(pair));
-    let warning = |pair| Diagnostic::warning(format!("drawable-cache-collision: {}", message(&table, pair)));
-    Ok(new.map(|pair| warning(pair).with_help(FIX.to_owned())).collect())
 }
 
 /// What is wrong with a pair that [`find`] gave. [`FIX`] says what to do.

@@ -15,7 +15,6 @@ use super::edits::EntryEdit;
 use super::pack::{Draft, DraftContents, History};
 use super::snapshot::{EditableTable, read_if_xml};
 use crate::apk::{Archive, Blob};
-use crate::binary::table::collisions;
 use crate::binary::{MANIFEST_ENTRY, Manifest, TABLE_ENTRY};
 use crate::error::{Context, Result, bail};
 
@@ -76,8 +75,6 @@ impl Apk {
             }
         }
 
-        let min_sdk = manifest_in(entries)?.min_sdk;
-        let known_collisions = collisions::find(&table, min_sdk);
         let is_table_changed = TableEditor::new(&mut table, &linker, entries, history).apply(&self.edits)?;
         mentions::check_removed_entries(&table, entries, &self.edits)?;
         if !is_table_changed {
@@ -85,7 +82,6 @@ impl Apk {
         }
         mentions::check_removed_resources(&table, entries, &linker.removed)?;
         let encoded = self.original.in_table(table.write(&layout))?;
-        history.diagnostics.extend(collisions::warnings(&encoded, min_sdk, &known_collisions)?);
         Ok(Some(encoded.into()))
     }
 }

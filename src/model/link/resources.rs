@@ -10,7 +10,7 @@ use crate::apk::{Blob, ChangeKind};
 use crate::binary::table::{Body, Entry, ResourceSpec, Table, Type, Variant};
 use crate::binary::{self, ResId, nine_patch};
 use crate::error::{Context, Result, bail};
-use crate::model::change::{Change, lost_default};
+use crate::model::change::Change;
 use crate::model::edits::{Edits, Key, ResourceEdit};
 use crate::model::files::{NINE_PATCH, extension_of, free_entry_name, possible_path, usual_entry};
 use crate::model::name::ResourceName;
@@ -85,9 +85,6 @@ impl<'a> TableEditor<'a> {
                 None => self.remove(place),
             };
             let Some(kind) = change else { continue };
-            if kind == ChangeKind::Removed && variant.config.is_default() && !edit.is_removed {
-                self.history.diagnostics.push(lost_default(&target.name));
-            }
             let change = Change::new(kind, target.name.to_string());
             self.history.changes.push(Change { config: Some(variant.config.clone()), ..change });
         }

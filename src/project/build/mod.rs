@@ -26,7 +26,7 @@ use crate::apk::{Blob, write_atomically};
 use crate::binary::{MANIFEST_ENTRY, to_hex};
 use crate::error::{Context, Result, error};
 use crate::model::frameworks::Frameworks;
-use crate::model::{Apk, Change, OpenOptions, Packed, Signing};
+use crate::model::{Apk, Change, OpenOptions, Packed, Signing, Snapshot};
 use crate::progress::Progress;
 use crate::remedy::Remedy;
 use crate::{Diagnostic, Limits};
@@ -43,6 +43,8 @@ pub struct BuildOptions {
     pub product: Option<String>,
     /// The package id of a plain source folder; 0 makes a shared library. By default its `<public>` ids say, or 0x7f.
     pub package_id: Option<u8>,
+    /// Fail, and write nothing, if the edits bring in a fault that [`Apk::lint`] would find. Otherwise that is a warning.
+    pub strict: bool,
     /// Where the names come from that the tree neither defines nor lists.
     pub frameworks: Frameworks,
     /// Bounds on the input.
@@ -97,7 +99,9 @@ pub(crate) fn build_to(
     };
     let expected = compiled.project.settings.original.sha256.clone();
     let knows_original = compiled.knows_original();
-    let Packed { file, changes, diagnostics, .. } = compiled.pack(signing).in_file(folder)?;
+    let open = |file| Snapshot::from_blob(file, None, &options.frameworks, &options.limits);
+    let packed = compiled.into_draft().and_then(|draft| draft.pack_and_check(signing, options.strict, open));
+    let Packed { file, changes, diagnostics, .. } = packed.in_file(folder)?;
     let (sha256, written) = rayon::join(|| file.sha256(), || write_atomically(&path, |out| file.write_to(out)));
     let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected);
     Ok((path, BuildReport { is_identical, changes: knows_original.then_some(changes), diagnostics }))
@@ -107,8 +111,8 @@ impl Apk {
     /// Builds a decoded tree, an Apktool tree or a plain source folder in memory, and opens the result. Saving it gives
     /// what [`build`] would, with any further edits, and reports the tree's changes and warnings too.
     ///
-    /// The tree's files must not change meanwhile. [`SaveOptions`](crate::SaveOptions) decides about the signature, and
-    /// not [`BuildOptions::keep_signature`].
+    /// The tree's files must not change meanwhile. [`SaveOptions`](crate::SaveOptions) decides about the signature and
+    /// about strictness, and not [`BuildOptions`].
     pub fn open_tree(folder: impl AsRef<Path>, options: &BuildOptions) -> Result<Self> {
         let folder = folder.as_ref();
         let draft = Compiled::of_folder(folder, None, options)?.into_draft().in_file(folder)?;

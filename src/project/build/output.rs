@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::compile::Parts;
-use super::project::Project;
+use super::project::{Kind, Project};
 use crate::apk::{NewEntry, ZipLayout};
 use crate::binary::TABLE_ENTRY;
-use crate::binary::table::{TableLayout, collisions};
+use crate::binary::table::TableLayout;
 use crate::error::{Context, Result};
-use crate::model::{Change, Draft, DraftContents, History, Lineage, Packed, Signing, lost_default};
+use crate::model::checks::Original;
+use crate::model::{Change, Draft, DraftContents, History, Lineage, Packed, Signing};
 use crate::project::cache::Cache;
 use crate::project::digests::Digests;
 use crate::project::record::{FileKey, FilesRecord, Stored, TableRecord};
@@ -70,10 +71,7 @@ impl Compiled {
         let (table, (mut history, ())) =
             rayon::join(|| self.encode_table(), || (self.resource_changes(), read_small_files(&mut entries)));
         let table = table?;
-        if let Some(table) = &table {
-            let known = self.records.table.as_ref().map_or(&[][..], |record| &record.collisions);
-            history.diagnostics.extend(collisions::warnings(table, self.parts.manifest.min_sdk, known)?);
-        }
+        history.original = Some(self.original_faults());
 
         let settings = &self.project.settings;
         let contents = match table {
@@ -93,6 +91,19 @@ impl Compiled {
             history.lineage = Lineage::SignatureLeftOut;
         }
         Ok(Draft { contents, manifest: self.parts.manifest, history })
+    }
+
+    fn original_faults(&mut self) -> Original {
+        if self.project.kind == Kind::Source {
+            return Original::None;
+        }
+        if let Some(baseline) = self.records.files.baseline.take() {
+            return Original::Checked(baseline.into());
+        }
+        if !self.knows_original() {
+            return Original::Unknown;
+        }
+        Original::Collisions(self.records.table.as_ref().map(|record| record.collisions.clone()).unwrap_or_default())
     }
 
     /// `None` for an APK that has no table, or whose table is in the tree as it was compiled.
@@ -125,8 +136,6 @@ impl Compiled {
             history
                 .diagnostics
                 .push(warning.with_help("code finds resources by id, so keep their lines in public.xml".to_owned()));
-        } else {
-            history.diagnostics.extend(comparison.lost_default.iter().map(|&id| lost_default(name(id))));
         }
         history.changes = comparison.changes.into_iter().map(|(id, kind)| Change::new(kind, name(id))).collect();
         if !history.changes.is_empty() {

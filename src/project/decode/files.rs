@@ -8,6 +8,7 @@ use crate::apk::{Blob, Entry};
 use crate::binary::xml::{Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, nine_patch};
 use crate::error::{Context, Error, Result, error};
+use crate::model::checks::Document;
 use crate::project::cache::NinePatch;
 use crate::project::paths::is_resource_litter;
 use crate::project::settings::{FileSettings, Form};
@@ -26,6 +27,8 @@ pub(super) struct Decoded<'a> {
     /// With the settings for raw text that it fits.
     pub xml: Option<(XmlLayout, Vec<RawText>)>,
     pub nine_patch: Option<DecodedNinePatch>,
+    /// What the checks need of an XML file.
+    pub document: Option<Document>,
     /// Why it is still compiled.
     pub undecoded: Option<Error>,
 }
@@ -45,6 +48,7 @@ impl Decoder<'_> {
             settings: FileSettings::default(),
             xml: None,
             nine_patch: None,
+            document: None,
             undecoded: None,
         };
         let (content, form, start) = self.convert(file, &mut decoded).within(&entry.name)?;
@@ -94,6 +98,7 @@ impl Decoder<'_> {
         if Xml::is_compiled_entry(&entry.name, &start) {
             self.count_text(0)?;
             converted = Some(Xml::read_exactly(&whole()?, limits).and_then(|(xml, layout)| {
+                decoded.document = Some(Document::of(&xml));
                 let printed = document::print(&xml, self.dialect(file.package), limits)?;
                 self.count_text(printed.text.len())?;
                 decoded.xml = Some((layout, printed.raw_text));

@@ -1,10 +1,14 @@
 //! The files that describe the others: `arscribe.toml`, `arscribe.symbols`, the record and the cache.
 
+use foldhash::HashMap;
+
 use super::DecodeReport;
 use super::files::Decoded;
 use crate::apk::Archive;
 use crate::binary::TABLE_ENTRY;
 use crate::error::Result;
+use crate::model::Snapshot;
+use crate::model::checks::Baseline;
 use crate::project::cache::{self, Cached};
 use crate::project::paths::{SETTINGS, SYMBOLS};
 use crate::project::record::{FileKey, FilesRecord, Stored, XmlRecord, nine_patch_digest};
@@ -51,19 +55,23 @@ pub(super) fn describe_files(files: &[Decoded], archive: &Archive, settings: &mu
     }
 }
 
-/// Writes the files that describe the others. `with_table` is the archive, if its table was decoded.
+/// Writes the files that describe the others. `has_table` says whether the table was decoded.
 pub(super) fn write_metadata(
     files: Vec<Decoded>,
-    with_table: Option<&Archive>,
+    apk: &Snapshot,
+    has_table: bool,
     settings: &Settings,
     symbols: &Symbols,
     sink: &dyn Sink,
     report: &mut DecodeReport,
 ) -> Result<()> {
+    let with_table = if has_table { apk.archive() } else { None };
     let table_stream = with_table.and_then(|archive| archive.find(TABLE_ENTRY)?.stream());
     let mut cached = vec![Cached { key: FileKey::table(), stream: table_stream, nine_patch: None }];
     let mut record = FilesRecord::default();
+    let mut documents = HashMap::default();
     for file in files {
+        documents.extend(file.document.map(|document| (file.entry.name.as_str(), document)));
         if let Some(reason) = file.undecoded {
             report
                 .diagnostics
@@ -96,9 +104,12 @@ pub(super) fn write_metadata(
     }
     sink.put(".gitattributes", GIT_ATTRIBUTES.as_bytes().to_vec().into())?;
     sink.put(SETTINGS, settings.to_string().into_bytes().into())?;
-    let (record, cached) = rayon::join(
-        || if settings.contents == Contents::Table { Ok(()) } else { record.save(sink) },
-        || cache::save(cached, sink),
-    );
+    let save_record = || {
+        if settings.contents != Contents::CompiledApk {
+            record.baseline = Some(Baseline::with_documents(apk, documents)?);
+        }
+        record.save(sink)
+    };
+    let (record, cached) = rayon::join(save_record, || cache::save(cached, sink));
     record.and(cached)
 }

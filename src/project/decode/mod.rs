@@ -170,8 +170,7 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
         let has_android = packages.any(|package| package.id == ResId::FRAMEWORK);
         report.diagnostics.extend(missing_framework_hint(symbols, has_android));
     }
-    let with_table = if has_table { archive } else { None };
-    write_metadata(files, with_table, &settings, symbols, sink, &mut report)?;
+    write_metadata(files, apk, has_table, &settings, symbols, sink, &mut report)?;
     Ok(report)
 }
 

@@ -291,7 +291,7 @@ pub struct Files {
 
 impl From<Files> for super::FilesRecord {
     fn from(it: Files) -> Self {
-        Self { xml: converted(it.xml), nine_patches: Vec::new() }
+        Self { xml: converted(it.xml), nine_patches: Vec::new(), baseline: None }
     }
 }
 

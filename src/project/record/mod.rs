@@ -26,6 +26,7 @@ use crate::binary::table::TableLayout;
 use crate::binary::table::collisions::Collision;
 use crate::binary::xml::XmlLayout;
 use crate::error::{Result, bail, error};
+use crate::model::checks::Baseline;
 use crate::{Diagnostic, Limits};
 
 /// The last byte is the format. The NUL tells git and editors that this is no text.
@@ -110,7 +111,7 @@ pub struct TableRecord {
     pub layout: TableLayout,
     /// For saying which resources an edit changed.
     pub digests: Digests,
-    /// The drawable cache collisions that the original had, of which `build` need not warn.
+    /// The drawable cache collisions that the original had. Of use only to a tree with no [`FilesRecord::baseline`].
     pub collisions: Vec<Collision>,
 }
 
@@ -147,6 +148,9 @@ pub struct FilesRecord {
     pub xml: Vec<XmlRecord>,
     /// The [`nine_patch_digest`] of each nine-patch that `decode` wrote, sorted.
     pub nine_patches: Vec<u64>,
+    /// The faults that the original had, of which `build` need not warn. `None` in format 1, and if the table was left
+    /// compiled.
+    pub baseline: Option<Baseline>,
 }
 
 pub struct XmlRecord {

@@ -83,9 +83,9 @@ fn a_later_release_finds_its_new_fields_missing() {
     struct LaterFiles {
         #[n(1)]
         nine_patches: Vec<u64>,
-        #[n(2)]
+        #[n(10)]
         optional: Option<String>,
-        #[cbor(n(3), default)]
+        #[cbor(n(11), default)]
         list: Vec<u32>,
     }
     let later: LaterFiles = minicbor::decode(&encoded::<FilesRecord>(&decoded(SETTINGS))).unwrap();
@@ -195,7 +195,7 @@ fn irregular_xml_comes_back_with_no_values_text_in_the_record() {
     let original = with_string_data_reversed(entry_of(SETTINGS, MANIFEST_ENTRY), 8);
     let (xml, layout) = Xml::read_exactly(&original, &Limits::default()).unwrap();
     let key = FileKey::new("-", "-");
-    let record = FilesRecord { xml: vec![XmlRecord { key, layout }], nine_patches: Vec::new() }.encode().unwrap();
+    let record = FilesRecord { xml: vec![XmlRecord { key, layout }], ..FilesRecord::default() }.encode().unwrap();
 
     let attributes = xml.elements().flat_map(|(_, element)| &element.attributes);
     let values: Vec<&str> =

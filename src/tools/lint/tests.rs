@@ -3,7 +3,7 @@ use crate::OpenOptions;
 use crate::apk::{NewEntry, Plan};
 use crate::binary::table::{Bag, BagItem, Body, Entry, Group, Package, Table, TableLayout};
 use crate::binary::xml::{Attribute, Element, Node, Xml, XmlLayout};
-use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY, Value, ValueType};
+use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, Value, ValueType};
 
 const TYPES: [&str; 7] = ["string", "drawable", "color", "style", "layout", "plurals", "id"];
 const MIN_SDK: u32 = 0x0101_020c;

@@ -15,6 +15,7 @@ use crate::binary::table::TableLayout;
 use crate::binary::xml::XmlLayout;
 use crate::binary::{MANIFEST_ENTRY, Manifest, TABLE_ENTRY};
 use crate::error::{Context, Result};
+use crate::model::checks::{Baseline, Original};
 use crate::model::{Draft, DraftContents, History, Lineage, Snapshot, TableSource};
 use crate::{Apk, Diagnostic, OpenOptions};
 
@@ -71,6 +72,7 @@ impl Apk {
         let history = History {
             layout: Some(base.archive.layout().within(&base.label)?),
             lineage: Lineage::Merged,
+            original: Some(faults_of(&app)?),
             ..History::default()
         };
         let contents = DraftContents::Entries(entries.by_name.into_values().collect());
@@ -91,6 +93,14 @@ impl Apk {
         }
         Self::merge(&apks)
     }
+}
+
+fn faults_of(app: &SplitApp) -> Result<Original> {
+    let mut baseline = Baseline::default();
+    for part in [&app.base].into_iter().chain(&app.splits) {
+        baseline.join(Baseline::of(part.apk).within(&part.label)?);
+    }
+    Ok(Original::Splits(baseline.into()))
 }
 
 /// How the base's table is laid out, so that the merged one differs from it no more than it must.

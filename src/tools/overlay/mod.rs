@@ -2,6 +2,7 @@
 
 mod configs;
 mod contents;
+mod faults;
 mod left_out;
 mod manifest;
 mod selection;
@@ -125,7 +126,8 @@ impl Apk {
             NewEntry::new(TABLE_ENTRY, finished.table.write(&TableLayout::default())?, true),
         ];
         entries.extend(finished.files);
-        let history = History { lineage: Lineage::Overlay, ..History::default() };
+        let faults_elsewhere = faults::brought_in(base, comparison.new.apk, &resources)?;
+        let history = History { lineage: Lineage::Overlay, faults_elsewhere, ..History::default() };
         let draft = Draft { contents: DraftContents::Entries(entries), manifest: Manifest::of(&manifest), history };
         let apk = Self::from_new_draft(draft, &base.open_options())?;
         Ok(Overlay { apk: Some(apk), resources, left_out, diagnostics })

@@ -3,6 +3,7 @@
 use minicbor::bytes::ByteVec;
 use minicbor::{Decode, Encode};
 
+use super::baseline::Baseline;
 use super::pool::{PoolForm, PoolOrder, Residue};
 use crate::binary::Flaws;
 use crate::binary::chunk::UnknownChunk;
@@ -16,17 +17,23 @@ pub struct Files {
     xml: Vec<XmlFile>,
     #[n(1)]
     nine_patches: Vec<u64>,
+    #[n(2)]
+    baseline: Option<Baseline>,
 }
 
 impl From<&FilesRecord> for Files {
     fn from(it: &FilesRecord) -> Self {
-        Self { xml: converted(&it.xml), nine_patches: it.nine_patches.clone() }
+        Self {
+            xml: converted(&it.xml),
+            nine_patches: it.nine_patches.clone(),
+            baseline: it.baseline.as_ref().map(Into::into),
+        }
     }
 }
 
 impl From<Files> for FilesRecord {
     fn from(it: Files) -> Self {
-        Self { xml: converted(it.xml), nine_patches: it.nine_patches }
+        Self { xml: converted(it.xml), nine_patches: it.nine_patches, baseline: it.baseline.map(Into::into) }
     }
 }
 

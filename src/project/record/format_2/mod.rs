@@ -9,6 +9,7 @@
 //!
 //! Each file here has stored types, and their conversions from and to the working types, which explain the fields.
 
+mod baseline;
 mod files;
 mod pool;
 mod table;

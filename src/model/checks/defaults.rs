@@ -3,10 +3,10 @@
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
-use super::Fault;
-use super::subject::{ConfigValue, ResourceValues, Subject};
+use super::fault::{Fault, Identity};
+use super::subject::{ResourceValues, Subject, Use};
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId};
-use crate::config::Config;
+use crate::config::{Config, Device};
 use crate::symbols::ResourceType;
 
 /// A small phone, as a folder name orders its qualifiers. Every device has one of each pair, so a resource that has both
@@ -21,7 +21,7 @@ const PHONE: [&[&str]; 7] = [
     &["mdpi"],
 ];
 
-pub fn check(subject: &Subject) -> Vec<Fault> {
+pub fn check<'a>(subject: &Subject<'a>) -> Vec<Fault> {
     if subject.apk.manifest().is_some_and(Manifest::adds_to_another_apk) {
         return Vec::new();
     }
@@ -31,10 +31,18 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         resource.values.iter().any(|value| value.config.is_default())
             || devices.all(|device| resource.values.iter().any(|value| value.config.matches(&device)))
     };
-    let is_lacking = |id: &ResId, resource: &ResourceValues| {
+    // Most resources with no default are drawables, which share a few densities. So each configuration is matched once.
+    let plain_phones: Vec<Device> = phones.iter().map(|phone| subject.oldest_device(phone)).collect();
+    let mut suits_all_phones: HashMap<&Config, bool> = HashMap::default();
+    let mut is_lacking = |id: &ResId, resource: &ResourceValues<'a>| {
+        let mut suits_all = |config: &'a Config| {
+            let work_out = || plain_phones.iter().all(|phone| config.matches(phone));
+            config.is_default() || *suits_all_phones.entry(config).or_insert_with(work_out)
+        };
         // Only the number of an `id` is ever used, and additions to the framework have their defaults there.
         resource.resource_type != ResourceType::Id
             && !subject.adds_to_framework(*id)
+            && !resource.values.iter().any(|value| suits_all(value.config))
             && !has_value_on_all(resource, &Config::default())
     };
     let lacking: Vec<_> = subject.resources.iter().filter(|(id, resource)| is_lacking(id, resource)).collect();
@@ -42,14 +50,11 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
 
     let mut faults = Vec::new();
     for (&id, resource) in lacking {
-        let user = if subject.manifest_references().iter().any(|reference| reference.target == id) {
-            format!(", but {MANIFEST_ENTRY} refers to it")
-        } else if let Some(uses) = uses.get(&id) {
+        let user = if let Some(uses) = uses.get(&id) {
             // It is no fault if whatever refers to the resource is chosen only on devices where that has a value.
-            let Some((config, user)) = uses.iter().find(|(config, _)| !has_value_on_all(resource, config)) else {
-                continue;
-            };
-            format!(", but {} refers to it", subject.place(*user, config))
+            let Some(place) = uses.values().find(|place| !has_value_on_all(resource, place.config)) else { continue };
+            let user = place.holder.map_or(MANIFEST_ENTRY.to_owned(), |holder| subject.place(holder, place.config));
+            format!(", but {user} refers to it")
         } else if resource.resource_type == ResourceType::Style
             && resource.values.iter().any(|value| value.config.with_sdk_version(0).is_default())
         {
@@ -61,10 +66,11 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         let (first, others) = (resource.values[0].config, resource.values.len() - 1);
         let others = if others == 0 { String::new() } else { format!(" and {others} more") };
         faults.push(Fault {
-            resources: vec![id],
+            identity: Identity { resources: vec![id], ..Identity::default() },
             message: format!("{} has no default value, only {first}{others}{user}", subject.table.label(id)),
             effect: "on a device that matches none of its configurations, loading it throws Resources.NotFoundException",
             fix: "add a value in the folder with no qualifier, or remove the resource if nothing uses it",
+..Fault::default()
         });
     }
     faults
@@ -78,17 +84,13 @@ fn phones() -> impl Iterator<Item = Config> {
 }
 
 /// For each of `targets`, the configurations in which something refers to it, with the first that does.
-fn uses_of<'a>(subject: &Subject<'a>, targets: &HashSet<ResId>) -> HashMap<ResId, IndexMap<&'a Config, ResId>> {
+fn uses_of<'a>(subject: &Subject<'a>, targets: &HashSet<ResId>) -> HashMap<ResId, IndexMap<&'a Config, Use<'a>>> {
     let mut uses: HashMap<_, IndexMap<_, _>> = HashMap::default();
     if targets.is_empty() {
         return uses;
     }
-    for (&id, resource) in &subject.resources {
-        for &ConfigValue { config, body } in &resource.values {
-            for reference in subject.references(resource, body).iter().filter(|found| targets.contains(&found.target)) {
-                uses.entry(reference.target).or_default().entry(config).or_insert(id);
-            }
-        }
+    for (place, target) in subject.references().filter(|(_, target)| targets.contains(target)) {
+        uses.entry(target).or_default().entry(place.config).or_insert(*place);
     }
     uses
 }

@@ -1,56 +1,35 @@
 //! References to resources and files that are not there.
 
-use std::collections::BTreeMap;
-
-use super::Fault;
-use super::subject::{ConfigValue, Subject};
+use super::fault::{Fault, Identity};
+use super::subject::{ConfigValue, Subject, Use};
 use crate::binary::table::Package;
-use crate::binary::{MANIFEST_ENTRY, ResId};
+use crate::binary::{Manifest, ResId};
 use crate::model::files::missing_file;
 use crate::symbols::ResourceType;
 
-/// What refers to one missing resource.
-struct Referrers {
-    /// The first value or file that does.
-    first_place: String,
-    resources: Vec<ResId>,
-}
-
-/// One fault for each missing resource, with all that refer to it.
 pub fn dangling(subject: &Subject) -> Vec<Fault> {
-    let mut missing: BTreeMap<ResId, Referrers> = BTreeMap::new();
-    for reference in subject.manifest_references().iter().filter(|reference| is_missing(subject, reference.target)) {
-        missing.insert(reference.target, Referrers { first_place: MANIFEST_ENTRY.into(), resources: Vec::new() });
-    }
-    for (&id, resource) in &subject.resources {
-        for &ConfigValue { config, body } in &resource.values {
-            for reference in subject.references(resource, body).iter().filter(|found| is_missing(subject, found.target))
-            {
-                let referrers = missing.entry(reference.target).or_insert_with(|| {
-                    let file = subject.file_of(resource, body);
-                    let first_place = file.map_or_else(|| subject.place(id, config), |file| file.name.clone());
-                    Referrers { first_place, resources: Vec::new() }
-                });
-                if referrers.resources.last() != Some(&id) {
-                    referrers.resources.push(id);
-                }
-            }
+    let mut missing = subject.foreign_ids();
+    missing.retain(|&id| is_missing(subject, id));
+    let mut references: Vec<_> = subject.references().filter(|(_, target)| missing.contains(target)).collect();
+    references.sort_by_key(|(_, target)| *target);
+    let is_whole = !subject.apk.manifest().is_some_and(Manifest::adds_to_another_apk);
+    let fault = |(place, target): (&Use, ResId)| {
+        let has_package = subject.table.packages.iter().any(|package| package.id == target.package());
+        let is_own = is_whole && has_package && !subject.adds_to_framework(target);
+        Fault {
+            message: format!("{} refers to {target}, which has no value", subject.place_of(place)),
+            effect: "the reference gives nothing, or loading it throws Resources.NotFoundException",
+            fix: "define the resource, or refer to one that exists",
+            cause: Some(target.to_string()),
+            foreign_id: if is_own { None } else { Some(target) },
+            ..Fault::at(place, target)
         }
-    }
-    let fault = |(target, Referrers { first_place, resources })| Fault {
-        resources,
-        message: format!("{first_place} refers to {target}, which has no value"),
-        effect: "the reference gives nothing, or loading it throws Resources.NotFoundException",
-        fix: "define the resource, or refer to one that exists",
     };
-    missing.into_iter().map(fault).collect()
+    references.into_iter().map(fault).collect()
 }
 
 /// Whether every package that could hold a resource is at hand, and none does.
 fn is_missing(subject: &Subject, id: ResId) -> bool {
-    if subject.resources.contains_key(&id) {
-        return false;
-    }
     let own: Vec<&Package> = subject.table.packages.iter().filter(|package| package.id == id.package()).collect();
     let mut libraries = subject.table.libraries();
     let library = libraries.find(|library| library.id == id.package()).map(|library| &library.name);
@@ -95,14 +74,16 @@ fn may_supply(package: &Package, id: ResId) -> bool {
 pub fn missing_files(subject: &Subject) -> Vec<Fault> {
     let Some(archive) = subject.apk.archive() else { return Vec::new() };
     let mut faults = Vec::new();
-    for (&id, resource) in &subject.resources {
+    for (&id, resource) in subject.resources.iter().filter(|(_, resource)| resource.resource_type.may_be_file()) {
         for &ConfigValue { config, body } in &resource.values {
             if let Some(path) = missing_file(resource.resource_type, body, &subject.table.strings, archive) {
                 faults.push(Fault {
-                    resources: vec![id],
+                    identity: Identity::of_value(id, config, ""),
+                    file: Some(path.to_owned()),
                     message: format!("{} is the file {path}, which the APK doesn't have", subject.place(id, config)),
                     effect: "loading it in that configuration throws Resources.NotFoundException",
                     fix: "add the file, or remove the value so that another configuration is chosen",
+                    ..Fault::default()
                 });
             }
         }

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::fault::Fault;
 use super::subject::Subject;
-use super::{Fault, cycles, defaults, format, platform, references};
+use super::{cycles, defaults, format, platform, references};
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Error, error};
 
@@ -56,6 +57,18 @@ rules! {
     TableCompressed = "table-compressed", checked by platform::compressed_table;
     /// `resources.arsc` is not aligned, which Android refuses from `targetSdkVersion` 30 on.
     TableUnaligned = "table-unaligned", checked by platform::unaligned_table;
+}
+
+impl Rule {
+    /// Whether it holds a resource's values against each other.
+    pub(super) fn compares_configs(self) -> bool {
+        matches!(self, Self::NoDefaultConfig | Self::FormatMismatch)
+    }
+
+    /// Whether it is about how a table is written, and not about its values.
+    pub(crate) fn is_about_encoding(self) -> bool {
+        matches!(self, Self::DrawableCacheCollision | Self::TableCompressed | Self::TableUnaligned)
+    }
 }
 
 impl fmt::Display for Rule {

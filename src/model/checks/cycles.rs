@@ -5,10 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
-use super::Fault;
+use super::fault::{Fault, Identity};
 use super::subject::{ResourceValues, Subject};
 use crate::binary::ResId;
-use crate::binary::table::Body;
 use crate::config::{Config, Device};
 
 /// How many devices are tried. Each costs a pass over the resources that may be in a loop.
@@ -20,13 +19,13 @@ type Graph = BTreeMap<ResId, Vec<ResId>>;
 /// Values of different configurations may form a loop that no device sees, so each is confirmed on a device that has
 /// the configuration of one of them.
 pub fn check(subject: &Subject) -> Vec<Fault> {
-    let followed = |resource: &ResourceValues, body: &Body| {
-        let references = subject.references(resource, body).into_iter();
-        references.filter(|reference| reference.is_followed).map(|reference| reference.target)
+    let followed = |resource: &ResourceValues, config: Option<&Config>| -> Vec<ResId> {
+        let uses = subject.uses_in(resource).iter().filter(|place| place.is_followed);
+        let in_config = uses.filter(|place| config.is_none_or(|config| config == place.config));
+        in_config.filter_map(|place| place.value.target()).collect()
     };
-    let all_of =
-        |resource: &ResourceValues| resource.values.iter().flat_map(|value| followed(resource, value.body)).collect();
-    let suspects = endless(subject.resources.iter().map(|(&id, resource)| (id, all_of(resource))).collect());
+    let graph = subject.resources.iter().map(|(&id, resource)| (id, followed(resource, None)));
+    let suspects = endless(graph.filter(|(_, targets)| !targets.is_empty()).collect());
     let suspects = || suspects.keys().map(|id| (*id, &subject.resources[id]));
     let configs: IndexSet<&Config> =
         suspects().flat_map(|(_, resource)| &resource.values).map(|value| value.config).collect();
@@ -34,27 +33,28 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
     let (mut seen, mut faults) = (BTreeSet::new(), Vec::new());
     for config in configs.into_iter().take(MAX_DEVICES) {
         let device = subject.oldest_device(config);
-        let loaded = suspects()
-            .filter_map(|(id, resource)| Some((id, followed(resource, chosen(resource, &device)?).collect())));
+        let loaded =
+            suspects().filter_map(|(id, resource)| Some((id, followed(resource, Some(chosen(resource, &device)?)))));
         for cycle in cycles(&endless(loaded.collect())).into_iter().filter(|cycle| seen.insert(cycle.clone())) {
             let names: Vec<String> = cycle.iter().chain(cycle.first()).map(|&id| subject.table.label(id)).collect();
             faults.push(Fault {
-                resources: cycle,
+                identity: Identity { resources: cycle, ..Identity::default() },
                 message: format!("{} is a loop in the configuration {config}", names.join(" -> ")),
                 effect: "loading any of them fails with Resources.NotFoundException or overflows the stack",
                 fix: "give one of them a value or a parent outside the loop",
+                ..Fault::default()
             });
         }
     }
     faults
 }
 
-/// The value that a device takes.
-fn chosen<'a>(resource: &ResourceValues<'a>, device: &Device) -> Option<&'a Body> {
+/// The configuration of the value that a device takes.
+fn chosen<'a>(resource: &ResourceValues<'a>, device: &Device) -> Option<&'a Config> {
     let matching = resource.values.iter().filter(|value| value.config.matches(device));
     matching
         .reduce(|best, next| if next.config.is_better_than(best.config, device) { next } else { best })
-        .map(|value| value.body)
+        .map(|value| value.config)
 }
 
 /// The part of the graph that is in a loop or leads into one. It is what remains when resources that load nothing more

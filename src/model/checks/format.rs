@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::Fault;
-use super::subject::{ConfigValue, Subject};
+use super::fault::{Fault, Identity};
+use super::subject::{ConfigValue, Subject, Translation};
 use crate::binary::Strings;
 use crate::binary::table::Body;
-use crate::config::Dimensions;
 use crate::symbols::ResourceType;
 
 const THROWS: &str = "in that language, formatting the string throws IllegalFormatException";
@@ -55,19 +54,23 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         .filter(|(_, resource)| matches!(resource.resource_type, ResourceType::String | ResourceType::Plurals))
     {
         let format = |body| Format::of(body, &subject.table.strings);
-        let originals: Vec<_> = resource.values.iter().filter(|value| !value.config.has_locale()).collect();
-        for &ConfigValue { config, body } in resource.values.iter().filter(|value| value.config.has_locale()) {
-            // `mcc310-fr` translates `mcc310`, if there is such a value.
-            let original = originals.iter().find(|other| other.config.diff(config) == Dimensions::LOCALE);
-            let original = original.or_else(|| originals.iter().find(|other| other.config.is_default()));
-            let formats = original.and_then(|original| format(original.body)).zip(format(body));
+        // Most strings have no percent sign in any language.
+        let mut values = resource.values.iter().flat_map(|value| value.body.values());
+        if !values.any(|value| subject.table.strings.text_of(value).is_some_and(|text| text.as_bytes().contains(&b'%')))
+        {
+            continue;
+        }
+        for Translation { value: ConfigValue { config, body }, original } in resource.translations() {
+            let formats = format(original.body).zip(format(body));
             let mismatch = formats
                 .and_then(|(original, ours)| ours.mismatch(&original, resource.resource_type == ResourceType::Plurals));
             faults.extend(mismatch.map(|Mismatch { what, effect }| Fault {
-                resources: vec![id],
                 message: format!("{} {what}", subject.place(id, config)),
+                // A malformed specifier is quoted with the words after it, which are no part of the fault.
+                identity: Identity::of_value(id, config, what.split(" at `").next().unwrap_or_default()),
                 effect,
                 fix: "use the same specifiers as the original, and write a plain percent sign as %%",
+                ..Fault::default()
             }));
         }
     }

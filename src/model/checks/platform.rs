@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Fault;
+use super::fault::{Fault, Identity};
 use super::subject::Subject;
 use crate::apk::Entry;
 use crate::binary::table::collisions;
@@ -17,10 +17,11 @@ const NOT_INSTALLED: &str = "Android 11 and later refuse to install the app";
 pub fn drawable_cache_collisions(subject: &Subject) -> Vec<Fault> {
     let pairs = subject.min_sdk.map(|min_sdk| collisions::find(subject.table, min_sdk)).unwrap_or_default();
     let fault = |pair: collisions::Collision| Fault {
-        resources: vec![pair.color, pair.drawable],
+        identity: Identity { resources: vec![pair.color, pair.drawable], ..Identity::default() },
         message: collisions::message(subject.table, pair),
         effect: "on Android 2.3 and earlier, whichever is loaded as a drawable first shows in place of the other",
         fix: collisions::FIX,
+        ..Fault::default()
     };
     pairs.into_iter().map(fault).collect()
 }
@@ -39,7 +40,8 @@ pub fn new_locales(subject: &Subject) -> Vec<Fault> {
         }
     }
     let fault = |(locale, (config, resources)): (String, (&Config, BTreeSet<ResId>))| Fault {
-        resources: resources.into_iter().collect(),
+        identity: Identity::of_detail(&locale),
+        also_affected: resources.into_iter().collect(),
         message: format!("the locale {locale} needs API {FIRST_WITH_BCP_47}, and minSdkVersion is {min_sdk}"),
         effect: if config.language().len() == 3 || config.region().len() == 3 {
             "before Android 5.0, these values are never chosen"
@@ -47,6 +49,7 @@ pub fn new_locales(subject: &Subject) -> Vec<Fault> {
             "before Android 5.0, the script or variant is ignored, so these values may show for the whole language"
         },
         fix: "add -v21 to the folder's name, use a two-letter language and region, or raise minSdkVersion to 21",
+        ..Fault::default()
     };
     locales.into_iter().map(fault).collect()
 }
@@ -57,10 +60,10 @@ pub fn compressed_table(subject: &Subject) -> Vec<Fault> {
         return Vec::new();
     }
     vec![Fault {
-        resources: Vec::new(),
         message: format!("{TABLE_ENTRY} is compressed, and targetSdkVersion is {target_sdk}"),
         effect: NOT_INSTALLED,
         fix: "store it uncompressed, then align and sign the APK",
+        ..Fault::default()
     }]
 }
 
@@ -70,13 +73,13 @@ pub fn unaligned_table(subject: &Subject) -> Vec<Fault> {
         return Vec::new();
     }
     vec![Fault {
-        resources: Vec::new(),
         message: format!(
             "{TABLE_ENTRY} starts at offset {}, which is no multiple of 4, and targetSdkVersion is {target_sdk}",
             entry.data_offset
         ),
         effect: NOT_INSTALLED,
         fix: "align and sign the APK with `arscribe sign`",
+        ..Fault::default()
     }]
 }
 

@@ -1,0 +1,68 @@
+//! What an APK was like before an edit, as far as it takes to tell which faults the edit brought in.
+
+use std::collections::BTreeSet;
+
+use foldhash::HashMap;
+
+use super::document::Document;
+use super::fault::{self, Found};
+use super::rule::Rule;
+use super::subject::{Scope, Subject};
+use crate::binary::ResId;
+use crate::error::Result;
+use crate::model::snapshot::Snapshot;
+
+/// It holds no value's text, and depends on no framework, so that a tree can record it.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Baseline {
+    /// The digest of each fault.
+    pub faults: BTreeSet<u64>,
+    /// The ids of other packages that the APK refers to. If a framework turns out to lack one, that is no edit's doing.
+    pub foreign_ids: BTreeSet<ResId>,
+}
+
+impl Baseline {
+    pub fn of(apk: &Snapshot) -> Result<Self> {
+        Self::of_scope(apk, Scope::default(), |id| id)
+    }
+
+    /// The same for a caller that has read all the XML files, by entry name.
+    pub fn with_documents<'a>(apk: &'a Snapshot, documents: HashMap<&'a str, Document>) -> Result<Self> {
+        Self::of_scope(apk, Scope { documents: Some(documents), ..Scope::default() }, |id| id)
+    }
+
+    /// The baseline of `apk` for another version of it, which may give other ids to the same names.
+    pub fn for_version(apk: &Snapshot, version: &Snapshot) -> Result<Self> {
+        let (old, new) = (apk.table()?, version.table()?);
+        let mut new_ids = HashMap::default();
+        for (package, kind) in new.types() {
+            let ids = kind.named().map(|(entry, _, _)| package.id_of(kind, entry));
+            new_ids.extend(ids.map(|id| (new.label(id), id)));
+        }
+        // An obfuscated table has one name many times, so an id that still has its name stays.
+        Self::of_scope(apk, Scope::default(), |id| {
+            let label = old.label(id);
+            if new.label(id) == label { id } else { new_ids.get(&label).copied().unwrap_or(id) }
+        })
+    }
+
+    fn of_scope<'a>(apk: &'a Snapshot, scope: Scope<'a>, renumber: impl Fn(ResId) -> ResId) -> Result<Self> {
+        let subject = Subject::of(apk, scope)?;
+        let mut faults = BTreeSet::new();
+        for mut found in fault::find(&subject, Rule::ALL) {
+            found.fault.identity.resources.iter_mut().for_each(|id| *id = renumber(*id));
+            faults.insert(found.digest());
+        }
+        Ok(Self { faults, foreign_ids: subject.foreign_ids() })
+    }
+
+    /// Adds that of another part of the same app.
+    pub fn join(&mut self, other: Self) {
+        self.faults.extend(other.faults);
+        self.foreign_ids.extend(other.foreign_ids);
+    }
+
+    pub(super) fn has(&self, found: &Found) -> bool {
+        found.fault.foreign_id.is_some_and(|id| self.foreign_ids.contains(&id)) || self.faults.contains(&found.digest())
+    }
+}

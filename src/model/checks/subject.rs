@@ -1,0 +1,290 @@
+//! What the rules look at: an APK's values, the attributes in its XML files, and its place among other APKs.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+
+use super::document::Document;
+use crate::Diagnostic;
+use crate::apk::Entry;
+use crate::binary::table::{Body, Table};
+use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Value, ValueType};
+use crate::config::{Config, Device, Dimensions};
+use crate::error::{Error, Result};
+use crate::model::frameworks::Framework;
+use crate::model::snapshot::Snapshot;
+use crate::symbols::ResourceType;
+
+/// The API level that brought splits and overlays, whose manifests seldom state one.
+const FIRST_WITH_SPLITS: u16 = 21;
+
+/// Compilers add this version to every density.
+const FIRST_WITH_DENSITIES: u16 = 4;
+
+/// What the manifest counts as being in.
+static DEFAULT_CONFIG: LazyLock<Config> = LazyLock::new(Config::default);
+
+/// What to look at, and with what help. The default is the whole APK, as its manifest describes it.
+#[derive(Default)]
+pub struct Scope<'a> {
+    /// In place of the manifest's.
+    pub min_sdk: Option<u16>,
+    /// All the XML files by entry name, from a caller that has read them anyway.
+    pub documents: Option<HashMap<&'a str, Document>>,
+}
+
+pub struct Subject<'a> {
+    pub apk: &'a Snapshot,
+    pub table: &'a Table,
+    /// Other packages, whose resources are otherwise taken on trust: frameworks, libraries, a base or a target. Empty at
+    /// first, since they are slow to read.
+    pub frameworks: &'a [Framework],
+    /// `None` if nothing says.
+    pub min_sdk: Option<u16>,
+    /// The resources that have a value.
+    pub resources: BTreeMap<ResId, ResourceValues<'a>>,
+    /// The manifest's first, and then those of each resource.
+    pub uses: Vec<Use<'a>>,
+    /// A warning for each file that could not be read.
+    pub unchecked: Vec<Diagnostic>,
+    /// The id of the app's own package; `None` if it has no resources.
+    own_package_id: Option<u8>,
+}
+
+/// All the values of one resource.
+pub struct ResourceValues<'a> {
+    pub resource_type: ResourceType,
+    pub values: Vec<ConfigValue<'a>>,
+    /// Its part of [`Subject::uses`].
+    uses: Range<usize>,
+}
+
+/// A resource's value in one configuration.
+#[derive(Clone, Copy)]
+pub struct ConfigValue<'a> {
+    pub config: &'a Config,
+    pub body: &'a Body,
+}
+
+/// A value for some locale, and the value that it translates.
+pub struct Translation<'a> {
+    pub value: ConfigValue<'a>,
+    pub original: ConfigValue<'a>,
+}
+
+/// A value that refers to a resource, or is given to an attribute, or both.
+#[derive(Clone, Copy)]
+pub struct Use<'a> {
+    /// The resource that has it; `None` for the manifest.
+    pub holder: Option<ResId>,
+    pub config: &'a Config,
+    /// The XML file that it is in.
+    pub file: Option<&'a str>,
+    pub value: Value,
+    /// Whether Android loads the target along with what refers to it, so that a loop of such references never ends. It does
+    /// for an alias or a style's parent, and not for a style's item.
+    pub is_followed: bool,
+}
+
+impl<'a> Subject<'a> {
+    pub fn of(apk: &'a Snapshot, scope: Scope<'a>) -> Result<Self> {
+        let table = apk.table()?;
+        let mut subject = Self {
+            apk,
+            table,
+            frameworks: &[],
+            min_sdk: scope.min_sdk.or_else(|| min_sdk_of(apk.manifest()?)),
+            resources: values_by_id(table),
+            uses: Vec::new(),
+            unchecked: Vec::new(),
+            own_package_id: table.packages.get(apk.own_package()?).map(|package| package.id),
+        };
+        match apk.manifest_xml() {
+            Ok(None) => {}
+            Ok(Some(xml)) => subject.uses.extend(Document::of(xml).attributes.iter().map(|attribute| Use {
+                holder: None,
+                config: &DEFAULT_CONFIG,
+                file: Some(MANIFEST_ENTRY),
+                value: attribute.value,
+                is_followed: false,
+            })),
+            Err(error) => subject.unchecked.push(not_checked(&error)),
+        }
+        let documents = scope.documents.unwrap_or_else(|| subject.read_documents());
+        for (&id, resource) in &mut subject.resources {
+            let start = subject.uses.len();
+            for &value in &resource.values {
+                let file = apk.file_of(resource.resource_type, value.body).map(|file| file.name.as_str());
+                let place =
+                    Use { holder: Some(id), config: value.config, file, value: Value::EMPTY, is_followed: false };
+                match file.and_then(|file| documents.get(file)) {
+                    Some(document) => add_uses_in_file(&mut subject.uses, place, resource.resource_type, document),
+                    None => add_uses_in_table(&mut subject.uses, place, resource.resource_type, value.body),
+                }
+            }
+            resource.uses = start..subject.uses.len();
+        }
+        Ok(subject)
+    }
+
+    /// Reads each XML file that the table names.
+    fn read_documents(&mut self) -> HashMap<&'a str, Document> {
+        let (apk, mut seen, mut files) = (self.apk, HashSet::default(), Vec::new());
+        for resource in self.resources.values().filter(|resource| resource.resource_type != ResourceType::Raw) {
+            let named = resource.values.iter().filter_map(|value| self.file_of(resource, value.body));
+            // Android takes a drawable for XML only if it is named so, which spares opening every image.
+            let may_be_xml = |file: &&Entry| !is_image(resource.resource_type) || file.name.ends_with(".xml");
+            files.extend(named.filter(may_be_xml).filter(|file| seen.insert(&file.name)));
+        }
+        let read = |file: &&Entry| Ok(apk.xml_in(file)?.as_ref().map(Document::of));
+        let outcomes: Vec<Result<Option<Document>>> = files.par_iter().map(read).collect();
+        let mut documents = HashMap::default();
+        for (file, outcome) in files.into_iter().zip(outcomes) {
+            match outcome {
+                Ok(document) => documents.extend(document.map(|document| (file.name.as_str(), document))),
+                Err(error) => self.unchecked.push(not_checked(&error)),
+            }
+        }
+        documents
+    }
+
+    pub fn file_of(&self, resource: &ResourceValues, body: &Body) -> Option<&'a Entry> {
+        self.apk.file_of(resource.resource_type, body)
+    }
+
+    /// Those in a resource's values and in its files.
+    pub fn uses_in(&self, resource: &ResourceValues) -> &[Use<'a>] {
+        &self.uses[resource.uses.clone()]
+    }
+
+    /// Each use that refers to a resource, with that resource.
+    pub fn references(&self) -> impl Iterator<Item = (&Use<'a>, ResId)> {
+        self.uses.iter().filter_map(|place| Some((place, place.value.target()?)))
+    }
+
+    /// The ids that are referred to and have no value here.
+    pub fn foreign_ids(&self) -> BTreeSet<ResId> {
+        let targets: HashSet<ResId> = self.references().map(|(_, target)| target).collect();
+        targets.into_iter().filter(|target| !self.resources.contains_key(target)).collect()
+    }
+
+    /// A device with this configuration, and the oldest Android that both it and the app allow.
+    pub fn oldest_device(&self, config: &Config) -> Device {
+        // With no known minimum, any version may be the oldest that matters.
+        Device::new(
+            config
+                .with_sdk_version(self.min_sdk.unwrap_or(u16::MAX).max(config.sdk_version()).max(FIRST_WITH_DENSITIES)),
+        )
+    }
+
+    /// Some vendors' apps carry a few additions to the framework, as a second package with its id.
+    pub fn adds_to_framework(&self, id: ResId) -> bool {
+        id.package() == ResId::FRAMEWORK && self.own_package_id != Some(ResId::FRAMEWORK)
+    }
+
+    /// Such as `string/name (fr)`.
+    pub fn place(&self, id: ResId, config: &Config) -> String {
+        format!("{} ({config})", self.table.label(id))
+    }
+
+    /// Its file, or else its resource and configuration.
+    pub fn place_of(&self, place: &Use) -> String {
+        match (place.file, place.holder) {
+            (None, Some(holder)) => self.place(holder, place.config),
+            (file, _) => file.unwrap_or(MANIFEST_ENTRY).to_owned(),
+        }
+    }
+}
+
+impl<'a> ResourceValues<'a> {
+    pub fn translations(&self) -> impl Iterator<Item = Translation<'a>> {
+        let originals: Vec<_> = self.values.iter().filter(|value| !value.config.has_locale()).collect();
+        self.values.iter().filter(|value| value.config.has_locale()).filter_map(move |&value| {
+            // `mcc310-fr` translates `mcc310`, if there is such a value.
+            let mut qualified = originals.iter().filter(|other| !other.config.is_default());
+            let original = qualified.find(|other| other.config.diff(value.config) == Dimensions::LOCALE);
+            let original = original.or_else(|| originals.iter().find(|other| other.config.is_default()))?;
+            Some(Translation { value, original: **original })
+        })
+    }
+}
+
+/// Whether Android loads this type's files as drawables.
+pub fn is_image(resource_type: ResourceType) -> bool {
+    matches!(resource_type, ResourceType::Drawable | ResourceType::Mipmap)
+}
+
+fn not_checked(error: &Error) -> Diagnostic {
+    error.to_warning(|cause| format!("not checked: {cause}"))
+}
+
+fn min_sdk_of(manifest: &Manifest) -> Option<u16> {
+    // The framework runs only on its own release, and need not say which that is.
+    if manifest.package == "android" && manifest.min_sdk <= 1 {
+        return None;
+    }
+    let lowest = if manifest.needs_splits || manifest.adds_to_another_apk() { FIRST_WITH_SPLITS } else { 1 };
+    Some(manifest.min_sdk.max(lowest))
+}
+
+fn values_by_id(table: &Table) -> BTreeMap<ResId, ResourceValues<'_>> {
+    let mut resources: BTreeMap<ResId, ResourceValues> = BTreeMap::new();
+    for (package, table_type) in table.types() {
+        let resource_type = ResourceType::of(table_type);
+        let mut by_entry = vec![Vec::new(); table_type.resources.len()];
+        for group in &table_type.groups {
+            for entry in &group.entries {
+                by_entry[usize::from(entry.index)]
+                    .push(ConfigValue { config: &group.variant.config, body: &entry.body });
+            }
+        }
+        for (entry, values) in (0..=u16::MAX).zip(by_entry).filter(|(_, values)| !values.is_empty()) {
+            resources
+                .entry(package.id_of(table_type, entry))
+                // Several packages may have one id.
+                .and_modify(|resource| resource.values.extend_from_slice(&values))
+                .or_insert(ResourceValues { resource_type, values, uses: 0..0 });
+        }
+    }
+    resources
+}
+
+/// `place` says where the file is.
+fn add_uses_in_file<'a>(uses: &mut Vec<Use<'a>>, place: Use<'a>, resource_type: ResourceType, document: &Document) {
+    for attribute in &document.attributes {
+        let is_loaded = match resource_type {
+            ResourceType::Drawable | ResourceType::Mipmap | ResourceType::Color => true,
+            ResourceType::Layout => attribute.is_on_include,
+            _ => false,
+        };
+        let is_followed = is_loaded && attribute.value.kind.is_reference();
+        uses.push(Use { value: attribute.value, is_followed, ..place });
+    }
+}
+
+/// `place` says where the value is.
+fn add_uses_in_table<'a>(uses: &mut Vec<Use<'a>>, place: Use<'a>, resource_type: ResourceType, body: &Body) {
+    match body {
+        Body::Value(value) if value.target().is_some() => {
+            uses.push(Use { value: *value, is_followed: value.kind.is_reference(), ..place });
+        }
+        Body::Value(_) => {}
+        Body::Bag(bag) => {
+            if bag.parent != ResId::NONE {
+                uses.push(Use {
+                    value: Value::new(ValueType::REFERENCE, bag.parent.bits()),
+                    is_followed: true,
+                    ..place
+                });
+            }
+            for item in &bag.items {
+                if resource_type == ResourceType::Style || item.value.target().is_some() {
+                    uses.push(Use { value: item.value, ..place });
+                }
+            }
+        }
+    }
+}
