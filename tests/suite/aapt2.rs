@@ -9,6 +9,15 @@ use crate::tree::entries;
 /// The one APK of the corpus that aapt2 can't load: a staged alias leads to a resource that the table lacks.
 pub const UNREADABLE: &str = "arsclib-tests/android-36.apk";
 
+/// What Apktool itself passes, so that aapt2 neither adds values nor drops any.
+pub const LITERAL_LINKING: [&str; 5] = [
+    "--no-auto-version",
+    "--no-resource-deduping",
+    "--no-resource-removal",
+    "--no-compile-sdk-metadata",
+    "--warn-manifest-validation",
+];
+
 /// `aapt2 compile` and `aapt2 link` against API 36. The result is that of the first to fail.
 pub fn compile_with_aapt2(folder: &Path, apk: &Path, flags: &[String]) -> Ran {
     let (aapt2, flat) = (peer_file("aapt2"), apk.with_extension("flat.zip"));

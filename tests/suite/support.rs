@@ -72,6 +72,18 @@ pub fn corpus_name(apk: &Path) -> String {
     apk.strip_prefix(shared("corpus")).unwrap().to_str().unwrap().replace('\\', "/")
 }
 
+/// The APKs of the corpus and of the ROMs that this run is about, by name: `corpus/miui/Weather.apk`, `roms/wear13/…`.
+pub fn corpus_and_roms() -> Vec<(String, PathBuf)> {
+    let mut in_roms = files_below(&shared("roms"));
+    in_roms.retain(|path| path.extension().is_some_and(|extension| extension == "apk"));
+    assert!(in_roms.len() >= 244, "the ROMs have only {} APKs", in_roms.len());
+    let name = |apk: &Path| apk.strip_prefix(shared("")).unwrap().to_str().unwrap().replace('\\', "/");
+    let mut apks: Vec<_> = whole_corpus().into_iter().chain(in_roms).map(|apk| (name(&apk), apk)).collect();
+    apks.retain(|(name, _)| is_selected(name));
+    assert!(!apks.is_empty(), "{ONLY} names no APK of the corpus or the ROMs");
+    apks
+}
+
 /// Guards against a check that passes because it compared little. A narrowed run must still compare something.
 #[track_caller]
 pub fn assert_compared_enough(count: usize, in_whole_corpus: usize) {

@@ -8,21 +8,12 @@ use rayon::prelude::*;
 use tempfile::tempdir;
 
 use super::exceptions::Exception;
-use crate::aapt2::{UNREADABLE, compile_with_aapt2, dump_table};
+use crate::aapt2::{LITERAL_LINKING, UNREADABLE, compile_with_aapt2, dump_table};
 use crate::by_name::Values;
 use crate::support::{
     Ran, arscribe, arscribe_command, assert_compared_enough, corpus_name, is_selected, peer_file, run, shared, tool,
     whole_corpus,
 };
-
-/// What Apktool itself passes, so that aapt2 neither adds values nor drops any.
-const LITERAL_LINKING: [&str; 5] = [
-    "--no-auto-version",
-    "--no-resource-deduping",
-    "--no-resource-removal",
-    "--no-compile-sdk-metadata",
-    "--warn-manifest-validation",
-];
 
 struct App {
     /// `rom/App.apk`.

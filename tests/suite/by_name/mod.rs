@@ -1,6 +1,6 @@
 //! An APK's values by name, as the current aapt2 dumps them, so that two compilers' output can be compared.
 
-mod files;
+pub mod files;
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,9 +22,9 @@ pub struct Value {
 
 const MANIFEST: &str = "AndroidManifest.xml";
 /// aapt2 compiles our annotations as attributes, which nothing reads.
-const EXTENSION: &str = "A: urn:arscribe:extensions:";
+pub const EXTENSION: &str = "A: urn:arscribe:extensions:";
 /// aapt2 adds this to gradients.
-const DEFAULT_ANGLE: &str = ":angle(0x010101a0)=0.000000e+00";
+pub const DEFAULT_ANGLE: &str = ":angle(0x010101a0)=0.000000e+00";
 
 impl Values {
     /// Fails if aapt2 can't read the table or one of its XML files.
@@ -106,6 +106,11 @@ impl Values {
         self
     }
 
+    /// Each value with the name of its resource.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.0.iter().flat_map(|(name, values)| values.iter().map(move |value| (name.as_str(), value)))
+    }
+
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
         self.0.values_mut().flatten()
     }
@@ -139,7 +144,7 @@ pub fn file_path<'t>(resource: &str, text: &'t str) -> Option<&'t str> {
     }
 }
 
-fn split_version(config: &str) -> (&str, u32) {
+pub fn split_version(config: &str) -> (&str, u32) {
     let (qualifiers, last) = config.rsplit_once('-').unwrap_or(("", config));
     last.strip_prefix('v').and_then(|digits| digits.parse().ok()).map_or((config, 0), |version| (qualifiers, version))
 }

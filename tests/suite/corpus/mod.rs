@@ -2,6 +2,7 @@
 
 mod aapt2_reading;
 mod random_edits;
+mod warnings;
 
 use std::fs;
 use std::path::Path;

@@ -1,4 +1,5 @@
-//! Seeded edits across the corpus: Android must see exactly those, and undoing them must give the original.
+//! Edits of values whose bits are written down here, so they need no compiler and run on APKs of any size. Android must
+//! see exactly those edits, and undoing them must give the original.
 
 use std::collections::BTreeMap;
 
