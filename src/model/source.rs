@@ -20,7 +20,8 @@ impl Apk {
         let file = SourceFile::new(path.to_owned(), source.into())?;
         let document = Document::parse(&file, self.limits())?;
         let unit = Unit::new(&file, document.root(), None);
-        self.add_ids(unit.implied_ids().into_iter().map(|name| ResourceName::new(ResourceType::Id, name)).collect())?;
+        let ids = unit.implied_ids(self.original_scope()?.home.map_or("", |home| &home.name));
+        self.add_ids(ids.into_iter().map(|name| ResourceName::new(ResourceType::Id, name)).collect())?;
         self.reserve_ids(ids_in_text(file.text()));
 
         let linker = self.naming(|| self.linker())?;

@@ -92,6 +92,8 @@ impl ResourceType {
     /// aapt2 gives this and [`Self::MACRO`] a type id, and then leaves them out of the table.
     pub(crate) const STYLEABLE: Self = Self::Other(TypeName::new("styleable"));
     pub(crate) const MACRO: Self = Self::Other(TypeName::new("macro"));
+    /// Stands for `^attr-private` while ids are given out. It sorts right after `attr`, where aapt2 puts that type.
+    pub(crate) const PRIVATE_ATTR: Self = Self::Other(TypeName::new("attr-private"));
 
     /// What a tree calls one of a table's types.
     pub(crate) fn of(table_type: &Type) -> Self {

@@ -21,6 +21,8 @@ pub struct Conventions {
     pub span_order: SpanOrder,
     /// References into these packages are dynamic.
     pub dynamic_packages: BTreeSet<u8>,
+    /// In a tree of format 1, `@@string/name` is text, and a style's parent may name a resource of any type.
+    pub is_format_1: bool,
 }
 
 /// All that it takes to read or write one package's text.
@@ -89,6 +91,7 @@ impl Conventions {
                 .unwrap_or_default(),
             span_order: if is_inner_first { SpanOrder::InnerFirst } else { SpanOrder::OuterFirst },
             dynamic_packages,
+            is_format_1: false,
         }
     }
 }

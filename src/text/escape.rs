@@ -146,6 +146,12 @@ pub fn read_attribute(text: &str, out: &mut String) -> Result<(), EscapeError> {
     Ok(())
 }
 
+/// How many double quotes in text between tags are not escaped.
+pub fn count_quotes(text: &str) -> usize {
+    let is_escaped = |at: &usize| text[..*at].bytes().rev().take_while(|byte| *byte == b'\\').count() % 2 == 1;
+    memchr::memchr_iter(b'"', text.as_bytes()).filter(|at| !is_escaped(at)).count()
+}
+
 /// Reads the runs of text in one string. Quotes reach across `<xliff:g>`, but not across a span, which starts anew.
 #[derive(Default)]
 pub struct ContentReader {

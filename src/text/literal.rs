@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::reference::{parse_target, print_target};
+use super::reference::{parse_target, print_target, without_second_at};
 use super::source::Element;
 use super::{Dialect, number};
 use crate::Diagnostic;
@@ -75,14 +75,16 @@ impl Dialect<'_> {
     /// The typed value that text stands for where `attr` applies; `None` if it is none.
     pub fn parse_typed(self, text: &str, attr: &Attr, element: Option<Element>) -> Result<Option<Value>, Diagnostic> {
         let text = text.trim_ascii();
+        let read = |target: &str, implied| {
+            let target = if self.conventions.is_format_1 { target } else { without_second_at(target) };
+            parse_target(target, implied, element, self.scope)
+        };
         let target = match text.as_bytes() {
             b"@null" => return Ok(Some(Value::NULL_REFERENCE)),
             b"@empty" => return Ok(Some(Value::EMPTY)),
-            [b'@', b'+', ..] => parse_target(&text[2..], None, element, self.scope),
-            [b'@', ..] => parse_target(&text[1..], None, element, self.scope),
-            [b'?', ..] if may_name_attr(text) => {
-                parse_target(&text[1..], Some(ResourceType::Attr), element, self.scope)
-            }
+            [b'@', b'+', ..] => read(&text[2..], None),
+            [b'@', ..] => read(&text[1..], None),
+            [b'?', ..] if may_name_attr(text) => read(&text[1..], Some(ResourceType::Attr)),
             _ => return Ok(number::parse(text, attr.formats).or_else(|| parse_members(text, attr))),
         };
         Ok(target?.map(|id| self.reference(id, text.starts_with('?'))))

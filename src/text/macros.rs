@@ -52,7 +52,9 @@ impl<'a> Dialect<'a> {
 
     /// The macro that `@macro/name` names; `None` for any other text.
     fn find_macro(self, text: &str) -> Result<Option<&'a Macro>, Diagnostic> {
-        let Some(name) = text.trim_ascii().strip_prefix("@macro/") else { return Ok(None) };
+        let Some(reference) = text.trim_ascii().strip_prefix('@') else { return Ok(None) };
+        let own_prefix = self.scope.home.and_then(|home| reference.strip_prefix(&*home.name)?.strip_prefix(':'));
+        let Some(name) = own_prefix.unwrap_or(reference).strip_prefix("macro/") else { return Ok(None) };
         if let Some(found) = self.scope.symbols.macros.get(name) {
             return Ok(Some(found));
         }

@@ -66,6 +66,11 @@ impl<'a> Name<'a> {
         self
     }
 
+    /// Whether it names one of this package's resources, given that the text is in that package.
+    pub fn is_in(self, package: &str) -> bool {
+        self.package.is_none_or(|named| named == package)
+    }
+
     pub fn find(self, scope: Scope<'_>) -> Option<Found<'_>> {
         scope.by_name(self.package, self.resource_type, self.name)
     }
@@ -109,7 +114,16 @@ impl fmt::Display for Name<'_> {
 
 /// The `id` that `@+id/name` asks to have made.
 pub fn created_id(text: &str) -> Option<Name<'_>> {
-    Name::parse(text.trim_ascii().strip_prefix("@+")?, None).filter(|name| name.resource_type == ResourceType::Id)
+    let name = Name::parse(without_second_at(text.trim_ascii().strip_prefix("@+")?), None)?;
+    if name.resource_type == ResourceType::Id { Some(name) } else { None }
+}
+
+/// What follows a reference's `@` or `?`, less one more `@`: aapt and aapt2 read `@@string/name` as `@string/name`.
+pub fn without_second_at(target: &str) -> &str {
+    match target.strip_prefix('@').or(target.strip_prefix("*@")) {
+        Some(name) if name.contains('/') && !name.starts_with('@') => name,
+        _ => target,
+    }
 }
 
 /// Reads a resource's name or hexadecimal id, as it follows `@` or `?`, or stands in `parent="…"`.

@@ -202,6 +202,20 @@ impl<'a> Content<'a> {
         }
     }
 
+    /// Whether a double quote has no partner, as in `5" screen`. Android drops it like any other.
+    pub fn has_unpaired_quote(&self) -> bool {
+        let count = match self {
+            Self::Empty => 0,
+            Self::Text(text) => escape::count_quotes(text.text()),
+            Self::Mixed(pieces) => {
+                let in_piece =
+                    |piece: &Piece| if let Piece::Text(run) = piece { escape::count_quotes(run.text()) } else { 0 };
+                pieces.iter().map(in_piece).sum()
+            }
+        };
+        count % 2 == 1
+    }
+
     pub fn read_string(
         &self,
         file: &SourceFile,

@@ -2,12 +2,13 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use tempfile::{TempDir, tempdir};
 
-use crate::aapt2::compile_with_aapt2;
+use crate::aapt2::{compile_with_aapt2, dump_table};
 use crate::by_name::Values;
-use crate::support::{arscribe, arscribe_command, files_below, peer_file, run, shared, testdata};
+use crate::support::{arscribe, arscribe_command, files_below, peer_file, run, shared, testdata, tool};
 
 /// Every file of an APK as `decode` prints it, which tells apart types that aapt2's dump does not.
 fn decoded(apk: &Path) -> PathBuf {
@@ -64,6 +65,40 @@ fn our_own_sources_compile_as_with_aapt2() {
     for folder in ["dialect/versions", "dialect/staged", "dialect/text", "settings"] {
         assert_compiles_alike(&testdata(folder), scratch.path(), &[], &["--no-resource-deduping"]);
     }
+}
+
+/// The lines of aapt2's dump that give a resource its id, its type's name in the table and its visibility.
+fn ids(apk: &Path) -> String {
+    let dump = dump_table(apk).unwrap();
+    dump.lines().filter(|line| line.starts_with("    resource ")).flat_map(|line| [line, "\n"]).collect()
+}
+
+#[test]
+#[ignore = "needs Android 10's core/res and the current aapt2"]
+fn androids_own_resources_compile_as_with_aapt2() {
+    let (source, aapt2, scratch) = (peer_file("android10-core-res"), peer_file("aapt2"), tempdir().unwrap());
+    let [flat, theirs, ours] = ["flat.zip", "aapt2.apk", "ours.apk"].map(|name| scratch.path().join(name));
+    tool!(aapt2, "compile", "--no-crunch", "--dir", source.join("res"), "-o", flat).ok();
+    // The platform gets no `-vN` copies, and nothing else that is meant for older devices. We never remove a value.
+    let flags = ["--min-sdk-version", "36", "--no-auto-version", "--no-resource-deduping", "--no-resource-removal"];
+    let mut link = Command::new(aapt2);
+    link.arg("link").args(flags).arg("--manifest").arg(source.join("AndroidManifest.xml"));
+    run(link.arg(flat).arg("-o").arg(&theirs)).ok();
+    arscribe!("build", source, "-o", ours).ok();
+
+    let (expected, actual) = (ids(&theirs), ids(&ours));
+    assert!(expected.lines().count() > 11_000 && expected.contains(" ^attr-private/"));
+    assert!(
+        expected == actual,
+        "{}",
+        similar::TextDiff::from_lines(&expected, &actual).unified_diff().context_radius(0)
+    );
+
+    let (expected, actual) = (Values::of(&theirs).unwrap(), Values::of(&ours).unwrap());
+    // aapt2 adds a <uses-sdk> for its flag, and has no framework to take `compileSdkVersion` from.
+    let differences = expected.differences(&actual).into_iter().filter(|name| *name != "AndroidManifest.xml");
+    let report = expected.report(&actual, differences);
+    assert!(report.is_empty(), "{report}");
 }
 
 /// A folder of `testdata/dialect/`, built and decoded again.

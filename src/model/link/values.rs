@@ -95,7 +95,13 @@ impl Compiler<'_> {
 
     fn style(&self, style: &Style, key: &Key, old: Option<&Bag>, strings: &mut Strings) -> Result<Bag> {
         let parent = match (&style.parent, implied_parent(&key.name)) {
-            (Parent::Style(parent), _) => self.id(parent)?,
+            (Parent::Style(parent), _) => {
+                let id = self.id(parent)?;
+                if old.is_none_or(|old| old.parent != id) {
+                    self.id_of_type(parent, ResourceType::Style).within("its parent")?;
+                }
+                id
+            }
             (Parent::Implied, Some(parent)) => {
                 let package = self.symbols.own().get(key.package).map(|package| package.name.to_string());
                 let package = if key.package == self.own_package { None } else { package };

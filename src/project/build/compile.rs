@@ -12,7 +12,7 @@ use super::parse::{XmlSource, load_all, parse_all};
 use super::pending::{PendingEntry, pending_entries};
 use super::project::{Kind, Project};
 use super::sources::FileSource;
-use super::{BuildOptions, entries, sharing, sources, versions};
+use super::{BuildOptions, apktool_visibility, entries, sharing, sources, versions};
 use crate::Diagnostic;
 use crate::apk::{FILES_PER_TASK, NewEntry};
 use crate::binary::Manifest;
@@ -22,6 +22,7 @@ use crate::model::frameworks::Framework;
 use crate::project::settings::Form;
 use crate::project::tree::Tree;
 use crate::symbols::{Symbol, Symbols};
+use crate::text::Conventions;
 use crate::text::link::Linked;
 
 /// What compiling gives, before it is packed.
@@ -86,7 +87,10 @@ impl Attempt<'_> {
         let parsed = parse_all(&texts, options, diagnostics);
         let pending = pending_entries(&sources.files, &parsed);
 
-        let conventions = &project.settings.compiler.conventions(project.kind == Kind::Decoded);
+        let conventions = &Conventions {
+            is_format_1: project.settings.format == 1,
+            ..project.settings.compiler.conventions(project.kind == Kind::Decoded)
+        };
         let linking = Linking { project, frameworks, manifest, conventions, options };
         let linked = linking.link(&sources.values, &pending, diagnostics);
 
@@ -129,6 +133,9 @@ impl Attempt<'_> {
         let mut parts = Parts { table, symbols, retired, manifest, entries, unedited_nine_patches };
         if self.project.kind == Kind::Source {
             versions::add_copies(&mut parts, self.manifest.min_sdk, &self.options.limits)?;
+        }
+        if self.project.kind == Kind::Apktool {
+            apktool_visibility::keep_manifest_strings_private(&mut parts, &self.options.limits)?;
         }
         Ok(parts)
     }

@@ -12,6 +12,7 @@ use crate::binary::{MANIFEST_ENTRY, ResId, Split};
 use crate::model::frameworks::{Framework, symbols_of};
 use crate::project::settings::{LibrarySettings, PackageSettings};
 use crate::project::tree::Tree;
+use crate::symbols::LATEST_SDK;
 use crate::text::Conventions;
 use crate::text::document::Unit;
 use crate::text::link::{FileResource, LinkOptions, Linked, PackageSources, ValuesFile, link};
@@ -39,7 +40,12 @@ impl ManifestFacts {
         let mut packages = project.settings.packages.iter();
         let takes_base_ids = project.kind != Kind::Source
             && split.is_some_and(|split| packages.all(|package| split.takes_base_ids(package.type_id_offset)));
-        Self { min_sdk: project.manifest_edits.min_sdk(root), takes_base_ids }
+        // Android's own manifest has no <uses-sdk>. It runs on one platform, and so needs no copies for older ones.
+        let is_platform = project.kind == Kind::Source
+            && project.settings.packages.iter().any(|package| package.id == ResId::FRAMEWORK)
+            && root.is_some_and(|root| root.elements().all(|element| element.name() != "uses-sdk"));
+        let min_sdk = if is_platform { LATEST_SDK } else { project.manifest_edits.min_sdk(root) };
+        Self { min_sdk, takes_base_ids }
     }
 }
 
@@ -118,7 +124,7 @@ fn by_package<'a>(
     for pending in files {
         let Some(package) = packages.get_mut(pending.source.package) else { continue };
         if let Some(unit) = &pending.unit {
-            package.implied_ids.extend(unit.implied_ids());
+            package.implied_ids.extend(unit.implied_ids(&package.skeleton.name));
             if pending.inline_entry.is_none() {
                 package.documents.push(unit.file.text());
             }

@@ -2,6 +2,7 @@
 
 mod apktool;
 mod apktool_frameworks;
+mod apktool_visibility;
 mod compile;
 mod encode;
 mod entries;

@@ -202,13 +202,14 @@ impl TypeSettings {
 
 impl Compiler {
     pub fn new(conventions: Conventions, raw_text: RawText) -> Self {
-        let Conventions { array_keys, span_order, dynamic_packages, keeps_order: _ } = conventions;
+        let Conventions { array_keys, span_order, dynamic_packages, .. } = conventions;
         Self { raw_text, array_keys, span_order, dynamic_packages }
     }
 
     pub fn conventions(&self, keeps_order: bool) -> Conventions {
         let Self { array_keys, span_order, .. } = *self;
-        Conventions { keeps_order, array_keys, span_order, dynamic_packages: self.dynamic_packages.clone() }
+        let dynamic_packages = self.dynamic_packages.clone();
+        Conventions { keeps_order, array_keys, span_order, dynamic_packages, ..Conventions::default() }
     }
 }
 

@@ -107,13 +107,13 @@ impl<'a> Unit<'a> {
         units
     }
 
-    /// The name of each `@+id/name`.
-    pub fn implied_ids(&self) -> Vec<&'a str> {
+    /// The name of each `@+id/name`, given the name of the package that the file is in.
+    pub fn implied_ids(&self, package: &str) -> Vec<&'a str> {
         let mut ids = Vec::new();
         if self.may_contain("@+") {
             self.walk(|element, _| {
                 let values = element.attributes().filter(|it| it.namespace() != EXTENSIONS).map(|it| it.value());
-                ids.extend(values.filter_map(created_id).filter(|id| id.package.is_none()).map(|id| id.name));
+                ids.extend(values.filter_map(created_id).filter(|id| id.is_in(package)).map(|id| id.name));
             });
         }
         ids

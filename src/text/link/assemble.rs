@@ -4,11 +4,14 @@ use indexmap::IndexMap;
 
 use super::{LinkOptions, PackageSources};
 use crate::Diagnostic;
-use crate::binary::table::{Body, Entry, Group, Overlayable, Package, Variant};
+use crate::binary::table::{BagItem, Body, Entry, Group, Overlayable, Package, Variant};
 use crate::binary::{ResId, StringId, Strings, Value};
-use crate::symbols::ResourceType;
-use crate::text::values::{Contents, Strength};
+use crate::symbols::{Formats, ResourceType};
+use crate::text::values::{Contents, Form, Strength};
 use crate::text::versions::split_styles;
+
+/// Two files that have more conflicts than this get one error for them all.
+const MAX_LISTED_CONFLICTS: usize = 3;
 
 /// The values of one file.
 pub(super) struct FileValues {
@@ -47,6 +50,12 @@ pub(super) enum Origin {
     Values { file: u32, definition: u32 },
     File(u32),
     Implied,
+}
+
+/// Two definitions of one value that can't stand together.
+struct Conflict {
+    first: Origin,
+    second: Origin,
 }
 
 pub(super) struct Assembler<'s, 'a> {
@@ -103,13 +112,14 @@ impl<'s, 'a> Assembler<'s, 'a> {
         let styles =
             package.types.iter().find(|kind| ResourceType::of(kind) == ResourceType::Style).map(|kind| kind.id);
         let (versioned, mut dropped_versions) = (styles.zip(options.versions_styles_above), Vec::new());
+        let mut conflicts = Vec::new();
         for ((type_id, variant), mut entries) in std::mem::take(&mut self.groups) {
             if !entries.is_sorted_by(|a, b| a.entry.index < b.entry.index) {
                 entries.sort_by_key(|it| (it.entry.index, std::cmp::Reverse(self.rank(it.origin))));
                 entries.dedup_by(|later, kept| {
                     let is_repeat = later.entry.index == kept.entry.index;
-                    if is_repeat && let Some(conflict) = self.conflict(kept, later) {
-                        diagnostics.push(conflict);
+                    if is_repeat && !self.settle(kept, later) {
+                        conflicts.push(Conflict { first: kept.origin, second: later.origin });
                     }
                     is_repeat
                 });
@@ -120,6 +130,7 @@ impl<'s, 'a> Assembler<'s, 'a> {
             let entries = entries.into_iter().map(|it| it.entry).collect();
             package.type_or_insert(type_id, "").groups.push(Group { variant, entries });
         }
+        self.report(conflicts, diagnostics);
         if let Some((styles, min_sdk)) = versioned {
             split_styles(package.type_or_insert(styles, ""), &dropped_versions, min_sdk);
         }
@@ -138,21 +149,59 @@ impl<'s, 'a> Assembler<'s, 'a> {
         }
     }
 
-    /// The error for two definitions of one value, unless they may stand together. `kept` ranks at least as high as
-    /// `later`.
-    fn conflict(&self, kept: &SourcedEntry, later: &SourcedEntry) -> Option<Diagnostic> {
-        let later_rank = self.rank(later.origin);
-        let may_repeat = if later_rank.strength == Strength::Weak {
+    /// Whether two definitions of one value may stand together, and if so leaves in `kept` the one that counts. `kept`
+    /// ranks at least as high as `later`.
+    fn settle(&self, kept: &mut SourcedEntry, later: &mut SourcedEntry) -> bool {
+        let (kept_rank, later_rank) = (self.rank(kept.origin), self.rank(later.origin));
+        if self.is_attr(kept.origin) && are_alike_attrs(&kept.entry.body, &later.entry.body) {
+            // Of those inside <declare-styleable>, aapt2 takes the last.
+            if kept_rank == later_rank && kept_rank.strength == Strength::Weak {
+                std::mem::swap(kept, later);
+            }
+            return true;
+        }
+        if later_rank.strength == Strength::Weak {
             kept.entry.body == later.entry.body || matches!(later.entry.body, Body::Value(_))
         } else {
-            later_rank < self.rank(kept.origin)
-        };
-        if may_repeat {
-            return None;
+            later_rank < kept_rank
         }
-        let (first, second) = (self.point_at(kept.origin)?, self.point_at(later.origin)?);
+    }
+
+    fn is_attr(&self, origin: Origin) -> bool {
+        let Origin::Values { file, definition } = origin else { return false };
+        self.scanned[file as usize].definitions[definition as usize].form == Form::Attr
+    }
+
+    /// An error for each conflict, but only one for two files that have many, as a file and its stray copy do.
+    fn report(&self, conflicts: Vec<Conflict>, diagnostics: &mut Vec<Diagnostic>) {
+        let mut by_files: IndexMap<_, Vec<Conflict>> = IndexMap::new();
+        for conflict in conflicts {
+            by_files.entry((self.path_of(conflict.first), self.path_of(conflict.second))).or_default().push(conflict);
+        }
+        for (paths, conflicts) in by_files {
+            match paths {
+                (Some(first), Some(second)) if first != second && conflicts.len() > MAX_LISTED_CONFLICTS => {
+                    let message = format!("{} resources of this file are also defined in {first}", conflicts.len());
+                    let help = "if one file is a copy of the other, move it out of res/".to_owned();
+                    diagnostics.push(Diagnostic::error(message).with_help(help).in_file(second));
+                }
+                _ => diagnostics.extend(conflicts.iter().filter_map(|conflict| self.describe(conflict))),
+            }
+        }
+    }
+
+    fn describe(&self, conflict: &Conflict) -> Option<Diagnostic> {
+        let (first, second) = (self.point_at(conflict.first)?, self.point_at(conflict.second)?);
         let line = first.line_and_column().map(|(line, _)| format!(":{line}")).unwrap_or_default();
         Some(second.with_help(format!("it is also defined at {}{line}", first.file()?)))
+    }
+
+    fn path_of(&self, origin: Origin) -> Option<&str> {
+        match origin {
+            Origin::Values { file, .. } => Some(self.sources.values[file as usize].file.path()),
+            Origin::File(index) => Some(self.sources.files[index as usize].path),
+            Origin::Implied => None,
+        }
     }
 
     fn point_at(&self, origin: Origin) -> Option<Diagnostic> {
@@ -174,4 +223,14 @@ impl<'s, 'a> Assembler<'s, 'a> {
             Origin::Implied => None,
         }
     }
+}
+
+/// Whether two definitions of an attribute accept the same values. Each takes a reference, whether it says so or not.
+fn are_alike_attrs(first: &Body, second: &Body) -> bool {
+    let (Body::Bag(first), Body::Bag(second)) = (first, second) else { return false };
+    let accepted = |item: &BagItem| {
+        let implied = if item.key == BagItem::FORMATS { Formats::REFERENCE.0 } else { 0 };
+        (item.key, item.value.data | implied)
+    };
+    first.items.iter().map(accepted).eq(second.items.iter().map(accepted))
 }

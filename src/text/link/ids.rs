@@ -7,10 +7,9 @@ use foldhash::HashMap;
 use super::{LinkOptions, PackageSources};
 use crate::Diagnostic;
 use crate::binary::ResId;
-use crate::binary::table::Package;
+use crate::binary::table::{Package, Type};
 use crate::diagnostic::did_you_mean;
-use crate::remedy::Remedy;
-use crate::symbols::{IdRule, PackageSymbols, ResourceType, Symbol, ids_in_text};
+use crate::symbols::{IdRule, PRIVATE_ATTR, PackageSymbols, ResourceType, Symbol, ids_in_text};
 use crate::text::source::SourceFile;
 use crate::text::values::{Contents, Pin, Strength};
 
@@ -21,6 +20,18 @@ struct Usage<'s, 'a> {
     is_defined: bool,
     /// An id that is named, as by `@+id/`.
     is_implied: bool,
+    /// By `<add-resource>`.
+    is_announced: bool,
+}
+
+impl Usage<'_, '_> {
+    fn has_value(&self) -> bool {
+        self.is_defined || self.is_implied
+    }
+
+    fn is_public(&self) -> bool {
+        self.pin.is_some_and(|pin| pin.resource.is_public)
+    }
 }
 
 /// The names of one package.
@@ -74,13 +85,9 @@ impl<'s, 'a> Names<'s, 'a> {
             names.usages.entry((ResourceType::Id, name)).or_default().is_implied = true;
         }
 
-        for (file, contents) in files() {
-            for excluded in contents.definitions.iter().filter(|definition| definition.strength == Strength::Excluded) {
-                if names.usages.get(&(excluded.resource_type, excluded.name)).is_some_and(|usage| !usage.is_defined) {
-                    let message =
-                        format!("`{}/{}` has no value for the default product", excluded.resource_type, excluded.name);
-                    diagnostics.push(file.error(excluded.element.span(), message).with_remedy(Remedy::ChooseProduct));
-                }
+        if options.fills_gaps {
+            for &announced in scanned.iter().flat_map(|contents| &contents.announced) {
+                names.usages.entry(announced).or_default().is_announced = true;
             }
         }
         if options.is_incomplete {
@@ -133,12 +140,20 @@ impl<'s, 'a> Names<'s, 'a> {
 
     /// What is pinned and has no value.
     pub fn retired(&self) -> impl Iterator<Item = Symbol> {
-        let pins =
-            self.usages.values().filter(|usage| !usage.is_defined && !usage.is_implied).filter_map(|usage| usage.pin);
+        let pins = self.usages.values().filter(|usage| !usage.has_value()).filter_map(|usage| usage.pin);
         pins.filter_map(|pin| {
             let (resource_type, name) = (pin.resource_type, pin.name.to_owned().into());
             Some(Symbol { id: pin.id?, resource_type, name, is_public: pin.resource.is_public, attr: None })
         })
+    }
+
+    /// Whether attributes that aren't public get a type of their own, as aapt2 has it for Android itself. In `attr`
+    /// they would take the ids that a later Android gives to public ones, and be set by apps that mean those.
+    fn separates_private_attrs(&self, package: &Package) -> bool {
+        let is_taken = |kind: &Type| kind.name == PRIVATE_ATTR || ResourceType::of(kind) == ResourceType::PRIVATE_ATTR;
+        package.id == ResId::FRAMEWORK
+            && !package.types.iter().any(is_taken)
+            && self.usages.iter().any(|((kind, _), usage)| *kind == ResourceType::Attr && usage.is_public())
     }
 
     /// Fills in the package's resources. Returns its symbols, and the ids that exist only for being named.
@@ -150,10 +165,15 @@ impl<'s, 'a> Names<'s, 'a> {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> (PackageSymbols, Vec<ResId>) {
         let (mut placed, mut new) = (Vec::new(), BTreeSet::new());
+        let separates_private_attrs = options.fills_gaps && self.separates_private_attrs(package);
         // A pin with no value only keeps its id from being used again.
-        for (&(resource_type, name), usage) in self.usages.iter().filter(|(_, it)| it.is_defined || it.is_implied) {
+        for (&(resource_type, name), usage) in self.usages.iter().filter(|(_, it)| it.has_value() || it.is_announced) {
             match usage.pin.and_then(|pin| pin.id) {
-                Some(id) => placed.push((id, name, usage)),
+                Some(id) if usage.has_value() => placed.push((id, name, usage)),
+                Some(_) => {}
+                None if separates_private_attrs && resource_type == ResourceType::Attr && !usage.is_public() => {
+                    new.insert((ResourceType::PRIVATE_ATTR, name));
+                }
                 None => _ = new.insert((resource_type, name)),
             }
         }
@@ -171,8 +191,15 @@ impl<'s, 'a> Names<'s, 'a> {
                 empty_types: &self.source_only_types,
             };
             for ((resource_type, name), id) in rule.assign(package, new, diagnostics) {
-                package.type_or_insert(id.type_id(), resource_type.as_str());
-                placed.push((id, name, &self.usages[&(resource_type, name)]));
+                let (usage, type_name) = if separates_private_attrs && resource_type == ResourceType::PRIVATE_ATTR {
+                    (&self.usages[&(ResourceType::Attr, name)], PRIVATE_ATTR)
+                } else {
+                    (&self.usages[&(resource_type, name)], resource_type.as_str())
+                };
+                if usage.has_value() {
+                    package.type_or_insert(id.type_id(), type_name);
+                    placed.push((id, name, usage));
+                }
             }
         }
 

@@ -1,6 +1,7 @@
 //! A package's sources to a table: names get ids, and then text gets values.
 
 mod assemble;
+mod gaps;
 mod ids;
 mod staged;
 
@@ -85,7 +86,8 @@ pub fn link(
 ) -> Linked {
     let mut scanned: Vec<Vec<Contents>> = (packages.iter())
         .map(|package| {
-            package.values.par_iter().map(|values| scan(values.root, values.file, options.product)).collect()
+            let name = &package.skeleton.name;
+            package.values.par_iter().map(|values| scan(values.root, values.file, name, options.product)).collect()
         })
         .collect();
     for contents in scanned.iter_mut().flatten() {
@@ -104,6 +106,9 @@ pub fn link(
     for (sources, contents) in packages.iter_mut().zip(&scanned) {
         let mut package = std::mem::take(&mut sources.skeleton);
         let names = Names::collect(sources, contents, &mut package, options, diagnostics);
+        if !options.is_incomplete {
+            diagnostics.extend(gaps::lacking_default_product(sources, contents));
+        }
         retired.extend(names.retired());
         let (symbols, implied_ids) = names.assign(sources, &mut package, options, diagnostics);
         table.packages.push(package);

@@ -47,7 +47,8 @@ fn decode_self_evident(bytes: &[u8]) -> Option<Result<String, Diagnostic>> {
 fn decode_as_declared(bytes: Vec<u8>) -> Result<String, Diagnostic> {
     let declared = declared_encoding(&bytes).filter(|declared| !is_unicode_label(&declared.label));
     let Some(DeclaredEncoding { offset, label }) = declared else {
-        let help = "save the file as UTF-8, or name its encoding: <?xml version=\"1.0\" encoding=\"windows-1252\"?>";
+        // The help names no encoding: most would read the file without an error, and all but one give the wrong letters.
+        let help = "open it in the encoding in which its text reads right, and save it as UTF-8";
         return decode_utf8(bytes, help);
     };
     let refuse = |message: String, help: &str| {

@@ -72,6 +72,10 @@ impl<'s> SourceFile<'s> {
         Self { path, text: text.into(), index: OnceLock::new() }
     }
 
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
     pub fn text(&self) -> &str {
         &self.text
     }

@@ -36,15 +36,7 @@ impl<'a> Reader<'a> {
 
     pub fn body(&mut self, &Definition { resource_type, name, form, element, .. }: &Definition) -> Parsed<Body> {
         let bag = match form {
-            Form::Item(formats) => {
-                let attr = Attr::plain(self.formats(element)?.unwrap_or(formats));
-                let value = if resource_type == ResourceType::Id {
-                    self.id(element, &attr)
-                } else {
-                    self.value(element, &attr)
-                };
-                return value.map(Body::Value);
-            }
+            Form::Item(formats) => return self.item(element, resource_type, formats).map(Body::Value),
             Form::Array(formats) => self.array(element, formats)?,
             Form::Style => self.style(element, name),
             Form::Plurals => self.plurals(element),
@@ -52,6 +44,24 @@ impl<'a> Reader<'a> {
             Form::General => self.general(element)?,
         };
         Ok(Body::Bag(Box::new(bag)))
+    }
+
+    /// A resource that is a single value. `usual` is what its element accepts if it has no `format`.
+    fn item(&mut self, element: Element, resource_type: ResourceType, usual: Formats) -> Parsed<Value> {
+        let stated = self.formats(element)?;
+        let attr = Attr::plain(stated.unwrap_or(usual));
+        if resource_type == ResourceType::Id {
+            return self.id(element, &attr);
+        }
+        // aapt2 obeys `format` only on <item>, so `<dimen format="integer">1</dimen>` is a float.
+        if stated.is_some()
+            && element.name() != "item"
+            && !self.dialect.conventions.is_format_1
+            && let Ok(value) = self.value(element, &Attr::plain(usual))
+        {
+            return Ok(value);
+        }
+        self.value(element, &attr)
     }
 
     pub fn feature_flag(&self, element: Element) -> Parsed<Option<FeatureFlag>> {
@@ -82,6 +92,19 @@ impl<'a> Reader<'a> {
         let target =
             parse_target(text, Some(resource_type), element, self.dialect.scope).transpose().unwrap_or_else(malformed);
         target.map_err(|fault| self.file.place(fault, attribute.value_span()))
+    }
+
+    /// Like [`Self::target`], for a place in a style where a name of another type can only be a mistake.
+    fn target_of_type(&self, attribute: Attribute, wanted: ResourceType, element: Element) -> Parsed<ResId> {
+        let text = attribute.value().trim_ascii().trim_start_matches(['@', '?']);
+        let id = self.target(attribute, text, wanted, Some(element))?;
+        match Name::parse(text, Some(wanted)) {
+            Some(name) if name.resource_type != wanted && !self.dialect.conventions.is_format_1 => {
+                let message = format!("expected a resource of the type `{wanted}`, found `{name}`");
+                Err(self.file.error(attribute.value_span(), message))
+            }
+            _ => Ok(id),
+        }
     }
 
     fn unescape(&self, attribute: Attribute, escaped: &str) -> Parsed<String> {
@@ -127,6 +150,10 @@ impl<'a> Reader<'a> {
             if let Literal::Value(value) = literal {
                 return Ok(value);
             }
+        }
+        if content.has_unpaired_quote() {
+            let warning = self.file.warning(element.span(), "a double quote here has no partner, and is dropped");
+            self.diagnostics.push(warning.with_help("write `\\\"` for a quote that is to be shown".to_owned()));
         }
         content.read_string(self.file, self.dialect.conventions, &mut self.strings).map(Value::string)
     }
@@ -179,12 +206,7 @@ impl<'a> Reader<'a> {
         let parent = self.note(parent).unwrap_or_default();
         let mut items = self.items(element, &["item"], |reader, item| {
             let name = required(item, "name", reader.file)?;
-            let key = reader.target(
-                name,
-                name.value().trim_ascii().trim_start_matches(['@', '?']),
-                ResourceType::Attr,
-                Some(item),
-            )?;
+            let key = reader.target_of_type(name, ResourceType::Attr, item)?;
             // A number stands for an attribute that was unknown, and its value reads the same once it is known.
             let attr = reader.dialect.scope.symbols.attr(key).filter(|_| !name.value().starts_with("0x"));
             Ok(BagItem { key, value: reader.value(item, attr.unwrap_or(&ANYTHING))? })
@@ -199,7 +221,7 @@ impl<'a> Reader<'a> {
         if let Some(parent) = element.attribute("parent") {
             return match parent.value().trim_ascii() {
                 "" | "@null" => Ok(ResId::NONE),
-                text => self.target(parent, text.trim_start_matches(['@', '?']), ResourceType::Style, Some(element)),
+                _ => self.target_of_type(parent, ResourceType::Style, element),
             };
         }
         let Some(parent) = implied_parent(name) else { return Ok(ResId::NONE) };
@@ -241,16 +263,22 @@ impl<'a> Reader<'a> {
 
     fn attr(&mut self, element: Element) -> Parsed<Bag> {
         let is_flags = element.elements().any(|member| member.name() == "flag");
+        let mut seen = foldhash::HashSet::default();
         let mut members = self.items(element, &[if is_flags { "flag" } else { "enum" }], |reader, member| {
             let key = match member.attribute_in(EXTENSIONS, "id") {
                 Some(id) => id,
                 None => required(member, "name", reader.file)?,
             };
-            let key = reader.target(key, key.value().trim_ascii(), ResourceType::Id, None)?;
-            Ok(BagItem { key, value: reader.integer(required(member, "value", reader.file)?)? })
+            let name = key.value().trim_ascii();
+            // A table may repeat one, so a decoded tree may too.
+            if !reader.dialect.conventions.keeps_order && !seen.insert(name.to_owned()) {
+                return Err(reader.file.error(key.value_span(), format!("`{name}` is given twice")));
+            }
+            let key = reader.target(key, name, ResourceType::Id, None)?;
+            Ok((name.to_owned(), BagItem { key, value: reader.integer(required(member, "value", reader.file)?)? }))
         });
         if !self.dialect.conventions.keeps_order {
-            members.sort_by_key(|member| member.key);
+            members.sort_by(|(first, _), (second, _)| first.cmp(second));
         }
         let formats = match (self.formats(element)?, members.is_empty()) {
             (stated, true) => stated.unwrap_or(Formats::ANY),
@@ -267,7 +295,7 @@ impl<'a> Reader<'a> {
         let settings = settings
             .into_iter()
             .filter_map(|(key, data)| Some(BagItem { key, value: Value::new(ValueType::DECIMAL, data?) }));
-        Ok(Bag { parent: ResId::NONE, items: settings.chain(members).collect() })
+        Ok(Bag { parent: ResId::NONE, items: settings.chain(members.into_iter().map(|(_, item)| item)).collect() })
     }
 
     fn general(&mut self, element: Element) -> Parsed<Bag> {
@@ -292,9 +320,7 @@ pub fn parse_overlayable(reader: &mut Reader, element: Element) -> Parsed<Overla
     let file = reader.file;
     let text = |name| element.attribute(name).map_or(Ok(String::new()), |it| reader.unescape(it, it.value()));
     let mut overlayable = Overlayable { name: text("name")?, actor: text("actor")?, policies: Vec::new() };
-    for policy in children(element, file) {
-        let policy = policy
-            .and_then(|it| if it.name() == "policy" { Ok(it) } else { Err(unexpected(it, &["policy"], file)) })?;
+    overlayable.policies = reader.items(element, &["policy"], |reader, policy| {
         let kinds = required(policy, "type", file)?;
         let flags = parse_bit_names(kinds.value(), Policy::FLAGS.into_iter()).map_err(|word| {
             let help = did_you_mean(word, Policy::FLAGS.map(|(name, _)| name));
@@ -307,7 +333,7 @@ pub fn parse_overlayable(reader: &mut Reader, element: Element) -> Parsed<Overla
                 if parse_hex(name.value()).is_some() { ResourceType::Id } else { required_type(item, file)? };
             reader.target(name, name.value().trim_ascii(), resource_type, None)
         });
-        overlayable.policies.push(Policy { flags, resources });
-    }
+        Ok(Policy { flags, resources })
+    });
     Ok(overlayable)
 }

@@ -48,7 +48,12 @@ impl Printer<'_> {
         self.open("style", printed);
         if bag.parent != ResId::NONE {
             self.out.push_str(" parent=\"@");
-            print_target(&mut self.out, bag.parent, None, scope);
+            // A parent that is no style is refused by name, so that it can't be written by mistake.
+            if scope.symbols.by_id(bag.parent).is_some_and(|found| found.symbol.resource_type != ResourceType::Style) {
+                self.out.push_str(&bag.parent.to_string());
+            } else {
+                print_target(&mut self.out, bag.parent, None, scope);
+            }
             self.out.push('"');
         } else if printed.symbol.name.contains('.') {
             push_attribute(&mut self.out, "parent", "");

@@ -11,8 +11,9 @@ use crate::text::reference::{Name, created_id};
 use crate::text::source::{Attribute, Element, Node, SourceFile};
 
 /// Elements that matter only to the Java side of a build.
-const IGNORED: [&str; 5] = ["eat-comment", "skip", "java-symbol", "symbol", "add-resource"];
-const OTHER_ELEMENTS: [&str; 13] = [
+const IGNORED: [&str; 4] = ["eat-comment", "skip", "java-symbol", "symbol"];
+const OTHER_ELEMENTS: [&str; 14] = [
+    "add-resource",
     "item",
     "bag",
     "style",
@@ -36,6 +37,8 @@ pub struct Contents<'a> {
     pub implied_ids: Vec<&'a str>,
     /// Attributes that a `<declare-styleable>` lists and does not define.
     pub listed_attrs: Vec<Attribute<'a>>,
+    /// Each `<add-resource>`. To aapt2 it takes an id, even if nothing gives it a value.
+    pub announced: Vec<(ResourceType, &'a str)>,
     pub has_styleables: bool,
     /// Each `<macro>` with its name.
     pub macros: Vec<(&'a str, Element<'a>)>,
@@ -82,15 +85,17 @@ pub enum Strength {
     Chosen,
 }
 
-struct Scanner<'a> {
+struct Scanner<'s, 'a> {
     file: &'a SourceFile<'a>,
+    /// The name of the package that the file is in.
+    package: &'s str,
     product: Option<&'a str>,
     pins_are_public: bool,
     contents: Contents<'a>,
 }
 
-pub fn scan<'a>(root: Element<'a>, file: &'a SourceFile<'a>, product: Option<&'a str>) -> Contents<'a> {
-    let mut scanner = Scanner { file, product, pins_are_public: true, contents: Contents::default() };
+pub fn scan<'a>(root: Element<'a>, file: &'a SourceFile<'a>, package: &str, product: Option<&'a str>) -> Contents<'a> {
+    let mut scanner = Scanner { file, package, product, pins_are_public: true, contents: Contents::default() };
     if let Err(fault) = scanner.root(root) {
         scanner.contents.diagnostics.push(fault);
     }
@@ -116,17 +121,26 @@ pub(super) fn required_type(element: Element, file: &SourceFile) -> Result<Resou
     })
 }
 
-/// The children that may define something. Text among them is a mistake.
+/// The children that may define something, and a diagnostic for each thing among them that is passed over. As with
+/// aapt2, text is an error only directly inside `<resources>`.
 pub(super) fn children<'a>(
     parent: Element<'a>,
     file: &'a SourceFile<'a>,
 ) -> impl Iterator<Item = Result<Element<'a>, Diagnostic>> {
+    let is_root = parent.name() == "resources";
     parent.children().filter_map(move |child| match child {
-        Node::Element(element) if !element.namespace().is_empty() || IGNORED.contains(&element.name()) => None,
+        Node::Element(element) if IGNORED.contains(&element.name()) => None,
+        Node::Element(element) if !element.namespace().is_empty() && is_root => None,
+        Node::Element(element) if !element.namespace().is_empty() => {
+            Some(Err(file.warning(element.span(), "this element is in a namespace, and so is left out")))
+        }
         Node::Element(element) => Some(Ok(element)),
         Node::Text(text) => text.text().bytes().position(|byte| !byte.is_ascii_whitespace()).map(|at| {
-            let fault =
-                Diagnostic::error(format!("expected an element, found text directly inside <{}>", parent.name()));
+            let fault = if is_root {
+                Diagnostic::error("expected an element, found text directly inside <resources>")
+            } else {
+                Diagnostic::warning(format!("this text is directly inside <{}>, and so is left out", parent.name()))
+            };
             Err(file.place_within(text.span(), text.text(), at, fault))
         }),
     })
@@ -138,7 +152,7 @@ pub(super) fn unexpected(element: Element, expected: &[&str], file: &SourceFile)
         .with_help(did_you_mean(element.name(), expected))
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> Scanner<'_, 'a> {
     fn root(&mut self, root: Element<'a>) -> Result<(), Diagnostic> {
         if root.name() != "resources" || !root.namespace().is_empty() {
             return Err(unexpected(root, &["resources"], self.file));
@@ -158,7 +172,7 @@ impl<'a> Scanner<'a> {
                 .filter_map(|child| if let Node::Text(text) = child { Some(text.text()) } else { None });
             self.contents
                 .implied_ids
-                .extend(texts.filter_map(created_id).filter(|id| id.package.is_none()).map(|id| id.name));
+                .extend(texts.filter_map(created_id).filter(|id| id.is_in(self.package)).map(|id| id.name));
         }
         Ok(())
     }
@@ -186,9 +200,18 @@ impl<'a> Scanner<'a> {
                 self.contents.macros.push((name, element));
                 Ok(())
             }
+            "add-resource" => {
+                let announced = (required_type(element, self.file)?, self.name_of(element)?);
+                self.contents.announced.push(announced);
+                Ok(())
+            }
             "declare-styleable" => {
                 self.contents.has_styleables = true;
                 self.each_child(element, Self::styleable_attr);
+                Ok(())
+            }
+            "attr" if self.is_foreign_attr(element) => {
+                self.contents.listed_attrs.push(required(element, "name", self.file)?);
                 Ok(())
             }
             "overlayable" => {
@@ -231,7 +254,11 @@ impl<'a> Scanner<'a> {
 
     fn name_of(&self, element: Element<'a>) -> Result<&'a str, Diagnostic> {
         let attribute = required(element, "name", self.file)?;
-        let name = attribute.value().trim_ascii();
+        self.checked(attribute.value().trim_ascii(), attribute)
+    }
+
+    /// A name that is written in `attribute`, if a resource may have it.
+    fn checked(&self, name: &'a str, attribute: Attribute) -> Result<&'a str, Diagnostic> {
         match name.chars().find(|&c| !is_name_character(c)) {
             None => Ok(name),
             Some(c) => Err(self
@@ -242,7 +269,16 @@ impl<'a> Scanner<'a> {
     }
 
     fn define(&mut self, element: Element<'a>, resource_type: ResourceType, form: Form) -> Result<(), Diagnostic> {
-        let name = self.name_of(element)?;
+        self.define_named(element, resource_type, self.name_of(element)?, form)
+    }
+
+    fn define_named(
+        &mut self,
+        element: Element<'a>,
+        resource_type: ResourceType,
+        name: &'a str,
+        form: Form,
+    ) -> Result<(), Diagnostic> {
         let strength = match element.attribute("product").map(|product| product.value().trim_ascii()) {
             None | Some("" | "default") if resource_type == ResourceType::Id => Strength::Weak,
             None | Some("" | "default") => Strength::Normal,
@@ -261,17 +297,25 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
+    /// Whether an `<attr>` names another package's attribute, as `android:text` does. It then defines nothing.
+    fn is_foreign_attr(&self, element: Element) -> bool {
+        let name =
+            element.attribute("name").and_then(|name| Name::parse(name.value().trim_ascii(), Some(ResourceType::Attr)));
+        name.is_some_and(|name| !name.is_in(self.package))
+    }
+
     fn styleable_attr(&mut self, element: Element<'a>) -> Result<(), Diagnostic> {
         if element.name() != "attr" {
             return Err(unexpected(element, &["attr"], self.file));
         }
-        let name = required(element, "name", self.file)?;
-        let is_foreign = Name::parse(name.value(), Some(ResourceType::Attr)).is_some_and(|name| name.package.is_some());
-        if is_foreign || element.attribute("format").is_none() && element.elements().next().is_none() {
-            self.contents.listed_attrs.push(name);
+        if self.is_foreign_attr(element) || element.attribute("format").is_none() && element.elements().next().is_none()
+        {
+            self.contents.listed_attrs.push(required(element, "name", self.file)?);
             return Ok(());
         }
-        self.define(element, ResourceType::Attr, Form::Attr)?;
+        let name = required(element, "name", self.file)?;
+        let unqualified = name.value().trim_ascii().rsplit(':').next().unwrap_or_default();
+        self.define_named(element, ResourceType::Attr, self.checked(unqualified, name)?, Form::Attr)?;
         if let Some(definition) = self.contents.definitions.last_mut() {
             definition.strength = definition.strength.min(Strength::Weak);
         }

@@ -6,10 +6,50 @@ use crate::symbols::is_name_character;
 const SPAN_TAGS: [&str; 14] =
     ["a", "annotation", "b", "big", "em", "font", "i", "li", "marquee", "small", "strike", "sub", "sup", "u"];
 
-/// Escapes each `&`, `<` and `'` that can only be text, and leaves markup and escapes as they are.
+/// Escapes each `&`, `<`, `'` and `"` that can only be text, and leaves markup and escapes as they are.
 pub fn to_content(value: &str) -> String {
-    let (mut content, mut rest) = (String::new(), value);
+    let mut content = String::new();
+    for run in runs(value) {
+        // A quote that has no partner, as in `5" screen`, can't be meant to keep spaces.
+        let are_text = run.quotes.len() % 2 == 1;
+        let mut copied = 0;
+        if are_text {
+            for &at in &run.quotes {
+                content.extend([&run.text[copied..at], "\\"]);
+                copied = at;
+            }
+        }
+        content.extend([&run.text[copied..], run.tag]);
+    }
+    content
+}
+
+/// Whether a value has paired quotes that don't enclose a whole run of text, as in `say "hi"`. Android drops them.
+pub fn drops_inner_quotes(value: &str) -> bool {
+    runs(value).iter().any(|run| {
+        let is_enclosed =
+            run.quotes.len() == 2 && run.text.trim_ascii().starts_with('"') && run.text.trim_ascii().ends_with('"');
+        !run.quotes.is_empty() && run.quotes.len() % 2 == 0 && !is_enclosed
+    })
+}
+
+/// The text between two tags that quotes don't reach across.
+#[derive(Default)]
+struct Run<'v> {
+    /// As XML, and escaped but for its quotes.
+    text: String,
+    /// Where in `text` the unescaped double quotes are.
+    quotes: Vec<usize>,
+    /// The tag that follows, if any.
+    tag: &'v str,
+}
+
+fn runs(value: &str) -> Vec<Run<'_>> {
+    let (mut runs, mut run, mut rest) = (Vec::new(), Run::default(), value);
     while let Some(c) = rest.chars().next() {
+        if c == '"' || rest.starts_with("&quot;") {
+            run.quotes.push(run.text.len());
+        }
         let (length, replacement) = match c {
             '<' => tag_length(rest, value).map_or((1, Some("&lt;")), |length| (length, None)),
             '&' if rest.starts_with("&apos;") => (6, Some("\\'")),
@@ -19,15 +59,23 @@ pub fn to_content(value: &str) -> String {
             '\'' => (1, Some("\\'")),
             '\\' => match rest.as_bytes().get(1) {
                 Some(b'<') => (2, Some("&lt;")),
-                Some(b'\\' | b'\'') => (2, None),
+                Some(b'\\' | b'\'' | b'"') => (2, None),
+                _ if rest.starts_with("\\&quot;") => (7, None),
                 _ => (1, None),
             },
             _ => (c.len_utf8(), None),
         };
-        content.push_str(replacement.unwrap_or(&rest[..length]));
+        let written = &rest[..length];
+        let is_transparent = ["<![CDATA[", "<xliff:", "</xliff:"].iter().any(|start| written.starts_with(start));
+        if c == '<' && replacement.is_none() && !is_transparent {
+            runs.push(Run { tag: written, ..std::mem::take(&mut run) });
+        } else {
+            run.text.push_str(replacement.unwrap_or(written));
+        }
         rest = &rest[length..];
     }
-    content
+    runs.push(run);
+    runs
 }
 
 /// The length of the tag or CDATA section that `text`, which is part of `whole`, starts with.
@@ -64,6 +112,8 @@ mod tests {
             ("press <Enter>, a<b", "press &lt;Enter&gt;, a&lt;b"),
             ("<font color='#f00'>é</font><br/>", "<font color='#f00'>é</font><br/>"),
             ("it\\'s \\\\'\\<b", "it\\'s \\\\\\'&lt;b"),
+            (r#"<item>5" \"</item><item>7&quot;</item>"#, r#"<item>5\" \"</item><item>7\&quot;</item>"#),
+            (r#"" a <xliff:g id="n">%s</xliff:g>""#, r#"" a <xliff:g id="n">%s</xliff:g>""#),
             ("<![CDATA[<i>&]]>", "<![CDATA[<i>&]]>"),
         ] {
             assert_eq!(to_content(value), content);

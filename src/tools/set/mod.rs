@@ -93,8 +93,9 @@ impl Setter<'_> {
         for unit in step.units.iter().skip(1) {
             self.add_if_missing(&step.name_of(unit), self.config, Value::Null)?;
         }
-        let in_xml =
-            step.units.iter().flat_map(Unit::implied_ids).map(|name| ResourceName::new(ResourceType::Id, name));
+        let package = self.apk.original_scope()?.home.map(|home| home.name.to_string()).unwrap_or_default();
+        let in_xml = step.units.iter().flat_map(|unit| unit.implied_ids(&package));
+        let in_xml = in_xml.map(|name| ResourceName::new(ResourceType::Id, name));
         for id in in_xml.chain(created_id(step.assignment.value).map(ResourceName::of)) {
             self.add_if_missing(&id, &Config::default(), Value::Id)?;
         }
@@ -131,6 +132,12 @@ impl Setter<'_> {
         self.warn_of_new_config(step, &name)?;
         match step.source {
             None => {
+                if markup::drops_inner_quotes(step.assignment.value) {
+                    let message =
+                        format!("the double quotes in the value of `{name}` only keep spaces, and are dropped");
+                    let help = "write `\\\"` for a quote that is to be shown".to_owned();
+                    self.remarks.push(Diagnostic::warning(message).with_help(help));
+                }
                 let old = self.value_to_edit(&name)?;
                 let value = ValueParser { dialect, namer, limits: &limits }.value(step.assignment, old);
                 self.apk.set(&name, self.config, value.within(step.assignment.target)?)

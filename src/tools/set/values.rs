@@ -143,7 +143,8 @@ impl ValueParser<'_> {
         })?;
         let mut reader = Reader::new(&file, self.dialect);
         let value = read(&mut reader, document.root()).map_err(|fault| Error::from_unplaced(&fault))?;
-        match reader.diagnostics.iter().find(|fault| fault.is_error()) {
+        // What is only a warning in a file is refused here, where it is one line to type again.
+        match reader.diagnostics.first() {
             Some(fault) => Err(Error::from_unplaced(fault)),
             None => Ok((value, reader.strings)),
         }

@@ -1,0 +1,2 @@
+version: 3.0.3
+apkFileName: app.apk

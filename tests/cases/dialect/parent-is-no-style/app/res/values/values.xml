@@ -1,0 +1,5 @@
+<resources>
+    <string name="word">w</string>
+    <style name="Child" parent="@string/word" />
+    <style name="Other"><item name="string/word">1</item></style>
+</resources>

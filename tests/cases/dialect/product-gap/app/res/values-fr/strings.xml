@@ -1,0 +1,3 @@
+<resources>
+    <string name="device" product="tablet">tablette</string>
+</resources>

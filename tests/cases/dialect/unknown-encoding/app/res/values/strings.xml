@@ -1,0 +1,3 @@
+<resources>
+    <string name="yes">ab</string>
+</resources>
