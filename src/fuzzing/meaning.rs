@@ -63,6 +63,7 @@ fn of_xml(xml: &Xml) -> Vec<String> {
         match node {
             Node::Start(element) => {
                 lines.push(format!("<{:?}", (text(element.namespace), text(Some(element.name)), element.style_index)));
+                lines.extend(element.flag.map(|it| format!("flag {:?}", (text(Some(it.name)), it.is_negated))));
                 lines.extend(
                     element.declarations.iter().map(|it| format!("xmlns {:?}", (text(it.prefix), text(it.uri)))),
                 );

@@ -11,6 +11,8 @@ use crate::text::NamespacePackage;
 /// The prefix of the APK's own attributes, as layouts usually declare it.
 pub(super) const OWN_PREFIX: &str = "app";
 
+const FEATURE_FLAG: &str = "android:featureFlag";
+
 /// An element of the manifest, of a layout or of any other compiled XML file.
 ///
 /// Attributes go by names that don't depend on the prefixes which the file declares:
@@ -47,6 +49,8 @@ pub struct Element {
     pub(super) declarations: Vec<Declaration>,
     /// Set only while the attributes are those that were read, which then keep their order too.
     pub(super) style_index: Option<u16>,
+    /// Whether its `android:featureFlag` goes into the element's header, as in the file that it was read from.
+    pub(super) has_flag_in_header: bool,
     pub(super) line: u32,
 }
 
@@ -152,6 +156,7 @@ impl Element {
             attributes: Vec::new(),
             declarations: Vec::new(),
             style_index: None,
+            has_flag_in_header: false,
             line: 0,
         }
     }
@@ -181,6 +186,10 @@ impl Element {
             Some(at) => {
                 self.attributes[at].value = value;
                 self.attributes[at].value_as_read = None;
+                // Android may never find an attribute that is out of order, and so would miss the edit.
+                if !self.is_sorted_as_read() {
+                    self.style_index = None;
+                }
             }
             None => {
                 self.attributes.push(Attribute {
@@ -199,6 +208,31 @@ impl Element {
         let at = self.position_of(name)?;
         self.style_index = None;
         Some(self.attributes.remove(at).value)
+    }
+
+    fn is_sorted_as_read(&self) -> bool {
+        let ids = self.attributes.iter().filter_map(|attribute| Some(attribute.name_as_read.as_ref()?.id));
+        ids.is_sorted_by_key(|id| (id == binary::ResId::NONE, id))
+    }
+
+    /// The `android:featureFlag` that belongs in the element's header, and its position among the attributes.
+    pub(super) fn header_flag(&self) -> Option<(usize, &str)> {
+        if !self.has_flag_in_header {
+            return None;
+        }
+        let name = AttributeName::parse(FEATURE_FLAG);
+        let at = self.attributes.iter().position(|it| it.name == name && it.name_as_read.is_none())?;
+        match &self.attributes[at].value {
+            Value::Text(flag) => Some((at, &flag.text)),
+            _ => None,
+        }
+    }
+
+    /// Shows a flag from the element's header as the attribute that it was in source.
+    pub(super) fn add_header_flag(&mut self, flag: String) {
+        let name = AttributeName::parse(FEATURE_FLAG);
+        self.attributes.push(Attribute { name, value: flag.into(), name_as_read: None, value_as_read: None });
+        self.has_flag_in_header = true;
     }
 
     fn position_of(&self, name: &str) -> Option<usize> {

@@ -116,11 +116,12 @@ impl<'a> Namer<'a> {
         if plurals.items.len() == bag.items.len() { Some(plurals) } else { None }
     }
 
-    /// `None` if the bag doesn't start with the formats, or has a member that is no integer.
+    /// `None` if the bag has no formats, or has a member that is no integer.
     fn attr(&self, bag: &Bag, strings: &Strings) -> Option<AttrDefinition> {
-        let (formats, rest) = bag.items.split_first().filter(|(first, _)| first.key == BagItem::FORMATS)?;
+        // They come first, except in a shared library whose compiler sorted the items by id.
+        let formats = bag.items.iter().find(|item| item.key == BagItem::FORMATS)?;
         let mut definition = AttrDefinition::new(Formats(formats.value.data));
-        for item in rest {
+        for item in bag.items.iter().filter(|item| item.key != BagItem::FORMATS) {
             match item.key {
                 _ if Formats::of(item.value.kind) != Formats::INTEGER => return None,
                 BagItem::MIN => definition.min = Some(item.value.data as i32),
@@ -175,15 +176,20 @@ impl<'a> Namer<'a> {
             }
         };
         let declaration = |it: &xml::Declaration| Declaration { prefix: owned(it.prefix), uri: owned(it.uri) };
-        Element {
+        let mut element = Element {
             name: strings.text(start.name).to_owned(),
             namespace: owned(start.namespace).unwrap_or_default(),
             children: Vec::new(),
             attributes: start.attributes.iter().map(attribute).collect(),
             declarations: start.declarations.iter().map(declaration).collect(),
             style_index: Some(start.style_index),
+            has_flag_in_header: false,
             line: start.line,
+        };
+        if let Some(flag) = start.flag {
+            element.add_header_flag(format!("{}{}", if flag.is_negated { "!" } else { "" }, strings.text(flag.name)));
         }
+        element
     }
 }
 

@@ -262,7 +262,8 @@ impl Snapshot {
 
     pub fn conventions(&self) -> Result<&Conventions> {
         let table = self.table()?;
-        Ok(self.conventions.get(|| Conventions::of(table)))
+        let target_sdk = self.manifest().map_or(0, |manifest| manifest.target_sdk);
+        Ok(self.conventions.get(|| Conventions { target_sdk, ..Conventions::of(table) }))
     }
 
     /// What it takes to print or read the text of the table's package with this number.

@@ -13,6 +13,7 @@ pub const LATEST_SDK: u16 = 36;
 pub(super) static ANDROID: PackageSymbols = PackageSymbols {
     name: Cow::Borrowed("android"),
     id: ResId::FRAMEWORK,
+    is_from_framework: false,
     symbols: Cow::Borrowed(&SYMBOLS),
     by_name: Cow::Borrowed(&BY_NAME),
 };

@@ -169,6 +169,11 @@ impl Symbols {
         self.packages().any(|package| package.name == name)
     }
 
+    /// Whether a framework or library with this package was given.
+    pub fn has_framework_named(&self, name: &str) -> bool {
+        self.packages().any(|package| package.is_from_framework && package.name == name)
+    }
+
     pub fn has_package_id(&self, id: u8) -> bool {
         self.packages().any(|package| package.id == id)
     }

@@ -24,6 +24,8 @@ pub struct Symbol {
 pub struct PackageSymbols {
     pub name: Cow<'static, str>,
     pub id: u8,
+    /// It was read from a framework or library, so a name that it lacks is not there.
+    pub(super) is_from_framework: bool,
     /// Sorted by id.
     pub(super) symbols: Cow<'static, [Symbol]>,
     /// The hash of each name and its position in `symbols`, sorted by hash, name and type.
@@ -38,7 +40,7 @@ impl PackageSymbols {
         by_name.sort_unstable_by_key(|&(hash, at)| {
             (hash, &symbols[at as usize].name, &symbols[at as usize].resource_type, at)
         });
-        Self { name: name.into(), id, symbols: symbols.into(), by_name: by_name.into() }
+        Self { name: name.into(), id, is_from_framework: false, symbols: symbols.into(), by_name: by_name.into() }
     }
 
     pub fn of(package: &Package, hints: &NameHints) -> Self {
@@ -71,7 +73,7 @@ impl PackageSymbols {
                         .is_none_or(|known| known.id != symbol.id)
                 });
             }
-            Some(Self::new(package.name.clone(), id, symbols))
+            Some(Self { is_from_framework: true, ..Self::new(package.name.clone(), id, symbols) })
         });
         packages.collect()
     }

@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::styled;
+use super::values::style_order;
 use crate::binary::table::{Bag, Body, Table};
 use crate::binary::{ResId, ValueType, parse_hex};
 use crate::symbols::{ResourceType, Scope};
@@ -19,9 +20,13 @@ pub struct Conventions {
     pub keeps_order: bool,
     pub array_keys: ArrayKeys,
     pub span_order: SpanOrder,
+    pub bag_order: BagOrder,
+    /// Only for printing: the ids that were public at this API level have the names that Android gives them today.
+    pub target_sdk: u16,
     /// References into these packages are dynamic.
     pub dynamic_packages: BTreeSet<u8>,
-    /// In a tree of format 1, `@@string/name` is text, and a style's parent may name a resource of any type.
+    /// In a tree of format 1, `@@string/name` is text, a style's parent may name a resource of any type,
+    /// `arscribe:id.A` always holds, and `res-auto/com.example` is `res-auto`.
     pub is_format_1: bool,
 }
 
@@ -41,6 +46,45 @@ pub enum SpanOrder {
     OuterFirst,
     /// aapt.
     InnerFirst,
+}
+
+/// Where a shared library's own ids, which start with `0x00`, stand among the items of a style or an `attr`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum BagOrder {
+    /// After Android's, as they will once the library has an id.
+    #[default]
+    FrameworkFirst,
+    /// First, as with older compilers. An enum's members then come before the formats of its `attr`.
+    ById,
+}
+
+impl BagOrder {
+    /// Where a style's item with this key belongs.
+    pub fn sort_key(self, key: ResId) -> impl Ord {
+        match self {
+            Self::FrameworkFirst => style_order(key),
+            Self::ById => (0, false, key.bits()),
+        }
+    }
+
+    /// Whether the member of an `attr` that has this key comes before the formats.
+    pub fn precedes_formats(self, key: ResId) -> bool {
+        self == Self::ById && key.package() == 0
+    }
+
+    /// The order that most of a table's styles and attributes show.
+    fn of(table: &Table) -> Self {
+        let mut by_id_lead = 0i64;
+        for (_, kind) in table.types().filter(|(package, _)| package.id == 0) {
+            for entry in kind.groups.iter().flat_map(|group| &group.entries) {
+                let Body::Bag(bag) = &entry.body else { continue };
+                by_id_lead += i64::from(bag.items.is_sorted_by_key(|item| item.key.package() != 0));
+                by_id_lead -= i64::from(bag.items.is_sorted_by_key(|item| item.key.package() == 0));
+            }
+        }
+        if by_id_lead > 0 { Self::ById } else { Self::FrameworkFirst }
+    }
 }
 
 /// The keys of an array's items: `0x02000000..` counts up from there, and `0x00000000` is the key of every item.
@@ -90,8 +134,9 @@ impl Conventions {
                 .map(|most| most.0)
                 .unwrap_or_default(),
             span_order: if is_inner_first { SpanOrder::InnerFirst } else { SpanOrder::OuterFirst },
+            bag_order: BagOrder::of(table),
             dynamic_packages,
-            is_format_1: false,
+            ..Self::default()
         }
     }
 }

@@ -15,7 +15,7 @@ pub static ANYTHING: Attr = Attr::plain(Formats::ANY);
 static ONLY_STRINGS: Attr = Attr::plain(Formats::STRING);
 
 /// The `arscribe:type` annotation, for a value that its text alone would not give: `decimal`, or `boolean:0x00000001`.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Exact {
     pub kind: ValueType,
     /// Bits that no text can spell, such as a `true` that is stored as 1. They apply only while the text is still what
@@ -109,9 +109,15 @@ impl Dialect<'_> {
         exact: Option<Exact>,
         element: Option<Element>,
     ) -> Result<ParsedLiteral, Diagnostic> {
-        let attr = if exact == Some(Exact::STRING) { &ONLY_STRINGS } else { attr };
-        let exact = exact.filter(|exact| *exact != Exact::STRING);
-        if let Some(value) = exact.and_then(|exact| self.parse_exact(text, attr, exact, element)) {
+        if exact == Some(Exact::STRING) {
+            // A string that looks like a value of the attribute is printed in quotes or with a backslash. So text that
+            // is such a value was edited.
+            let is_edited =
+                !text.trim_ascii().is_empty() && matches!(self.parse_typed(text, attr, element), Ok(Some(_)));
+            if !is_edited || attr.formats.allows(Formats::STRING) {
+                return self.parse(text, &ONLY_STRINGS, None, element);
+            }
+        } else if let Some(value) = exact.and_then(|exact| self.parse_exact(text, attr, exact, element)) {
             return Ok(ParsedLiteral { literal: Literal::Value(value), warning: None });
         }
         let warning = exact

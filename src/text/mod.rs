@@ -7,6 +7,7 @@ mod conventions;
 mod describe;
 pub(crate) mod document;
 mod escape;
+mod fingerprint;
 pub(crate) mod link;
 mod literal;
 mod macros;
@@ -18,7 +19,7 @@ mod styled;
 pub(crate) mod values;
 pub(crate) mod versions;
 
-pub(crate) use self::conventions::{ArrayKeys, Conventions, Dialect, SpanOrder};
+pub(crate) use self::conventions::{ArrayKeys, BagOrder, Conventions, Dialect, SpanOrder};
 pub(crate) use self::describe::{describe, describe_key};
 pub(crate) use self::markup::{NamespacePackage, namespace_of_package};
 pub(crate) use self::reference::{Name, Spelling, created_id, parse_target};

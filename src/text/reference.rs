@@ -92,6 +92,9 @@ impl<'a> Name<'a> {
             .or_else(|| in_android.find(scope).map(|_| format!("did you mean `{in_android}`?")));
         let is_foreign = self.package.is_some_and(|package| scope.home.is_none_or(|home| home.name != package));
         if suggestion.is_none() && is_foreign {
+            if self.package.is_some_and(|package| scope.symbols.has_framework_named(package)) {
+                return fault.with_help("the framework in use lacks it; private resources differ by ROM".to_owned());
+            }
             return fault.with_remedy(Remedy::GivePrivateFramework);
         }
         fault.with_help(suggestion)

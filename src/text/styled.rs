@@ -189,6 +189,14 @@ impl<'a> Content<'a> {
         Self::Mixed(pieces)
     }
 
+    /// Takes out each `<arscribe:span>`, and says whether there was one.
+    pub fn remove_listed_spans(&mut self) -> bool {
+        let Self::Mixed(pieces) = self else { return false };
+        let count = pieces.len();
+        pieces.retain(|piece| !matches!(piece, Piece::Listed(_)));
+        pieces.len() < count
+    }
+
     /// The text as it was written, for reading as a literal; `None` if there are spans, which make it a string.
     pub fn literal(&self) -> Option<Cow<'a, str>> {
         match self {

@@ -34,7 +34,7 @@ const SHORTHANDS: [(&str, [&str; 2]); 4] = [
     ("layout_marginVertical", ["layout_marginTop", "layout_marginBottom"]),
 ];
 
-fn api_level(attribute: ResId) -> u16 {
+pub(super) fn api_level(attribute: ResId) -> u16 {
     if (attribute.package(), attribute.type_id()) != (ResId::FRAMEWORK, 1) {
         return 0;
     }

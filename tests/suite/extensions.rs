@@ -44,8 +44,12 @@ fn write_source(app: &Path, section: &str, example: &str) {
             let strings: String = pinned_names.map(|name| format!(r#"<string name="{name}">x</string>"#)).collect();
             write("res/values/strings.xml", &in_resources(&strings));
         }
+        "In values" if example.starts_with("<resources") => write("res/values/values.xml", example),
         "In values" => write("res/values/values.xml", &in_resources(example)),
-        "In other XML" => write("res/xml/example.xml", example),
+        "In other XML" => {
+            write("res/values/attrs.xml", &in_resources(r#"<attr name="screen" />"#));
+            write("res/xml/example.xml", example);
+        }
         _ => panic!("this test does not know where the examples under `{section}` belong"),
     }
 }
@@ -64,7 +68,7 @@ fn assert_comes_back(section: &str, example: &str) {
 #[test]
 fn every_extension_has_an_example_that_builds_and_comes_back() {
     let page = PAGE.replace('\r', "");
-    let sections: Vec<&str> = page.split("\n## ").skip(1).collect();
+    let sections: Vec<&str> = page.split("\n## ").filter(|section| section.starts_with("In ")).collect();
     assert_eq!(sections.len(), 3);
     for section in sections {
         let (title, body) = section.split_once('\n').unwrap();

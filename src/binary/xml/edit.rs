@@ -7,7 +7,15 @@ use crate::binary::{ResId, StringId, Strings, Value};
 
 impl Element {
     fn empty(name: StringId) -> Self {
-        Self { declarations: Vec::new(), namespace: None, name, attributes: Vec::new(), style_index: 0, line: 0 }
+        Self {
+            declarations: Vec::new(),
+            namespace: None,
+            name,
+            attributes: Vec::new(),
+            style_index: 0,
+            flag: None,
+            line: 0,
+        }
     }
 }
 
@@ -49,9 +57,12 @@ impl Xml {
         for node in &mut copies {
             let mut adopt = |id: &mut StringId| *id = self.strings.push(source.strings.text(*id));
             match node {
-                Node::Start(Element { declarations, namespace, name, attributes, .. }) => {
+                Node::Start(Element { declarations, namespace, name, attributes, flag, .. }) => {
                     let declared = declarations.iter_mut().flat_map(|it| it.prefix.iter_mut().chain(&mut it.uri));
                     declared.chain(namespace).chain([name]).for_each(&mut adopt);
+                    if let Some(flag) = flag {
+                        adopt(&mut flag.name);
+                    }
                     for Attribute { namespace, name, raw, value, .. } in attributes {
                         let mut text = value.as_string();
                         namespace.iter_mut().chain([name]).chain(raw).chain(&mut text).for_each(&mut adopt);

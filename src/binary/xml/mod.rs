@@ -38,9 +38,30 @@ pub struct Element {
     pub attributes: Vec<Attribute>,
     /// Which attribute, from 1, holds the element's style; 0 for none. See [`Xml::usual_style_index`].
     pub style_index: u16,
+    /// A flag in the element's header. Older compilers leave it as an `android:featureFlag` attribute.
+    pub flag: Option<HeaderFlag>,
     /// In the source. A layout's line numbers take precedence.
     pub line: u32,
 }
+
+/// `ResXMLTreeFlagExt`: the element exists only while this feature flag is on, or if negated, off.
+#[derive(Debug, Clone, Copy)]
+pub struct HeaderFlag {
+    pub name: StringId,
+    pub is_negated: bool,
+}
+
+impl HeaderFlag {
+    const SIZE: u16 = 8;
+    /// Its first byte.
+    const DESCRIPTOR: u8 = 1;
+}
+
+/// The size of `ResXMLTree_attrExt`, which an element's flag or its attributes follow.
+const ELEMENT_SIZE: u16 = 20;
+
+/// The name of the attribute that puts an element behind a feature flag.
+pub const FEATURE_FLAG: &str = "featureFlag";
 
 /// `xmlns:prefix="uri"`.
 #[derive(Debug, Clone, Copy)]
@@ -93,9 +114,35 @@ impl Xml {
     pub fn write(&self, layout: &XmlLayout) -> Result<Vec<u8>> {
         let rewrite = |original: &[u8]| {
             let limits = Limits { max_resource_size: u64::from(u32::MAX), max_depth: usize::MAX, ..Limits::default() };
-            write::write(&Self::read(original, &limits).ok()?, layout).ok()
+            let mut xml = Self::read(original, &limits).ok()?;
+            // A tree of format 1 has no text for the flags in headers, and holds them in its residue.
+            if !self.has_header_flags() {
+                xml.remove_header_flags();
+            }
+            write::write(&xml, layout).ok()
         };
         Ok(Residue::restore(layout.residue.as_ref(), write::write(self, layout)?, rewrite))
+    }
+
+    pub fn has_header_flags(&self) -> bool {
+        self.elements().any(|(_, element)| element.flag.is_some())
+    }
+
+    fn remove_header_flags(&mut self) {
+        for node in &mut self.nodes {
+            if let Node::Start(element) = node {
+                element.flag = None;
+            }
+        }
+    }
+
+    /// Whether an element is behind a feature flag. Android obeys that only if the file's table entry says so too.
+    pub fn uses_feature_flags(&self) -> bool {
+        let is_flag = |attribute: &Attribute| {
+            self.strings.text(attribute.name) == FEATURE_FLAG
+                && self.text_or_empty(attribute.namespace) == ANDROID_NAMESPACE
+        };
+        self.elements().any(|(_, element)| element.flag.is_some() || element.attributes.iter().any(is_flag))
     }
 
     /// The text of a namespace or prefix, where having none is the same as an empty one.

@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::layout::{NamespaceLine, PlacedChunk};
-use super::{Attribute, Declaration, Element, Field, Node, Owner, Xml, XmlLayout, android_id_index};
+use super::{
+    Attribute, Declaration, ELEMENT_SIZE, Element, Field, HeaderFlag, Node, Owner, Xml, XmlLayout, android_id_index,
+};
 use crate::Limits;
 use crate::binary::chunk::{Budget, Chunk, ChunkType, Reader, UnknownChunk};
 use crate::binary::pool::{Pool, PoolOrder, UsedIndex};
@@ -148,6 +150,7 @@ impl Reading {
         let (first, size, count) =
             (body.u16("attributeStart")?, body.u16("attributeSize")?, body.u16("attributeCount")?);
         let (id_index, _, style_index) = (body.u16("idIndex")?, body.u16("classIndex")?, body.u16("styleIndex")?);
+        let flag = if first == ELEMENT_SIZE + HeaderFlag::SIZE { self.read_flag(body.rest())? } else { None };
         let mut attributes = Vec::with_capacity(usize::from(count).min(body.rest().len() / 20));
         for index in 0..usize::from(count) {
             self.budget.spend(Budget::NODE)?;
@@ -169,7 +172,17 @@ impl Reading {
             attributes.push(Attribute { namespace, name, id: self.id_at(name_index), raw, value });
         }
         self.layout.indexes_android_id &= id_index == android_id_index(&attributes);
-        Ok(Element { declarations: std::mem::take(&mut self.pending), namespace, name, attributes, style_index, line })
+        let declarations = std::mem::take(&mut self.pending);
+        Ok(Element { declarations, namespace, name, attributes, style_index, flag, line })
+    }
+
+    /// `None` if the bytes before the attributes are only padding.
+    fn read_flag(&mut self, bytes: &[u8]) -> Result<Option<HeaderFlag>> {
+        let Some(&[HeaderFlag::DESCRIPTOR, negated, _, _, ref index @ ..]) = bytes.first_chunk::<8>() else {
+            return Ok(None);
+        };
+        let name = self.used(u32::from_le_bytes(*index), Field::Value, Owner::Node)?;
+        Ok(name.map(|name| HeaderFlag { name, is_negated: negated != 0 }))
     }
 
     fn id_at(&self, index: u32) -> ResId {

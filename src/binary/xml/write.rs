@@ -1,7 +1,7 @@
 //! An [`Xml`] to bytes.
 
 use super::layout::PlacedChunk;
-use super::{Element, Field, Node, Owner, Xml, XmlLayout, android_id_index};
+use super::{ELEMENT_SIZE, Element, Field, HeaderFlag, Node, Owner, Xml, XmlLayout, android_id_index};
 use crate::binary::chunk::{ChunkType, NO_INDEX, OpenChunk, Put};
 use crate::binary::pool::{self, Item, Use};
 use crate::binary::{StringId, Value};
@@ -66,6 +66,7 @@ fn uses_of(xml: &Xml) -> Vec<Use<'_>> {
                 }
                 add(element.namespace, Field::Namespace, Owner::Node, None);
                 add(Some(element.name), Field::Name, Owner::Node, None);
+                add(element.flag.map(|flag| flag.name), Field::Value, Owner::Node, None);
                 for (index, attribute) in element.attributes.iter().enumerate() {
                     let owner = Owner::Attribute(index);
                     add(attribute.namespace, Field::Namespace, owner, None);
@@ -132,8 +133,14 @@ impl NodeWriter<'_> {
         };
         let class_index = self.xml.plain_attribute_index(&element.attributes, "class");
         let chunk = self.begin(ChunkType::START_ELEMENT, line, &name);
-        for field in [ATTRIBUTE_SIZE, ATTRIBUTE_SIZE, count, id_index, class_index, element.style_index] {
+        let attribute_start = if element.flag.is_some() { ELEMENT_SIZE + HeaderFlag::SIZE } else { ELEMENT_SIZE };
+        for field in [attribute_start, ATTRIBUTE_SIZE, count, id_index, class_index, element.style_index] {
             self.out.put_u16(field);
+        }
+        if let Some(flag) = element.flag {
+            self.out.extend([HeaderFlag::DESCRIPTOR, flag.is_negated.into(), 0, 0]);
+            let name = self.index(Some(flag.name));
+            self.out.put_u32(name);
         }
         for attribute in &element.attributes {
             for string in [attribute.namespace, Some(attribute.name), attribute.raw] {

@@ -1,6 +1,7 @@
 //! Applies an APK's edits: names get ids, values are compiled, and files get entries.
 
 mod archive;
+mod feature_flags;
 mod ids;
 mod mentions;
 mod resources;
@@ -75,7 +76,9 @@ impl Apk {
             }
         }
 
-        let is_table_changed = TableEditor::new(&mut table, &linker, entries, history).apply(&self.edits)?;
+        let mut is_table_changed = TableEditor::new(&mut table, &linker, entries, history).apply(&self.edits)?;
+        let written = history.explained.iter().chain(self.edits.entries.keys());
+        is_table_changed |= feature_flags::update_marks(&mut table, written, entries, self.original.archive());
         mentions::check_removed_entries(&table, entries, &self.edits)?;
         if !is_table_changed {
             return Ok(None);

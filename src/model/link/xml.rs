@@ -49,8 +49,14 @@ impl Writer<'_> {
         if depth_left == 0 {
             bail!(Limit(Depth), "its elements nest too deep");
         }
+        let mut written: Vec<&Attribute> = element.attributes.iter().collect();
+        let flag = element.header_flag().map(|(at, text)| {
+            written.remove(at);
+            let name = text.strip_prefix('!');
+            xml::HeaderFlag { name: self.xml.strings.push(name.unwrap_or(text)), is_negated: name.is_some() }
+        });
         let mut attributes = Vec::new();
-        for attribute in &element.attributes {
+        for attribute in &written {
             attributes
                 .push(self.attribute(attribute).within_with(|| format!("<{}> {}", element.name, attribute.name()))?);
         }
@@ -61,8 +67,7 @@ impl Writer<'_> {
             }
         }
         // Android finds attributes only if they are sorted by id. A file that had them otherwise keeps them so.
-        let has_same_ids = element
-            .attributes
+        let has_same_ids = written
             .iter()
             .zip(&attributes)
             .all(|(ours, compiled)| ours.name_as_read.as_ref().is_some_and(|as_read| as_read.id == compiled.id));
@@ -89,6 +94,7 @@ impl Writer<'_> {
             name,
             attributes,
             style_index,
+            flag,
             line,
         }));
         for child in &element.children {

@@ -130,7 +130,7 @@ fn by_package<'a>(
             }
         }
         let (Some(resource), Some(name)) = (&pending.source.resource, pending.resource_name()) else { continue };
-        let shows_flags = project.kind != Kind::Decoded && pending.unit.as_ref().is_some_and(Unit::uses_feature_flags);
+        let shows_flags = project.settings.format != 1 && pending.unit.as_ref().is_some_and(Unit::uses_feature_flags);
         package.files.push(FileResource {
             resource_type: resource.resource_type,
             name,
@@ -138,7 +138,7 @@ fn by_package<'a>(
             precedence: resource.folder.dropped_version,
             path: pending.source.path,
             entry: pending.entry(),
-            uses_feature_flags: pending.source.settings.uses_feature_flags || shows_flags,
+            uses_feature_flags: pending.source.settings.uses_feature_flags.unwrap_or(shows_flags),
         });
     }
     packages

@@ -15,7 +15,7 @@ use crate::symbols::{ResourceType, is_name_character};
 use crate::text::link::unknown_type;
 
 static NO_SETTINGS: FileSettings =
-    FileSettings { entry: None, form: None, raw_text: None, uncompressed: None, uses_feature_flags: false };
+    FileSettings { entry: None, form: None, raw_text: None, uncompressed: None, uses_feature_flags: None };
 
 #[derive(Default)]
 pub struct Sources<'t> {

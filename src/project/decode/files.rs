@@ -26,6 +26,8 @@ pub(super) struct Decoded<'a> {
     pub settings: FileSettings,
     /// With the settings for raw text that it fits.
     pub xml: Option<(XmlLayout, Vec<RawText>)>,
+    /// Whether its text has an `android:featureFlag`, which implies the mark on its table entry.
+    shows_feature_flags: bool,
     pub nine_patch: Option<DecodedNinePatch>,
     /// What the checks need of an XML file.
     pub document: Option<Document>,
@@ -47,6 +49,7 @@ impl Decoder<'_> {
             path: String::new(),
             settings: FileSettings::default(),
             xml: None,
+            shows_feature_flags: false,
             nine_patch: None,
             document: None,
             undecoded: None,
@@ -57,7 +60,9 @@ impl Decoder<'_> {
             Purpose::Manifest => (MANIFEST_ENTRY.to_owned(), None, Form::Xml),
             Purpose::Other { path, .. } => (path.clone(), None, Form::Verbatim),
             Purpose::ResourceFile { folder, symbol, uses_feature_flags } => {
-                decoded.settings.uses_feature_flags = *uses_feature_flags;
+                if *uses_feature_flags != decoded.shows_feature_flags {
+                    decoded.settings.uses_feature_flags = Some(*uses_feature_flags);
+                }
                 let name = format!("{}{}", symbol.name, extension(&entry.name, &symbol.name, form, &start));
                 (
                     format!("{}/{name}", folder.in_tree),
@@ -101,6 +106,7 @@ impl Decoder<'_> {
                 decoded.document = Some(Document::of(&xml));
                 let printed = document::print(&xml, self.dialect(file.package), limits)?;
                 self.count_text(printed.text.len())?;
+                decoded.shows_feature_flags = printed.shows_feature_flags;
                 decoded.xml = Some((layout, printed.raw_text));
                 Ok((printed.text.into_bytes(), Form::Xml))
             }));
@@ -132,11 +138,15 @@ impl Decoder<'_> {
 /// The extension of a resource's file, dot included: the entry's, or what its content shows it to be.
 fn extension<'a>(entry: &'a str, resource: &str, form: Form, start: &[u8]) -> &'a str {
     let name = entry.rsplit('/').next().unwrap_or(entry);
-    let own = name
-        .strip_prefix(resource)
-        // aapt2 refuses any other name with two dots.
-        .filter(|rest| rest.eq_ignore_ascii_case(".9.png"))
-        .or_else(|| name.rfind('.').map(|at| &name[at..]));
+    let own = name.rfind('.').map(|dot| {
+        // `.9` is all that marks a nine-patch in a vendor's format, such as Samsung's `.9.qmg`. An obfuscated `.9.png`
+        // that is no nine-patch loses it.
+        let is_png = name[dot..].eq_ignore_ascii_case(".png");
+        match name[..dot].strip_suffix(".9") {
+            Some(stem) if stem == resource || !is_png => &name[stem.len()..],
+            _ => &name[dot..],
+        }
+    });
     let is_plain = |extension: &&str| {
         extension.len() <= 32
             && extension.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::model::Snapshot;
 use crate::model::checks::Baseline;
 use crate::project::cache::{self, Cached};
-use crate::project::paths::{SETTINGS, SYMBOLS};
+use crate::project::paths::{DIST, SETTINGS, SYMBOLS};
 use crate::project::record::{FileKey, FilesRecord, Stored, XmlRecord, nine_patch_digest};
 use crate::project::settings::{Contents, FileSettings, Settings, Uncompressed};
 use crate::project::tree::Sink;
@@ -103,6 +103,8 @@ pub(super) fn write_metadata(
         sink.put(SYMBOLS, (header.to_owned() + &print_listing(&externals)).into_bytes().into())?;
     }
     sink.put(".gitattributes", GIT_ATTRIBUTES.as_bytes().to_vec().into())?;
+    // A tree that this one replaces hands on its own `.gitignore` instead.
+    sink.put(".gitignore", format!("/{DIST}/\n").into_bytes().into())?;
     sink.put(SETTINGS, settings.to_string().into_bytes().into())?;
     let save_record = || {
         if settings.contents != Contents::CompiledApk {

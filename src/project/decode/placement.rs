@@ -16,7 +16,7 @@ use crate::project::folders::FolderNamer;
 use crate::project::paths::{PACKAGES, PathChooser, RESOURCES, is_portable_name};
 use crate::project::settings::Qualifiers;
 use crate::symbols::{ResourceType, Symbol, Symbols};
-use crate::text::values::{Section, file_name};
+use crate::text::values::{Section, file_name, take_unusual_ids};
 
 pub(super) struct Placement<'a> {
     /// For each package, its name under `packages/` and the path of its `res`.
@@ -108,14 +108,17 @@ impl<'a> Placement<'a> {
                         }
                     }
                 }
-                if !entries.is_empty() {
-                    let path = format!("{}/values{suffix}/{}", roots[number], file_name(resource_type));
-                    values.entry(path).or_insert((number, Vec::new())).1.push(Section {
-                        kind,
-                        variant: &group.variant,
-                        entries,
-                    });
+                let mut add = |name: &str, entries: Vec<_>| {
+                    if !entries.is_empty() {
+                        let path = format!("{}/values{suffix}/{name}", roots[number]);
+                        let section = Section { kind, variant: &group.variant, entries };
+                        values.entry(path).or_insert((number, Vec::new())).1.push(section);
+                    }
+                };
+                if resource_type == ResourceType::Id {
+                    add("ids_other.xml", take_unusual_ids(&mut entries, &table.strings));
                 }
+                add(&file_name(resource_type), entries);
             }
         }
         if let Some(archive) = archive {

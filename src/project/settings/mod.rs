@@ -15,7 +15,7 @@ use crate::binary::table::{Library, Package, ResourceSpec, StagedAlias};
 use crate::symbols::ResourceType;
 use crate::text::document::RawText;
 use crate::text::source::{SourceFile, Span, decode_text};
-use crate::text::{ArrayKeys, Conventions, SpanOrder};
+use crate::text::{ArrayKeys, BagOrder, Conventions, SpanOrder};
 
 /// The version of the tree format that this release writes, and the latest that it reads.
 pub const FORMAT: u32 = 2;
@@ -63,6 +63,7 @@ pub struct Compiler {
     pub raw_text: RawText,
     pub array_keys: ArrayKeys,
     pub span_order: SpanOrder,
+    pub bag_order: BagOrder,
     pub dynamic_packages: BTreeSet<u8>,
 }
 
@@ -122,7 +123,8 @@ pub struct FileSettings {
     pub raw_text: Option<RawText>,
     /// For entries that have one name and differ in this.
     pub uncompressed: Option<bool>,
-    pub uses_feature_flags: bool,
+    /// The mark on its table entry, where that differs from whether the file has an `android:featureFlag`.
+    pub uses_feature_flags: Option<bool>,
 }
 
 /// What `build` does with a file.
@@ -202,14 +204,14 @@ impl TypeSettings {
 
 impl Compiler {
     pub fn new(conventions: Conventions, raw_text: RawText) -> Self {
-        let Conventions { array_keys, span_order, dynamic_packages, .. } = conventions;
-        Self { raw_text, array_keys, span_order, dynamic_packages }
+        let Conventions { array_keys, span_order, bag_order, dynamic_packages, .. } = conventions;
+        Self { raw_text, array_keys, span_order, bag_order, dynamic_packages }
     }
 
     pub fn conventions(&self, keeps_order: bool) -> Conventions {
-        let Self { array_keys, span_order, .. } = *self;
+        let Self { array_keys, span_order, bag_order, .. } = *self;
         let dynamic_packages = self.dynamic_packages.clone();
-        Conventions { keeps_order, array_keys, span_order, dynamic_packages, ..Conventions::default() }
+        Conventions { keeps_order, array_keys, span_order, bag_order, dynamic_packages, ..Conventions::default() }
     }
 }
 

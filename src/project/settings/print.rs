@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::{Compiler, Contents, FileSettings, PackageSettings, Settings};
 use crate::diagnostic::printable;
+use crate::text::BagOrder;
 
 /// A TOML string on one line, which line-end conversion can't alter.
 fn quoted(text: &str) -> String {
@@ -49,9 +50,12 @@ impl Display for Settings {
             quoted(&self.original.sha256)
         )?;
 
-        let Compiler { raw_text, array_keys, span_order, dynamic_packages } = &self.compiler;
+        let Compiler { raw_text, array_keys, span_order, bag_order, dynamic_packages } = &self.compiler;
         writeln!(f, "\n# The habits of the original's compiler that an app can tell.\n[compiler]")?;
         writeln!(f, "raw-text = {}\narray-keys = \"{array_keys}\"\nspan-order = {}", word(raw_text), word(span_order))?;
+        if *bag_order != BagOrder::default() {
+            writeln!(f, "bag-order = {}", word(bag_order))?;
+        }
         list(f, "", "dynamic-packages", dynamic_packages.iter().map(|id| format!("{id:#04x}")))?;
 
         let comment = "\n[qualifiers]\n# Folders that mean just what they say, with no implied -vN.\n";
@@ -109,7 +113,7 @@ impl Display for FileSettings {
             ("form", self.form.map(word)),
             ("raw-text", self.raw_text.map(word)),
             ("uncompressed", self.uncompressed.map(word)),
-            ("uses-feature-flags", if self.uses_feature_flags { Some(word(true)) } else { None }),
+            ("uses-feature-flags", self.uses_feature_flags.map(word)),
         ];
         let fields: Vec<String> =
             fields.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}", value?))).collect();

@@ -3,17 +3,16 @@
 use foldhash::{HashMap, HashSet};
 
 use super::unit::UnitName;
-use super::{AttrLookup, RawText, Unit, compile_text, find_attr, namespaces};
+use super::{AttrFinder, HEADER_FLAGS, LONG_RES_AUTO, RawText, Unit, VERBATIM, compile_text, namespaces};
 use crate::Diagnostic;
-use crate::binary::xml::{self, Attribute, Declaration, Xml};
-use crate::binary::{ResId, StringId, Strings, Value, parse_hex};
-use crate::symbols::{Attr, ResourceType};
-use crate::text::literal::{ANYTHING, Exact, Literal, ParsedLiteral};
-use crate::text::markup::{EXTENSIONS, NamespacePackage, TOOLS};
+use crate::binary::xml::{self, ANDROID_NAMESPACE, Attribute, Declaration, FEATURE_FLAG, HeaderFlag, Xml};
+use crate::binary::{StringId, Strings};
+use crate::text::fingerprint::{FOR, Fingerprint, outdated};
+use crate::text::markup::{EXTENSIONS, TOOLS};
 use crate::text::source::{self, Element, Node, Span};
 use crate::text::{Dialect, Name, escape};
 
-type Parsed<T> = Result<T, Diagnostic>;
+pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
 /// Compiles a unit. The document is of use only if no error was added to `diagnostics`.
 pub fn compile<'a>(unit: &Unit<'a>, dialect: Dialect<'a>, raw_text: RawText, diagnostics: &mut Vec<Diagnostic>) -> Xml {
@@ -23,6 +22,10 @@ pub fn compile<'a>(unit: &Unit<'a>, dialect: Dialect<'a>, raw_text: RawText, dia
     let mut compiler = Compiler {
         unit,
         dialect,
+        attrs: AttrFinder {
+            scope: dialect.scope,
+            takes_long_res_auto: unit.takes_long_res_auto || dialect.conventions.is_format_1,
+        },
         raw_text,
         inline: inline.collect(),
         xml,
@@ -53,16 +56,17 @@ pub fn compile<'a>(unit: &Unit<'a>, dialect: Dialect<'a>, raw_text: RawText, dia
     compiler.xml
 }
 
-struct Compiler<'c, 'a> {
-    unit: &'c Unit<'a>,
-    dialect: Dialect<'a>,
-    raw_text: RawText,
+pub(super) struct Compiler<'c, 'a> {
+    pub unit: &'c Unit<'a>,
+    pub dialect: Dialect<'a>,
+    pub attrs: AttrFinder<'a>,
+    pub raw_text: RawText,
     /// The type and name of the resource inside each `<aapt:attr>`, by where that starts.
     inline: HashMap<u32, UnitName>,
-    xml: Xml,
+    pub xml: Xml,
     /// The current element's `arscribe:` attributes that have not been taken yet.
     extensions: HashMap<&'a str, source::Attribute<'a>>,
-    diagnostics: &'c mut Vec<Diagnostic>,
+    pub diagnostics: &'c mut Vec<Diagnostic>,
 }
 
 impl<'a> Compiler<'_, 'a> {
@@ -86,14 +90,14 @@ impl<'a> Compiler<'_, 'a> {
         }
     }
 
-    fn unescape(&mut self, text: &str, span: Span) -> Parsed<StringId> {
+    pub(super) fn unescape(&mut self, text: &str, span: Span) -> Parsed<StringId> {
         let mut outcome = Ok(());
         let id = self.xml.strings.push_with(|out| outcome = escape::read_attribute(text, out));
         outcome.map(|()| id).map_err(|error| self.unit.file.place_within(span, text, error.offset, error.fault))
     }
 
     /// Takes `arscribe:what`, or for an attribute, `arscribe:what.prefix.name`.
-    fn take(&mut self, what: &str, of: Option<source::Attribute>) -> Option<source::Attribute<'a>> {
+    pub(super) fn take(&mut self, what: &str, of: Option<source::Attribute>) -> Option<source::Attribute<'a>> {
         if self.extensions.is_empty() {
             return None;
         }
@@ -101,13 +105,7 @@ impl<'a> Compiler<'_, 'a> {
         self.extensions.remove([what].into_iter().chain(parts).collect::<Vec<_>>().join(".").as_str())
     }
 
-    /// A name or namespace: as it was written, unless an extension says otherwise.
-    fn string(&mut self, written: &str, what: &str, of: Option<source::Attribute>) -> StringId {
-        let stated = self.take(what, of).map(|stated| self.unescape(stated.value(), stated.value_span()));
-        stated.and_then(|stated| self.note(stated)).unwrap_or_else(|| self.xml.strings.push(written))
-    }
-
-    fn unless_empty(&self, id: StringId) -> Option<StringId> {
+    pub(super) fn unless_empty(&self, id: StringId) -> Option<StringId> {
         if self.xml.strings.text(id).is_empty() { None } else { Some(id) }
     }
 
@@ -115,17 +113,34 @@ impl<'a> Compiler<'_, 'a> {
         let file = self.unit.file;
         self.extensions
             .extend(element.attributes().filter(|it| it.namespace() == EXTENSIONS).map(|it| (it.name(), it)));
-        self.take(super::VERBATIM, None);
+        if self.xml.nodes.is_empty() {
+            for read_by_unit in [VERBATIM, HEADER_FLAGS, LONG_RES_AUTO] {
+                self.take(read_by_unit, None);
+            }
+        }
         let declarations = self.declarations(element, inherited);
         let declarations = self.note(declarations).unwrap_or_default();
-        let (namespace, name) =
-            (self.string(element.namespace(), "namespace", None), self.string(element.name(), "name", None));
+        let namespace = self.element_namespace(element);
+        let namespace = self.note(namespace).and_then(|namespace| self.unless_empty(namespace));
+        let stated_name = self.take("name", None);
+        let name = self.name(stated_name, element.name());
+        let name = self.note(name).unwrap_or_else(|| self.xml.strings.push(element.name()));
 
         let mut attributes = Vec::with_capacity(element.attributes().len());
+        let (mut flag, mut marked_style) = (None, None);
         for written in element.attributes() {
-            if self.is_compiled(written.namespace()) {
+            if self.unit.has_header_flags && (written.namespace(), written.name()) == (ANDROID_NAMESPACE, FEATURE_FLAG)
+            {
+                let parsed = self.header_flag(written);
+                flag = self.note(parsed);
+            } else if self.is_compiled(written.namespace()) {
+                let is_style = self.take("is-style", Some(written)).is_some();
                 let attribute = self.attribute(written, element);
-                attributes.extend(self.note(attribute));
+                let Some(attribute) = self.note(attribute) else { continue };
+                if is_style {
+                    marked_style = Some(attribute.name);
+                }
+                attributes.push(attribute);
             }
         }
         let mut given = None;
@@ -134,7 +149,48 @@ impl<'a> Compiler<'_, 'a> {
             let attribute = self.inline_attribute(child, given.get_or_insert_with(written));
             attributes.extend(self.note(attribute));
         }
-        if self.take("order", None).is_none() {
+        let style_index = self.arrange(&mut attributes, marked_style);
+        for (name, unused) in self.extensions.drain() {
+            self.diagnostics.push(
+                file.warning(unused.name_span(), format!("`arscribe:{name}` applies to nothing here, and is ignored")),
+            );
+        }
+        let line = file.line_of(element.span().start);
+        let start = xml::Element { declarations, namespace, name, attributes, style_index, flag, line };
+        self.xml.nodes.push(xml::Node::Start(start));
+    }
+
+    /// A stated namespace holds until the element is given a prefix.
+    fn element_namespace(&mut self, element: Element) -> Parsed<StringId> {
+        let mut stated = self.take("namespace", None);
+        if let Some(annotation) = stated
+            && element.namespace() != element.resolve_prefix("").unwrap_or("")
+        {
+            self.diagnostics.push(outdated(annotation, "namespace", self.unit.file));
+            stated = None;
+        }
+        self.stated_or(stated, element.namespace())
+    }
+
+    fn header_flag(&mut self, written: source::Attribute) -> Parsed<HeaderFlag> {
+        let negated = written.value().strip_prefix('!');
+        let name = self.unescape(negated.unwrap_or(written.value()), written.value_span())?;
+        Ok(HeaderFlag { name, is_negated: negated.is_some() })
+    }
+
+    /// Puts an element's attributes in order, and returns its style index. `marked_style` is the name of the attribute
+    /// that has `arscribe:is-style`.
+    fn arrange(&mut self, attributes: &mut [Attribute], marked_style: Option<StringId>) -> u16 {
+        let file = self.unit.file;
+        let (mut order, mut stated_index) = (self.take("order", None), self.take("style-index", None));
+        // Android may miss an attribute that is out of order, and an index may now be that of another attribute.
+        if let Some(stated) = self.take(FOR, None)
+            && !Fingerprint::of_attributes(attributes, &self.xml).matches(stated)
+        {
+            let ignored = order.take().into_iter().chain(stated_index.take());
+            self.diagnostics.extend(ignored.map(|annotation| outdated(annotation, "attributes", file)));
+        }
+        if order.is_none() {
             let name = |it: &Attribute| (self.xml.text_or_empty(it.namespace), self.xml.strings.text(it.name));
             if self.dialect.conventions.keeps_order {
                 attributes.sort_by_key(Attribute::sort_key);
@@ -142,25 +198,14 @@ impl<'a> Compiler<'_, 'a> {
                 attributes.sort_by_key(|it| (it.sort_key(), name(it)));
             }
         }
-        let stated = self
-            .take("style-index", None)
-            .map(|it| it.value().parse().map_err(|_| file.error(it.value_span(), "expected a number")));
-        let style_index =
-            stated.and_then(|stated| self.note(stated)).unwrap_or_else(|| self.xml.usual_style_index(&attributes));
-        for (name, unused) in self.extensions.drain() {
-            self.diagnostics.push(
-                file.warning(unused.name_span(), format!("`arscribe:{name}` applies to nothing here, and is ignored")),
-            );
+        if let Some(stated) = stated_index {
+            let index = stated.value().parse().map_err(|_| file.error(stated.value_span(), "expected a number"));
+            return self.note(index).unwrap_or(0);
         }
-        let (namespace, line) = (self.unless_empty(namespace), file.line_of(element.span().start));
-        self.xml.nodes.push(xml::Node::Start(xml::Element {
-            declarations,
-            namespace,
-            name,
-            attributes,
-            style_index,
-            line,
-        }));
+        match self.xml.usual_style_index(attributes) {
+            0 => attributes.iter().position(|it| Some(it.name) == marked_style).map_or(0, |at| (at + 1) as u16),
+            usual => usual,
+        }
     }
 
     fn is_compiled(&self, namespace: &str) -> bool {
@@ -169,7 +214,15 @@ impl<'a> Compiler<'_, 'a> {
 
     fn declarations(&mut self, element: Element, inherited: &[(&str, &str)]) -> Parsed<Vec<Declaration>> {
         let mut pairs = Vec::new();
-        if let Some(list) = self.take("xmlns", None) {
+        let mut list = self.take("xmlns", None);
+        let written = element.declarations().filter(|(_, uri)| self.is_compiled(uri));
+        let fingerprint = list.map(|_| Fingerprint::of_declarations(written));
+        if let Some(stated) = self.take("for.xmlns", None)
+            && fingerprint.is_some_and(|fingerprint| !fingerprint.matches(stated))
+        {
+            self.diagnostics.extend(list.take().map(|list| outdated(list, "declarations", self.unit.file)));
+        }
+        if let Some(list) = list {
             let span = list.value_span();
             for (prefix, uri) in namespaces::split_list(list.value())
                 .ok_or_else(|| self.unit.file.error(span, "expected `prefix=uri`"))?
@@ -189,63 +242,6 @@ impl<'a> Compiler<'_, 'a> {
             .into_iter()
             .map(|(prefix, uri)| Declaration { prefix: self.unless_empty(prefix), uri: self.unless_empty(uri) })
             .collect())
-    }
-
-    /// The id and the definition of the attribute with this name.
-    fn resolve(&self, namespace: &str, name: &str, span: Span) -> Parsed<(ResId, &'a Attr)> {
-        match find_attr(namespace, name, self.dialect.scope) {
-            AttrLookup::Plain => Ok((ResId::NONE, &ANYTHING)),
-            AttrLookup::Defined(found) => Ok((found.symbol.id, found.symbol.attr.as_ref().unwrap_or(&ANYTHING))),
-            AttrLookup::Undefined => {
-                let name = Name {
-                    package: NamespacePackage::of(namespace).and_then(NamespacePackage::name),
-                    resource_type: ResourceType::Attr,
-                    name,
-                };
-                Err(self.unit.file.place(name.not_found(self.dialect.scope), span))
-            }
-        }
-    }
-
-    fn attribute(&mut self, written: source::Attribute<'a>, element: Element) -> Parsed<Attribute> {
-        let (file, of, span) = (self.unit.file, Some(written), written.value_span());
-        let (namespace, name) =
-            (self.string(written.namespace(), "namespace", of), self.string(written.name(), "name", of));
-        let stated_id = self.take("id", of);
-        let exact = self.take("type", of);
-        let stated_raw = self.take("raw", of);
-        let no_raw = self.take("no-raw", of);
-        let (id, attr) = match stated_id {
-            None => self.resolve(written.namespace(), written.name(), written.name_span())?,
-            Some(stated) => match parse_hex(stated.value()) {
-                Some(id) => (ResId::from_bits(id), &ANYTHING),
-                None => return Err(file.error(stated.value_span(), "expected an attribute's id, such as 0x01010000")),
-            },
-        };
-        let exact = exact
-            .map(|exact| Exact::parse(exact.value()).map_err(|fault| file.place(fault, exact.value_span())))
-            .transpose()?;
-        let place = |diagnostic| file.place(diagnostic, span);
-        let ParsedLiteral { literal, warning } =
-            match self.dialect.expand_macro(written.value(), attr, &mut self.xml.strings).map_err(place)? {
-                Some(value) => ParsedLiteral { literal: Literal::Value(value), warning: None },
-                None => self.dialect.parse(written.value(), attr, exact, Some(element)).map_err(place)?,
-            };
-        if let Some(warning) = warning {
-            self.diagnostics.push(place(warning));
-        }
-        let value = match literal {
-            Literal::Value(value) => value,
-            Literal::String => Value::string(self.unescape(written.value(), span)?),
-        };
-        let raw = match (stated_raw, no_raw) {
-            (Some(raw), _) => Some(self.unescape(raw.value(), raw.value_span())?),
-            (None, Some(_)) => None,
-            (None, None) if let Some(string) = value.as_string() => Some(string),
-            (None, None) if self.raw_text.keeps(id) => Some(self.xml.strings.push(written.value())),
-            (None, None) => None,
-        };
-        Ok(Attribute { namespace: self.unless_empty(namespace), name, id, raw, value })
     }
 
     /// The attribute that an `<aapt:attr>` stands for.

@@ -5,20 +5,19 @@ use std::fmt::{Display, Write};
 use std::ops::Range;
 
 use foldhash::HashSet;
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::namespaces::{self, Namespaces};
-use super::{AttrLookup, RawText, VERBATIM, compile_text, find_attr};
+use super::{
+    AttrFinder, HEADER_FLAGS, LONG_RES_AUTO, RawText, VERBATIM, compile_text, is_long_res_auto, keeps_escapes,
+    legal_name,
+};
 use crate::Limits;
 use crate::binary::ResId;
-use crate::binary::xml::{Attribute, Element, Node, Xml};
-use crate::error::Result;
-use crate::symbols::{Attr, Formats, Found, ResourceType};
-use crate::text::literal::{ANYTHING, Exact};
-use crate::text::markup::{
-    self, AAPT, DECLARATION, INDENT, NamespacePackage, OWN_PACKAGE, PRIVATE_OF_PACKAGE, PUBLIC_OF_PACKAGE, TOOLS,
-};
-use crate::text::source::{is_xml_char, is_xml_name};
+use crate::binary::xml::{ANDROID_NAMESPACE, Attribute, Element, FEATURE_FLAG, HeaderFlag, Node, Xml};
+use crate::error::{Result, bail};
+use crate::text::fingerprint::{FOR, Fingerprint};
+use crate::text::markup::{self, AAPT, DECLARATION, INDENT, TOOLS};
+use crate::text::source::is_xml_char;
 use crate::text::{Dialect, escape};
 
 /// Deeper elements are indented no further.
@@ -28,15 +27,24 @@ pub struct Printed {
     pub text: String,
     /// The settings under which the text compiles back; there is at least one.
     pub raw_text: Vec<RawText>,
+    /// Whether the text has an `android:featureFlag`.
+    pub shows_feature_flags: bool,
 }
 
 pub fn print(xml: &Xml, dialect: Dialect, limits: &Limits) -> Result<Printed> {
-    let raw_text = fitting_raw_text(xml);
+    let mut raw_text = fitting_raw_text(xml);
+    let mut attributes = xml.elements().flat_map(|(_, element)| &element.attributes);
+    let takes_long_res_auto =
+        attributes.any(|it| it.id != ResId::NONE && is_long_res_auto(xml.text_or_empty(it.namespace)));
     let mut printer = Printer {
         xml,
         dialect,
+        attrs: AttrFinder { scope: dialect.scope, takes_long_res_auto },
         limits,
         raw_text: raw_text[0],
+        has_header_flags: xml.has_header_flags(),
+        shows_feature_flags: false,
+        adds_escapes: false,
         out: String::with_capacity(256 * xml.nodes.len()),
         namespaces: Namespaces::default(),
         open: Vec::new(),
@@ -51,34 +59,50 @@ pub fn print(xml: &Xml, dialect: Dialect, limits: &Limits) -> Result<Printed> {
     if printer.uses_extensions {
         markup::declare_extensions(&mut printer.out, printer.root_end);
     }
-    Ok(Printed { text: printer.out + "\n", raw_text })
+    if printer.adds_escapes && printer.raw_text != RawText::Source {
+        raw_text.retain(|setting| *setting != RawText::Source);
+    }
+    Ok(Printed { text: printer.out + "\n", raw_text, shows_feature_flags: printer.shows_feature_flags })
 }
 
 /// The settings that every attribute fits, or else the one that most fit.
 fn fitting_raw_text(xml: &Xml) -> Vec<RawText> {
-    let typed =
-        || xml.elements().flat_map(|(_, element)| &element.attributes).filter(|it| it.value.as_string().is_none());
-    let misfits =
-        RawText::ALL.map(|setting| (typed().filter(|it| setting.keeps(it.id) != it.raw.is_some()).count(), setting));
+    let mut misfits = RawText::ALL.map(|setting| (0usize, setting));
+    for attribute in xml.elements().flat_map(|(_, element)| &element.attributes) {
+        let has_escapes = keeps_escapes(attribute, &xml.strings);
+        for (count, setting) in &mut misfits {
+            let fits = match attribute.value.as_string() {
+                Some(_) => !has_escapes || *setting == RawText::Source,
+                None => setting.keeps(attribute.id) == attribute.raw.is_some(),
+            };
+            *count += usize::from(!fits);
+        }
+    }
     let fewest = misfits.iter().map(|(count, _)| *count).min().unwrap_or(0);
     let best = misfits.into_iter().filter(|(count, _)| *count == fewest).map(|(_, setting)| setting);
     best.take(if fewest == 0 { RawText::ALL.len() } else { 1 }).collect()
 }
 
-struct Printer<'a> {
-    xml: &'a Xml,
-    dialect: Dialect<'a>,
+pub(super) struct Printer<'a> {
+    pub xml: &'a Xml,
+    pub dialect: Dialect<'a>,
+    pub attrs: AttrFinder<'a>,
     limits: &'a Limits,
-    raw_text: RawText,
+    pub raw_text: RawText,
+    pub has_header_flags: bool,
+    /// Whether an `android:featureFlag` has been printed.
+    pub shows_feature_flags: bool,
+    /// Whether a string has been printed with an escape, which [`RawText::Source`] would add to its raw text.
+    pub adds_escapes: bool,
     out: String,
-    namespaces: Namespaces,
+    pub namespaces: Namespaces,
     /// Where in `out` the name of each open element is.
     open: Vec<Range<usize>>,
     /// The attributes of the tag being written, and where each starts.
-    tag: String,
-    fields: Vec<usize>,
+    pub tag: String,
+    pub fields: Vec<usize>,
     /// Hashes of the attribute names in that tag.
-    keys: HashSet<u64>,
+    pub keys: HashSet<u64>,
     root_end: usize,
     uses_extensions: bool,
 }
@@ -153,22 +177,41 @@ impl<'a> Printer<'a> {
         if self.open.len() == 1 {
             self.root_end = self.out.len();
             self.declare_stripped_namespaces();
-            if has_compiler_markup(xml) {
-                self.extension(VERBATIM, "", true);
+            let habits = [
+                (VERBATIM, has_compiler_markup(xml)),
+                (HEADER_FLAGS, self.has_header_flags),
+                (LONG_RES_AUTO, self.attrs.takes_long_res_auto),
+            ];
+            for (habit, _) in habits.into_iter().filter(|(_, applies)| *applies) {
+                self.extension(habit, "", true);
             }
         }
-        for attribute in &element.attributes {
-            self.attribute(attribute);
+        if let Some(flag) = element.flag {
+            self.header_flag(flag)?;
+        }
+        // Where no attribute is named `style`, a mark on the one that serves as such follows it through edits.
+        let (style_index, usual_index) = (element.style_index, xml.usual_style_index(&element.attributes));
+        let marks_style = usual_index == 0 && usize::from(style_index) <= element.attributes.len();
+        for (number, attribute) in (1..).zip(&element.attributes) {
+            self.attribute(attribute, marks_style && number == usize::from(style_index));
             self.check_size()?;
         }
-        if !element.attributes.is_sorted_by_key(Attribute::sort_key) {
+        let is_unsorted = !element.attributes.is_sorted_by_key(Attribute::sort_key);
+        let states_index = style_index != usual_index && !marks_style;
+        if is_unsorted {
             self.extension("order", "", "written");
         }
-        if element.style_index != xml.usual_style_index(&element.attributes) {
-            self.extension("style-index", "", element.style_index);
+        if states_index {
+            self.extension("style-index", "", style_index);
         }
-        if !declarations().eq(self.namespaces.declared().iter().map(|(prefix, uri)| (prefix.as_str(), uri.as_str()))) {
+        if is_unsorted || states_index {
+            self.extension(FOR, "", Fingerprint::of_attributes(&element.attributes, xml));
+        }
+        let written = || self.namespaces.declared().iter().map(|(prefix, uri)| (prefix.as_str(), uri.as_str()));
+        if !declarations().eq(written()) {
+            let fingerprint = Fingerprint::of_declarations(written());
             self.extension("xmlns", "", namespaces::print_list(declarations()));
+            self.extension(FOR, "xmlns", fingerprint);
         }
 
         let declared = self.namespaces.declared().iter().map(|(prefix, uri)| {
@@ -221,7 +264,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Adds `arscribe:what="value"` to the tag, or with a key, `arscribe:what.key="value"`.
-    fn extension(&mut self, what: &str, key: &str, value: impl Display) {
+    pub(super) fn extension(&mut self, what: &str, key: &str, value: impl Display) {
         self.uses_extensions = true;
         self.fields.push(self.tag.len());
         _ = write!(
@@ -232,143 +275,26 @@ impl<'a> Printer<'a> {
         );
     }
 
-    fn text_extension(&mut self, what: &str, key: &str, text: &str) {
+    pub(super) fn text_extension(&mut self, what: &str, key: &str, text: &str) {
         let mut escaped = String::new();
         escape::push_attribute(&mut escaped, text);
         self.extension(what, key, escaped);
     }
 
-    /// The namespace and name to print for an attribute. Android goes by the id, so obfuscators blank or garble the
-    /// name; it is then taken from the `attr` with that id.
-    fn shown_name(&self, attribute: &Attribute) -> (Cow<'a, str>, Cow<'a, str>) {
-        let (namespace, name) = (self.xml.text_or_empty(attribute.namespace), self.xml.strings.text(attribute.name));
-        let scope = self.dialect.scope;
-        let is_sound = NamespacePackage::of(namespace).is_some() && is_xml_name(name);
-        // An id that is private in one ROM can be a different, public attribute in a later Android. So a name that
-        // looks intact is replaced only by one from this APK's own table, never by one from a framework.
-        let better = scope.symbols.by_id(attribute.id).filter(|found| {
-            found.symbol.resource_type == ResourceType::Attr
-                && is_xml_name(&found.symbol.name)
-                && (!is_sound || scope.is_home(found.package))
-        });
-        match better {
-            None => (namespace.into(), legal_name(name)),
-            Some(Found { symbol, .. }) if is_sound => (namespace.into(), Cow::Borrowed(&*symbol.name)),
-            Some(Found { package, symbol }) => {
-                let base = if symbol.is_public { PUBLIC_OF_PACKAGE } else { PRIVATE_OF_PACKAGE };
-                let is_app = scope.is_home(package) && package.id != ResId::FRAMEWORK;
-                (
-                    if is_app { OWN_PACKAGE.into() } else { format!("{base}{}", package.name).into() },
-                    Cow::Borrowed(&*symbol.name),
-                )
-            }
-        }
-    }
-
-    fn attribute(&mut self, attribute: &Attribute) {
-        let (mut namespace, mut name) = self.shown_name(attribute);
-        let start = self.tag.len();
-        self.fields.push(start);
-        match self.namespaces.prefix_for(&namespace) {
-            Some(prefix) => self.tag.extend([prefix, ":"]),
-            None => namespace = "".into(),
-        }
-        let name_start = self.tag.len();
-        self.tag.push_str(&name);
-        // `a:b` and `a.b` count as one name, since they would share their extensions.
-        let hash = |key: &str| key.split([':', '.']).fold(0, |hash, part| xxh3_64_with_seed(part.as_bytes(), hash));
-        while &self.tag[start..] == "xmlns" || !self.keys.insert(hash(&self.tag[start..])) {
-            _ = write!(self.tag, "_{}", self.fields.len());
-            name = self.tag[name_start..].to_owned().into();
-        }
-        let key = start..self.tag.len();
-
-        // Unless the printed name leads back to the attribute's id, an extension has to state the id.
-        let (is_named, attr) = match find_attr(&namespace, &name, self.dialect.scope) {
-            AttrLookup::Plain => (attribute.id == ResId::NONE, &ANYTHING),
-            AttrLookup::Defined(Found { symbol, .. }) if symbol.id == attribute.id => {
-                (true, symbol.attr.as_ref().unwrap_or(&ANYTHING))
-            }
-            AttrLookup::Defined(_) | AttrLookup::Undefined => (false, &ANYTHING),
+    /// Adds a flag from the element's header as the attribute that it was in source.
+    fn header_flag(&mut self, flag: HeaderFlag) -> Result<()> {
+        let Some(prefix) = self.namespaces.prefix_for(ANDROID_NAMESPACE) else {
+            bail!(Unsupported, "it declares too many namespaces for a feature flag to be written");
         };
-        self.tag.push_str("=\"");
-        let PrintedValue { exact, implied_raw } = self.value(attribute, attr);
-        let value = key.end + 2..self.tag.len();
+        self.fields.push(self.tag.len());
+        self.tag.extend([prefix, ":", FEATURE_FLAG, "=\"", if flag.is_negated { "!" } else { "" }]);
+        let name = self.xml.strings.text(flag.name);
+        let push = if name.starts_with(['!', '@']) { escape::push_guarded_attribute } else { escape::push_attribute };
+        push(&mut self.tag, name);
         self.tag.push('"');
-
-        let raw = attribute.raw.map(|raw| self.xml.strings.text(raw));
-        let has_odd_raw = match implied_raw {
-            ImpliedRaw::Right => false,
-            ImpliedRaw::Wrong => true,
-            ImpliedRaw::Text => raw != Some(&self.tag[value]),
-        };
-        let (own_namespace, own_name) =
-            (self.xml.text_or_empty(attribute.namespace), self.xml.strings.text(attribute.name));
-        if exact.is_none() && is_named && !has_odd_raw && namespace == own_namespace && name == own_name {
-            return;
-        }
-        let key = &self.tag[key].to_owned();
-        if let Some(exact) = exact {
-            self.extension("type", key, exact);
-        }
-        if !is_named {
-            self.extension("id", key, attribute.id);
-        }
-        for (what, own, shown) in [("namespace", own_namespace, namespace), ("name", own_name, name)] {
-            if own != shown {
-                self.text_extension(what, key, own);
-            }
-        }
-        match raw {
-            _ if !has_odd_raw => {}
-            Some(raw) => self.text_extension("raw", key, raw),
-            None => self.extension("no-raw", key, true),
-        }
+        self.shows_feature_flags = true;
+        Ok(())
     }
-
-    /// Adds an attribute's value to the tag.
-    fn value(&mut self, attribute: &Attribute, attr: &Attr) -> PrintedValue {
-        let raw = attribute.raw.map(|raw| self.xml.strings.text(raw));
-        let right_if = |is_right| if is_right { ImpliedRaw::Right } else { ImpliedRaw::Wrong };
-        if let Some(text) = self.xml.strings.text_of(attribute.value) {
-            if self.dialect.looks_typed(text, attr) {
-                escape::push_guarded_attribute(&mut self.tag, text);
-            } else {
-                escape::push_attribute(&mut self.tag, text);
-            }
-            let exact = if attr.formats.allows(Formats::STRING) { None } else { Some(Exact::STRING) };
-            return PrintedValue { exact, implied_raw: right_if(raw == Some(text)) };
-        }
-        let keeps_raw = self.raw_text.keeps(attribute.id);
-        // Where the compiler kept the text that the author wrote, print that, as long as it gives the same value.
-        if keeps_raw
-            && let Some(raw) = raw
-            && raw.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic())
-            && self.dialect.parse_typed(raw, attr, None) == Ok(Some(attribute.value))
-        {
-            markup::push_verbatim(&mut self.tag, raw);
-            return PrintedValue { exact: None, implied_raw: ImpliedRaw::Right };
-        }
-        PrintedValue {
-            exact: self.dialect.print(&mut self.tag, attribute.value, attr),
-            implied_raw: if keeps_raw { ImpliedRaw::Text } else { right_if(raw.is_none()) },
-        }
-    }
-}
-
-/// What an attribute may need beside its printed value.
-struct PrintedValue {
-    /// Its `arscribe:type`, if the text alone would give another value.
-    exact: Option<Exact>,
-    implied_raw: ImpliedRaw,
-}
-
-/// Whether compiling the printed attribute would give it the raw text that it has now.
-enum ImpliedRaw {
-    Right,
-    Wrong,
-    /// It would get the printed text, which the caller has to compare.
-    Text,
 }
 
 /// Whether text between elements can be written plainly.
@@ -384,13 +310,4 @@ fn has_compiler_markup(xml: &Xml) -> bool {
             || element.declarations.iter().any(|declaration| is_tools(declaration.uri))
             || element.attributes.iter().any(|attribute| is_tools(attribute.namespace))
     })
-}
-
-/// The name, or the nearest that XML allows.
-fn legal_name(name: &str) -> Cow<'_, str> {
-    if is_xml_name(name) {
-        return name.into();
-    }
-    let kept = name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
-    if is_xml_name(&kept) { kept.into() } else { format!("_{kept}").into() }
 }

@@ -1,8 +1,8 @@
 //! The source of one compiled file. An XML file holds several if it uses `<aapt:attr>`, which writes a resource inside
 //! the attribute that refers to it.
 
-use super::VERBATIM;
-use crate::binary::xml::ANDROID_NAMESPACE;
+use super::{HEADER_FLAGS, LONG_RES_AUTO, VERBATIM};
+use crate::binary::xml::{ANDROID_NAMESPACE, FEATURE_FLAG};
 use crate::symbols::ResourceType;
 use crate::text::markup::{AAPT, EXTENSIONS};
 use crate::text::reference::created_id;
@@ -18,6 +18,8 @@ pub struct Unit<'a> {
     /// The declarations of the elements around `root`.
     pub(super) inherited: Vec<(&'a str, &'a str)>,
     pub(super) is_verbatim: bool,
+    pub(super) has_header_flags: bool,
+    pub(super) takes_long_res_auto: bool,
 }
 
 /// The resource that a unit defines.
@@ -36,8 +38,16 @@ pub struct Inline<'a> {
 
 impl<'a> Unit<'a> {
     pub fn new(file: &'a SourceFile<'a>, root: Element<'a>, resource: Option<UnitName>) -> Self {
-        let is_verbatim = root.attribute_in(EXTENSIONS, VERBATIM).is_some();
-        Self { file, root, resource, inherited: Vec::new(), is_verbatim }
+        let says = |name| root.attribute_in(EXTENSIONS, name).is_some_and(|it| it.value() != "false");
+        Self {
+            file,
+            root,
+            resource,
+            inherited: Vec::new(),
+            is_verbatim: says(VERBATIM),
+            has_header_flags: says(HEADER_FLAGS),
+            takes_long_res_auto: says(LONG_RES_AUTO),
+        }
     }
 
     /// Whether an element is an `<aapt:attr>` that is to be obeyed.
@@ -121,7 +131,9 @@ impl<'a> Unit<'a> {
 
     pub fn uses_feature_flags(&self) -> bool {
         let mut is_used = false;
-        self.walk(|element, _| is_used |= element.attribute_in(ANDROID_NAMESPACE, "featureFlag").is_some());
+        if self.may_contain(FEATURE_FLAG) {
+            self.walk(|element, _| is_used |= element.attribute_in(ANDROID_NAMESPACE, FEATURE_FLAG).is_some());
+        }
         is_used
     }
 }

@@ -248,6 +248,7 @@ fn variant_of(element: Element, config: &Config, reader: &Reader) -> Result<Opti
 
 fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> FileValues {
     let mut reader = Reader::new(values.file, dialect);
+    reader.read_root(values.root);
     reader.strings = Strings::with_capacity(contents.definitions.len(), values.file.text().len() / 2);
     let mut entries = Vec::with_capacity(contents.definitions.len());
     for (number, definition) in contents.definitions.iter().enumerate() {

@@ -1,13 +1,14 @@
 //! The second pass over a values file: each definition's value, now that every name has an id.
 
-use super::scan::{Definition, Form, children, required, required_type, unexpected};
-use super::style_order;
+use super::id_value::{self, ID_VALUE};
+use super::scan::{Definition, Form, children, required, required_type, stated_member_id, unexpected};
 use crate::Diagnostic;
 use crate::binary::table::{Bag, BagItem, Body, FeatureFlag, Overlayable, Policy};
 use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{ResId, Strings, Value, ValueType, parse_hex};
 use crate::diagnostic::did_you_mean;
 use crate::symbols::{Attr, Formats, ResourceType, implied_parent, parse_bit_names};
+use crate::text::fingerprint::{FOR, Fingerprint, outdated};
 use crate::text::literal::{ANYTHING, Exact, Literal, ParsedLiteral};
 use crate::text::markup::EXTENSIONS;
 use crate::text::reference::{Name, parse_target};
@@ -23,18 +24,40 @@ pub struct Reader<'a> {
     pub dialect: Dialect<'a>,
     pub strings: Strings,
     pub diagnostics: Vec<Diagnostic>,
+    /// What an id holds whose element is empty.
+    id_value: Exact,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(file: &'a SourceFile<'a>, dialect: Dialect<'a>) -> Self {
-        Self { file, dialect, strings: Strings::default(), diagnostics: Vec::new() }
+        Self { file, dialect, strings: Strings::default(), diagnostics: Vec::new(), id_value: id_value::FALSE }
+    }
+
+    /// Takes note of what the root says of the whole file.
+    pub fn read_root(&mut self, root: Element) {
+        let Some(stated) = root.attribute_in(EXTENSIONS, ID_VALUE) else { return };
+        let parsed = Exact::parse(stated.value()).map_err(|fault| self.file.place(fault, stated.value_span()));
+        self.id_value = self.note(parsed).unwrap_or(id_value::FALSE);
     }
 
     pub fn note<T>(&mut self, parsed: Parsed<T>) -> Option<T> {
         parsed.map_err(|fault| self.diagnostics.push(fault)).ok()
     }
 
-    pub fn body(&mut self, &Definition { resource_type, name, form, element, .. }: &Definition) -> Parsed<Body> {
+    pub fn body(&mut self, definition: &Definition) -> Parsed<Body> {
+        let body = self.read_body(definition)?;
+        if let Some(copy) = definition.element.attribute_in(EXTENSIONS, "copy")
+            && let Some(stated) = definition.element.attribute_in(EXTENSIONS, FOR)
+            && !Fingerprint::of_body(&body, &self.strings).matches(stated)
+        {
+            let message = "this copy was edited, but a device takes the first value in the same configuration";
+            let help = "edit the one without `arscribe:copy`".to_owned();
+            self.diagnostics.push(self.file.warning(copy.name_span(), message).with_help(help));
+        }
+        Ok(body)
+    }
+
+    fn read_body(&mut self, &Definition { resource_type, name, form, element, .. }: &Definition) -> Parsed<Body> {
         let bag = match form {
             Form::Item(formats) => return self.item(element, resource_type, formats).map(Body::Value),
             Form::Array(formats) => self.array(element, formats)?,
@@ -131,7 +154,7 @@ impl<'a> Reader<'a> {
 
     /// The value that an element holds, where `attr` says what may stand.
     pub fn value(&mut self, element: Element, attr: &Attr) -> Parsed<Value> {
-        let (content, exact) = (Content::of(element), self.exact(element)?);
+        let (mut content, exact) = (Content::of(element), self.exact(element)?);
         if let Some(text) = content.literal() {
             let takes_empty =
                 attr.formats.allows(Formats::STRING) || attr.formats.allows(Formats::FLAGS) || exact.is_some();
@@ -155,17 +178,26 @@ impl<'a> Reader<'a> {
             let warning = self.file.warning(element.span(), "a double quote here has no partner, and is dropped");
             self.diagnostics.push(warning.with_help("write `\\\"` for a quote that is to be shown".to_owned()));
         }
-        content.read_string(self.file, self.dialect.conventions, &mut self.strings).map(Value::string)
+        let mut string = content.read_string(self.file, self.dialect.conventions, &mut self.strings)?;
+        if let Some(stated) = element.attribute_in(EXTENSIONS, FOR)
+            && !Fingerprint::of_text(self.strings.text(string)).matches(stated)
+            && content.remove_listed_spans()
+        {
+            let message = "each <arscribe:span> here is ignored, since the text changed";
+            let help = "use markup such as <b>, or correct `first` and `last` and remove `arscribe:for`".to_owned();
+            self.diagnostics.push(self.file.warning(stated.name_span(), message).with_help(help));
+            string = content.read_string(self.file, self.dialect.conventions, &mut self.strings)?;
+        }
+        Ok(Value::string(string))
     }
 
     fn id(&mut self, element: Element, attr: &Attr) -> Parsed<Value> {
         if Content::of(element).literal().is_none_or(|text| !text.trim_ascii().is_empty()) {
             return self.value(element, attr);
         }
-        Ok(match self.exact(element)? {
-            None => Value::FALSE,
-            Some(Exact::STRING) => Value::string(self.strings.push("")),
-            Some(Exact { kind, data }) => Value::new(kind, data.unwrap_or(0)),
+        Ok(match self.exact(element)?.unwrap_or(self.id_value) {
+            Exact::STRING => Value::string(self.strings.push("")),
+            Exact { kind, data } => Value::new(kind, data.unwrap_or(0)),
         })
     }
 
@@ -204,17 +236,29 @@ impl<'a> Reader<'a> {
     fn style(&mut self, element: Element, name: &str) -> Bag {
         let parent = self.parent(element, name);
         let parent = self.note(parent).unwrap_or_default();
-        let mut items = self.items(element, &["item"], |reader, item| {
+        let items = self.items(element, &["item"], |reader, item| {
             let name = required(item, "name", reader.file)?;
             let key = reader.target_of_type(name, ResourceType::Attr, item)?;
             // A number stands for an attribute that was unknown, and its value reads the same once it is known.
             let attr = reader.dialect.scope.symbols.attr(key).filter(|_| !name.value().starts_with("0x"));
             Ok(BagItem { key, value: reader.value(item, attr.unwrap_or(&ANYTHING))? })
         });
-        if element.attribute_in(EXTENSIONS, "order").is_none() {
-            items.sort_by_key(|item| style_order(item.key));
+        let mut bag = Bag { parent, items };
+        if !self.keeps_written_order(element, &bag) {
+            bag.items.sort_by_key(|item| self.dialect.conventions.bag_order.sort_key(item.key));
         }
-        Bag { parent, items }
+        bag
+    }
+
+    /// Android may miss an item that is out of order, so an edited style is sorted.
+    fn keeps_written_order(&mut self, style: Element, bag: &Bag) -> bool {
+        let Some(order) = style.attribute_in(EXTENSIONS, "order") else { return false };
+        let stated = style.attribute_in(EXTENSIONS, FOR);
+        let holds = stated.is_none_or(|stated| Fingerprint::of_bag(bag, &self.strings).matches(stated));
+        if !holds {
+            self.diagnostics.push(outdated(order, "style", self.file));
+        }
+        holds
     }
 
     fn parent(&self, element: Element, name: &str) -> Parsed<ResId> {
@@ -265,9 +309,13 @@ impl<'a> Reader<'a> {
         let is_flags = element.elements().any(|member| member.name() == "flag");
         let mut seen = foldhash::HashSet::default();
         let mut members = self.items(element, &[if is_flags { "flag" } else { "enum" }], |reader, member| {
-            let key = match member.attribute_in(EXTENSIONS, "id") {
+            let key = match stated_member_id(member) {
                 Some(id) => id,
-                None => required(member, "name", reader.file)?,
+                None => {
+                    let ignored = member.attribute_in(EXTENSIONS, "id");
+                    reader.diagnostics.extend(ignored.map(|id| outdated(id, "name", reader.file)));
+                    required(member, "name", reader.file)?
+                }
             };
             let name = key.value().trim_ascii();
             // A table may repeat one, so a decoded tree may too.
@@ -295,7 +343,10 @@ impl<'a> Reader<'a> {
         let settings = settings
             .into_iter()
             .filter_map(|(key, data)| Some(BagItem { key, value: Value::new(ValueType::DECIMAL, data?) }));
-        Ok(Bag { parent: ResId::NONE, items: settings.chain(members.into_iter().map(|(_, item)| item)).collect() })
+        let members = members.into_iter().map(|(_, item)| item);
+        let (early, late): (Vec<_>, Vec<_>) =
+            members.partition(|member| self.dialect.conventions.bag_order.precedes_formats(member.key));
+        Ok(Bag { parent: ResId::NONE, items: early.into_iter().chain(settings).chain(late).collect() })
     }
 
     fn general(&mut self, element: Element) -> Parsed<Bag> {

@@ -10,6 +10,7 @@ use crate::binary::table::{Package, ResourceSpec};
 use crate::binary::{ResId, parse_hex};
 use crate::symbols::{PRIVATE_ATTR, PackageSymbols, ResourceType};
 use crate::text::escape;
+use crate::text::fingerprint::{FOR, Fingerprint, outdated};
 use crate::text::markup::{self, DECLARATION, EXTENSIONS, INDENT, push_attribute, push_text_attribute};
 use crate::text::source::{Element, SourceFile};
 
@@ -69,6 +70,7 @@ pub fn print_public(package: &Package, symbols: &PackageSymbols) -> String {
         }
         if table_name != symbol.name {
             push_text_attribute(&mut out, "arscribe:name", table_name);
+            push_attribute(&mut out, "arscribe:for", Fingerprint::of_text(&symbol.name));
         }
         out.push_str(" />\n");
     }
@@ -82,6 +84,12 @@ pub(super) fn is_public(element: Element, inherited: bool, file: &SourceFile) ->
         Some(attribute) if ["public", "private"].contains(&attribute.value()) => Ok(attribute.value() == "public"),
         Some(attribute) => Err(file.error(attribute.value_span(), "expected `public` or `private`")),
     }
+}
+
+/// The warning for a pin's `arscribe:name`, if the resource was renamed. The table then gets the new name.
+pub(super) fn outdated_name(pin: Element, name: &str, file: &SourceFile) -> Option<Diagnostic> {
+    let (table_name, stated) = (pin.attribute_in(EXTENSIONS, "name")?, pin.attribute_in(EXTENSIONS, FOR)?);
+    if Fingerprint::of_text(name).matches(stated) { None } else { Some(outdated(table_name, "name", file)) }
 }
 
 pub(super) fn read_id(element: Element, attribute: &str, file: &SourceFile) -> Result<Option<ResId>, Diagnostic> {
@@ -100,7 +108,7 @@ pub(super) fn read_resource(
     for attribute in element.attributes().filter(|attribute| attribute.namespace() == EXTENSIONS) {
         let (value, span) = (attribute.value(), attribute.value_span());
         match attribute.name() {
-            "visibility" => {}
+            "visibility" | FOR => {}
             "staged" => resource.is_staged = value == "true",
             "varies" => {
                 resource.also_varies =

@@ -3,16 +3,21 @@
 use std::fmt::Write;
 
 use super::ITEM_ELEMENTS;
+use super::id_value::{self, ID_VALUE};
 use crate::Limits;
-use crate::binary::table::{Body, Entry, Package, Policy, Type, Variant};
+use crate::binary::table::{Body, Entry, Group, Package, Policy, Type, Variant};
 use crate::binary::xml::ANDROID_NAMESPACE;
-use crate::binary::{ResId, Strings, Value, ValueType};
+use crate::binary::{ResId, Strings, Value};
 use crate::error::Result;
 use crate::symbols::{Attr, Formats, ResourceType, Symbol, bit_names};
 use crate::text::escape::Quoting;
+use crate::text::fingerprint::{FOR, Fingerprint};
 use crate::text::literal::Exact;
 use crate::text::markup::{self, DECLARATION, INDENT, push_attribute, push_text_attribute};
 use crate::text::{Dialect, escape, styled};
+
+/// Keeps the search for a value's earlier copy short, however many chunks a type has.
+const MAX_SEARCHED_GROUPS: usize = 1024;
 
 /// Some of one group's entries.
 pub struct Section<'a> {
@@ -30,6 +35,10 @@ pub(super) struct Printer<'a> {
     pub room: u64,
     /// A value's text, which is worked out before the end of its start tag.
     content: String,
+    /// The `arscribe:for` of the open start tag, which several annotations may ask for.
+    pub fingerprint: Option<Fingerprint>,
+    /// What the root says that its ids hold.
+    id_value: Exact,
     uses_extensions: bool,
     uses_android: bool,
 }
@@ -40,6 +49,8 @@ pub(super) struct PrintedEntry<'a> {
     pub symbol: &'a Symbol,
     variant: &'a Variant,
     entry: &'a Entry,
+    /// A device takes the value of an earlier copy instead.
+    is_hidden: bool,
 }
 
 pub fn print_values(
@@ -51,12 +62,21 @@ pub fn print_values(
 ) -> Result<String> {
     let mut printer = Printer::new(strings, dialect, sections.iter().map(|section| section.entries.len()).sum());
     printer.room = limits.max_resource_size;
+    let ids = sections.iter().filter(|section| ResourceType::of(section.kind) == ResourceType::Id);
+    printer.id_value = id_value::usual_filler(ids.flat_map(|section| section.entries.iter().copied()), strings);
     for Section { kind, variant, entries } in sections {
         for &entry in entries {
             let Some(symbol) = dialect.scope.home.and_then(|home| home.by_id(package.id_of(kind, entry.index))) else {
                 continue;
             };
-            let printed = PrintedEntry { symbol, variant, entry };
+            let hides_it = |group: &Group| {
+                let other = &group.variant;
+                other.copy < variant.copy
+                    && (&other.config, &other.flag) == (&variant.config, &variant.flag)
+                    && group.entry(entry.index).is_some()
+            };
+            let is_hidden = variant.copy > 0 && kind.groups.iter().take(MAX_SEARCHED_GROUPS).any(hides_it);
+            let printed = PrintedEntry { symbol, variant, entry, is_hidden };
             match &entry.body {
                 Body::Value(value) if symbol.resource_type == ResourceType::Id => printer.id(printed, *value),
                 Body::Value(value) => printer.item(printed, *value),
@@ -106,6 +126,8 @@ impl<'a> Printer<'a> {
             strings,
             room: u64::MAX,
             content: String::new(),
+            fingerprint: None,
+            id_value: id_value::FALSE,
             uses_extensions: false,
             uses_android: false,
         }
@@ -113,6 +135,10 @@ impl<'a> Printer<'a> {
 
     fn finish(mut self) -> String {
         let root_end = DECLARATION.len() + "<resources".len();
+        if self.id_value != id_value::FALSE {
+            self.uses_extensions = true;
+            self.out.insert_str(root_end, &format!(" arscribe:{ID_VALUE}=\"{}\"", self.id_value));
+        }
         if self.uses_extensions {
             markup::declare_extensions(&mut self.out, root_end);
         }
@@ -129,7 +155,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Starts a resource's element, and leaves its start tag open.
-    pub fn open(&mut self, element: &str, PrintedEntry { symbol, variant, entry }: PrintedEntry) {
+    pub fn open(&mut self, element: &str, PrintedEntry { symbol, variant, entry, is_hidden }: PrintedEntry) {
         self.out.extend([INDENT, "<", element]);
         if element == "item" {
             self.out.extend([" type=\"", symbol.resource_type.as_str(), "\""]);
@@ -144,6 +170,9 @@ impl<'a> Printer<'a> {
         }
         if variant.copy > 0 {
             self.extension("copy", variant.copy);
+        }
+        if is_hidden {
+            self.fingerprint = Some(Fingerprint::of_body(&entry.body, self.strings));
         }
         if entry.uses_feature_flags {
             self.extension("uses-feature-flags", true);
@@ -163,9 +192,8 @@ impl<'a> Printer<'a> {
                         && self.dialect.looks_typed(text, attr);
                     let quoting = if is_ambiguous { Quoting::Always } else { Quoting::WholeValue };
                     escape::push_content(&mut self.content, text, quoting);
-                } else {
-                    self.uses_extensions |=
-                        styled::print(&mut self.content, text, spans, self.dialect.conventions.span_order);
+                } else if styled::print(&mut self.content, text, spans, self.dialect.conventions.span_order) {
+                    self.fingerprint = Some(Fingerprint::of_text(text));
                 }
                 if spans.is_empty() && !attr.formats.allows(Formats::STRING) { Some(Exact::STRING) } else { None }
             }
@@ -173,6 +201,7 @@ impl<'a> Printer<'a> {
         if let Some(exact) = exact {
             self.extension("type", exact);
         }
+        self.end_attributes();
         self.out.extend([">", &self.content, "</", element, ">\n"]);
     }
 
@@ -193,20 +222,21 @@ impl<'a> Printer<'a> {
         self.close_with_value(element, value, &Attr::plain(formats));
     }
 
-    /// An id's value is seldom read, so source leaves it out. aapt2 gives it `false`, and aapt may give it "".
+    /// An id's value is seldom read, so source leaves it out.
     fn id(&mut self, printed: PrintedEntry, value: Value) {
-        let is_empty_string =
-            value.as_string().is_some_and(|id| self.strings.text(id).is_empty() && self.strings.spans(id).is_empty());
-        if value.target().is_some() || value.kind == ValueType::STRING && !is_empty_string {
-            return self.item(printed, value);
-        }
+        let Some(filler) = id_value::filler(value, self.strings) else { return self.item(printed, value) };
         self.open("item", printed);
-        if is_empty_string {
-            self.extension("type", Exact::STRING);
-        } else if value != Value::FALSE {
-            self.extension("type", Exact { kind: value.kind, data: Some(value.data) });
+        if filler != self.id_value {
+            self.extension("type", filler);
         }
+        self.end_attributes();
         self.out.push_str(" />\n");
+    }
+
+    pub fn end_attributes(&mut self) {
+        if let Some(fingerprint) = self.fingerprint.take() {
+            self.extension(FOR, fingerprint);
+        }
     }
 
     pub fn own_symbol(&self, id: ResId) -> Option<&'a Symbol> {

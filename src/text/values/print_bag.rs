@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
+use super::ARRAY_ELEMENTS;
 use super::print::{PrintedEntry, Printer};
-use super::{ARRAY_ELEMENTS, style_order};
 use crate::binary::table::{Bag, BagItem};
 use crate::binary::{ResId, Value, ValueType};
 use crate::symbols::{Attr, Formats, ResourceType};
+use crate::text::fingerprint::Fingerprint;
 use crate::text::literal::ANYTHING;
 use crate::text::markup::{INDENT, push_attribute};
 use crate::text::reference::print_target;
@@ -29,6 +30,7 @@ impl Printer<'_> {
 
     /// Ends an open start tag, and appends a child for each item and the end tag.
     fn close_with_items(&mut self, element: &str, items: &[BagItem], mut child: impl FnMut(&mut Self, &BagItem)) {
+        self.end_attributes();
         if items.is_empty() {
             return self.out.push_str(" />\n");
         }
@@ -58,8 +60,9 @@ impl Printer<'_> {
         } else if printed.symbol.name.contains('.') {
             push_attribute(&mut self.out, "parent", "");
         }
-        if !bag.items.is_sorted_by_key(|item| style_order(item.key)) {
+        if !bag.items.is_sorted_by_key(|item| self.dialect.conventions.bag_order.sort_key(item.key)) {
             self.extension("order", "written");
+            self.fingerprint = Some(Fingerprint::of_bag(bag, self.strings));
         }
         self.close_with_items("style", &bag.items, |printer, item| {
             printer.out.push_str("<item name=\"");
@@ -104,8 +107,9 @@ impl Printer<'_> {
     }
 
     fn attr(&mut self, printed: PrintedEntry, bag: &Bag) -> Option<()> {
-        let mut members = &bag.items[..];
-        // An `attr` starts with its settings, in a fixed order. What is left after them is its enums or flags.
+        let is_early = |item: &BagItem| self.dialect.conventions.bag_order.precedes_formats(item.key);
+        let (early, mut members) = bag.items.split_at(bag.items.iter().take_while(|item| is_early(item)).count());
+        // An `attr` has its settings in a fixed order. What is left around them is its enums or flags.
         let mut take = |key: ResId| match members {
             [first, rest @ ..] if first.key == key && first.value.kind == ValueType::DECIMAL => {
                 members = rest;
@@ -115,6 +119,10 @@ impl Printer<'_> {
         };
         let (formats, min, max) = (Formats(take(BagItem::FORMATS)?), take(BagItem::MIN), take(BagItem::MAX));
         let localization = take(BagItem::LOCALIZATION);
+        if members.iter().any(is_early) {
+            return None;
+        }
+        let members = &[early, members].concat()[..];
         let (element, implied) = match members {
             [] => ("", Formats::NONE),
             _ if formats.allows(Formats::FLAGS) => ("flag", Formats::FLAGS),

@@ -3,7 +3,7 @@
 use super::pins::{self, Pin};
 use super::{ARRAY_ELEMENTS, ITEM_ELEMENTS};
 use crate::Diagnostic;
-use crate::binary::ResId;
+use crate::binary::{ResId, parse_hex};
 use crate::diagnostic::did_you_mean;
 use crate::symbols::{Formats, ResourceType, is_name_character};
 use crate::text::markup::EXTENSIONS;
@@ -109,6 +109,13 @@ pub(super) fn required<'a>(element: Element<'a>, name: &str, file: &SourceFile) 
         let help = others.find_map(|other| did_you_mean(other, [name]));
         file.error(element.span(), format!("<{}> needs a `{name}` attribute", element.name())).with_help(help)
     })
+}
+
+/// The `arscribe:id` of an enum or a flag. It holds while the member has the name that was made up from it.
+pub(super) fn stated_member_id(member: Element<'_>) -> Option<Attribute<'_>> {
+    let (id, name) = (member.attribute_in(EXTENSIONS, "id")?, member.attribute("name")?);
+    let is_made_up = name.value().split_once('_').is_some_and(|(_, number)| parse_hex(number).is_some());
+    if is_made_up { Some(id) } else { None }
 }
 
 /// What an element's `type` attribute says.
@@ -287,7 +294,7 @@ impl<'a> Scanner<'_, 'a> {
         };
         self.contents.definitions.push(Definition { resource_type, name, form, strength, element });
         if form == Form::Attr {
-            for member in element.elements().filter(|member| member.attribute_in(EXTENSIONS, "id").is_none()) {
+            for member in element.elements().filter(|member| stated_member_id(*member).is_none()) {
                 if ["enum", "flag"].contains(&member.name()) {
                     let name = self.name_of(member)?;
                     self.contents.implied_ids.push(name);
@@ -332,6 +339,10 @@ impl<'a> Scanner<'_, 'a> {
         let mut resource = pins::read_resource(element, self.pins_are_public, self.file)?;
         resource.is_staged |= is_staged;
         let name = self.name_of(element)?;
+        if let Some(outdated) = pins::outdated_name(element, name, self.file) {
+            resource.name = None;
+            self.contents.diagnostics.push(outdated);
+        }
         self.contents.pins.push(Pin { resource_type, name, id, resource, element });
         Ok(())
     }

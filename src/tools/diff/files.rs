@@ -7,6 +7,7 @@ use super::difference::Difference;
 use super::index::{Index, Target};
 use super::meaning::Meaning;
 use crate::apk::Entry;
+use crate::binary::table::FeatureFlag;
 use crate::binary::xml::{Attribute, Node, Xml};
 use crate::binary::{ResId, Strings, ValueType, nine_patch};
 use crate::error::{Context, Result};
@@ -19,7 +20,7 @@ const MAX_TEXT: u64 = 1 << 20;
 /// What a parser reports of a document.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Event<'a> {
-    Start { namespace: &'a str, name: &'a str, attributes: Vec<ParsedAttribute<'a>> },
+    Start { namespace: &'a str, name: &'a str, flag: Option<FeatureFlag>, attributes: Vec<ParsedAttribute<'a>> },
     Text(&'a str),
     End,
 }
@@ -176,7 +177,10 @@ fn events<'x>(xml: &'x Xml, index: &Index<'x>) -> Vec<Event<'x>> {
             let mut attributes: Vec<_> = element.attributes.iter().map(attribute).collect();
             attributes.sort();
             let (namespace, name) = (xml.text_or_empty(element.namespace), xml.strings.text(element.name));
-            Some(Event::Start { namespace, name, attributes })
+            let flag = element
+                .flag
+                .map(|flag| FeatureFlag { name: xml.strings.text(flag.name).to_owned(), is_negated: flag.is_negated });
+            Some(Event::Start { namespace, name, flag, attributes })
         }
         Node::Text { text, .. } => {
             Some(xml.strings.text(*text).trim_ascii()).filter(|it| !it.is_empty()).map(Event::Text)

@@ -41,6 +41,7 @@ fn open(xml: &mut Xml, name: &str, (attribute, id): (&str, u32), value: Value) {
         name,
         attributes: vec![attribute],
         style_index: 0,
+        flag: None,
         line: 1,
     };
     xml.nodes.push(Node::Start(element));

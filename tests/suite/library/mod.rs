@@ -206,6 +206,32 @@ fn source_and_elements_bring_their_ids() {
 }
 
 #[test]
+fn feature_flags_last_through_an_edit_and_mark_their_entry() {
+    let scratch = tempfile::tempdir().unwrap();
+    let [built, edited, tree] = ["app.apk", "edited.apk", "tree"].map(|name| scratch.path().join(name));
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/annotations/feature-flags/app");
+    arscribe!("build", source, "-o", built).ok();
+    assert_setting_what_it_has_changes_nothing(&built);
+
+    let mut apk = open(&built);
+    let mut root = apk.xml("res/xml/a.xml").unwrap();
+    let item = root.elements_mut().last().unwrap();
+    assert_eq!(item.attribute("android:featureFlag"), Some(&Value::from("!p.flag")));
+    item.set_attribute("android:text", "Off");
+    apk.set_xml("res/xml/a.xml", root).unwrap();
+    apk.set_xml("res/xml/b.xml", Element::new("list").with("android:featureFlag", "p.other")).unwrap();
+    fs::write(&edited, apk.to_bytes(&Default::default()).unwrap().bytes).unwrap();
+
+    arscribe!("decode", edited, "-o", tree).ok();
+    let text = |path: &str| fs::read_to_string(tree.join(path)).unwrap();
+    for expected in ["arscribe:flags-in-headers", r#"android:featureFlag="!p.flag""#, r#"android:text="Off""#] {
+        assert!(text("res/xml/a.xml").contains(expected), "{expected}");
+    }
+    // That key would be there if an entry's mark differed from its file.
+    assert!(text("res/xml/b.xml").contains("p.other") && !text("arscribe.toml").contains("uses-feature-flags"));
+}
+
+#[test]
 fn a_rename_keeps_the_id_and_moves_the_file() {
     let mut apk = settings();
     let id = apk.resource(&name("drawable/card")).unwrap().unwrap().id;

@@ -1,0 +1,1 @@
+<item title="@*org.example.library:string/no_rom_has_this" />

@@ -1,0 +1,1 @@
+<resources><string name="a">A</string></resources>

@@ -1,0 +1,1 @@
+<item code="\#0" count="2" />
