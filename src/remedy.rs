@@ -20,6 +20,8 @@ pub(crate) enum Remedy {
     GivePackage(String),
     /// A split has a resource whose id only its base can tell.
     GiveBase,
+    /// A base has a new resource, whose id its splits must not have.
+    GiveSplits,
     /// An Apktool tree needs the frameworks that it was decoded with.
     GiveApktoolFrameworks,
     NameFrameworkFolder,
@@ -93,6 +95,7 @@ impl fmt::Display for Remedy {
             Self::GivePrivateFramework => write!(f, "a private resource needs its ROM's framework in {FRAMEWORKS}"),
             Self::GivePackage(package) => write!(f, "no package `{package}` is known; add its APK to {FRAMEWORKS}"),
             Self::GiveBase => write!(f, "add a base that has it to {FRAMEWORKS}"),
+            Self::GiveSplits => write!(f, "to be sure that none has that id, add the splits to {FRAMEWORKS}"),
             Self::GiveApktoolFrameworks => write!(
                 f,
                 "set `Frameworks::installed` to the folder that `apktool d` used, or add each APK to {FRAMEWORKS}"

@@ -6,6 +6,22 @@ use super::{ResId, Value, ValueType, attr_id};
 /// What Android takes a preview's code name for.
 const PREVIEW_SDK: u16 = 10_000;
 
+/// How the names start of the `<meta-data>` by which Play marks an app that comes with splits.
+pub const SPLITS_META_DATA: &str = "com.android.vending.splits";
+
+/// The attributes that name a class, which may be relative to the package.
+pub const CLASS_NAMES: [(&str, &str); 9] = [
+    ("application", "name"),
+    ("application", "backupAgent"),
+    ("activity", "name"),
+    ("activity-alias", "name"),
+    ("activity-alias", "targetActivity"),
+    ("instrumentation", "name"),
+    ("provider", "name"),
+    ("receiver", "name"),
+    ("service", "name"),
+];
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct Manifest {
     pub package: String,
@@ -98,7 +114,7 @@ fn needs_splits(xml: &Xml) -> bool {
     xml.elements().any(|(_, element)| {
         element.attribute(attr_id::IS_SPLIT_REQUIRED).is_some_and(|attribute| attribute.value.data != 0)
             || !attribute_text(xml, element, attr_id::REQUIRED_SPLIT_TYPES).is_empty()
-            || attribute_text(xml, element, attr_id::NAME).starts_with("com.android.vending.splits")
+            || attribute_text(xml, element, attr_id::NAME).starts_with(SPLITS_META_DATA)
     })
 }
 

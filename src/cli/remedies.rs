@@ -18,6 +18,7 @@ fn with_flags(remedy: &Remedy) -> String {
         Remedy::GivePrivateFramework => "a private resource needs its ROM's framework, given with --framework".into(),
         Remedy::GivePackage(package) => format!("no package `{package}` is known; give its APK with --framework"),
         Remedy::GiveBase => "give a base that has it with --framework".into(),
+        Remedy::GiveSplits => "to be sure that none has that id, give the splits with --framework".into(),
         Remedy::GiveApktoolFrameworks => {
             "pass the folder that `apktool d` used with -p DIR, or each APK with --framework APK".into()
         }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::apk::ChangeKind;
+use crate::binary::ResId;
 use crate::config::Config;
 
 /// One difference from the original. It displays as `changed string/app_name (es)`.
@@ -17,11 +18,13 @@ pub struct Change {
     pub config: Option<Config>,
     /// What a renamed resource was called.
     pub old_name: Option<String>,
+    /// The id that a resource had, if it has another now.
+    pub old_id: Option<ResId>,
 }
 
 impl Change {
     pub(crate) fn new(kind: ChangeKind, name: String) -> Self {
-        Self { kind, name, config: None, old_name: None }
+        Self { kind, name, config: None, old_name: None, old_id: None }
     }
 }
 
@@ -33,6 +36,9 @@ impl fmt::Display for Change {
         }
         if let Some(old_name) = &self.old_name {
             write!(f, ", which was {old_name}")?;
+        }
+        if let Some(old_id) = &self.old_id {
+            write!(f, ", which had the id {old_id}")?;
         }
         Ok(())
     }

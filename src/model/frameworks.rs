@@ -31,6 +31,11 @@ pub struct Frameworks {
 pub(crate) struct Framework {
     pub path: PathBuf,
     pub table: Table,
+    /// Whether it was asked for, by its path or its tag, and not merely found.
+    pub is_given: bool,
+    pub is_split: bool,
+    /// The packages of splits that were given after it, and that have no id of their own.
+    hidden_splits: Vec<Package>,
 }
 
 impl Frameworks {
@@ -56,25 +61,40 @@ impl Frameworks {
             paths.extend(folder.apks);
         }
         let installed = self.installed_paths();
-        let has_tag = |tag: &str| installed.iter().any(|path| path.to_string_lossy().ends_with(&format!("-{tag}.apk")));
+        let has_tag = |tag: &str| installed.iter().any(|path| is_tagged(path, tag));
         if let Some(tag) = self.tag.as_ref().filter(|tag| !has_tag(tag)) {
             notes.push(Diagnostic::note(format!("no framework is installed with the tag `{tag}`")));
         }
         paths.extend(installed);
 
         let opened: Vec<Result<OpenedFramework>> = paths.par_iter().map(|path| open(path, limits)).collect();
-        let mut frameworks: Vec<Framework> = Vec::new();
+        let mut found = Vec::new();
         for (index, opened) in opened.into_iter().enumerate() {
             match opened {
-                Ok(OpenedFramework { mut framework, damage }) => {
-                    framework.table.packages.retain(|package| !is_among(package, &frameworks));
-                    if !framework.table.packages.is_empty() {
-                        frameworks.push(framework);
-                        notes.extend(damage);
-                    }
+                Ok(mut opened) => {
+                    let has_tag = self.tag.as_ref().is_some_and(|tag| is_tagged(&opened.framework.path, tag));
+                    opened.framework.is_given = index < asked_for || has_tag;
+                    found.push(opened);
                 }
                 Err(error) if index < asked_for => return Err(error),
                 Err(error) => notes.push(error.to_warning(|cause| format!("skipped a framework: {cause}"))),
+            }
+        }
+        // A base has more of its package's names than any of its splits.
+        found[..asked_for].sort_by_key(|opened| opened.framework.is_split);
+
+        let mut frameworks: Vec<Framework> = Vec::new();
+        for OpenedFramework { mut framework, damage } in found {
+            let is_hidden = |package: &mut Package| is_among(package, &frameworks);
+            let hidden: Vec<Package> = framework.table.packages.extract_if(.., is_hidden).collect();
+            if framework.is_split
+                && let Some(last) = frameworks.last_mut()
+            {
+                last.hidden_splits.extend(hidden);
+            }
+            if !framework.table.packages.is_empty() {
+                frameworks.push(framework);
+                notes.extend(damage);
             }
         }
         Ok(frameworks)
@@ -125,7 +145,10 @@ fn open(path: &Path, limits: &Limits) -> Result<OpenedFramework> {
     // These are reported among an app's own warnings, where a bare entry name would be taken for one of the app's.
     let reword = |flaw: &Diagnostic| Diagnostic::warning(format!("a framework is damaged: {}", flaw.placed_message()));
     let damage = apk.diagnostics_with_path().iter().map(reword).collect();
-    Ok(OpenedFramework { framework: Framework { path: path.to_owned(), table: apk.into_contents()?.table }, damage })
+    let is_split = apk.manifest().is_some_and(|manifest| manifest.split.is_some());
+    let table = apk.into_contents()?.table;
+    let framework = Framework { path: path.to_owned(), table, is_given: false, is_split, hidden_splits: Vec::new() };
+    Ok(OpenedFramework { framework, damage })
 }
 
 /// Whether one of the frameworks has this package. Shared libraries all have the id 0, so they go by name.
@@ -137,4 +160,15 @@ fn is_among(package: &Package, frameworks: &[Framework]) -> bool {
 /// The names that frameworks give, for a table with these libraries.
 pub(crate) fn symbols_of(frameworks: &[Framework], libraries: &[Library]) -> Vec<PackageSymbols> {
     frameworks.iter().flat_map(|framework| PackageSymbols::of_framework(&framework.table, libraries)).collect()
+}
+
+/// The packages of those that are an app's splits.
+pub(crate) fn split_packages(frameworks: &[Framework]) -> Vec<&Package> {
+    let splits = frameworks.iter().filter(|framework| framework.is_split);
+    let hidden = frameworks.iter().flat_map(|framework| &framework.hidden_splits);
+    splits.flat_map(|split| &split.table.packages).chain(hidden).collect()
+}
+
+fn is_tagged(path: &Path, tag: &str) -> bool {
+    path.to_string_lossy().ends_with(&format!("-{tag}.apk"))
 }

@@ -11,9 +11,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use crate::apk::ChangeKind;
 use crate::binary::table::{Body, Package, Table, Type, Variant};
 use crate::binary::{ResId, Strings};
+use crate::symbols::PackageSymbols;
 
 #[derive(Debug, Default)]
 pub struct Digests {
@@ -28,6 +28,15 @@ pub struct TypeDigests {
     pub resources: Vec<u32>,
     /// A tree of format 1 has none.
     pub by_variant: Option<VariantDigests>,
+    /// A tree of format 1 has none.
+    pub names: Option<TypeNames>,
+}
+
+#[derive(Debug, Default)]
+pub struct TypeNames {
+    pub type_name: String,
+    /// A line for each entry number, which is empty if there is no resource.
+    pub lines: String,
 }
 
 /// What tells in which configurations a resource changed.
@@ -52,13 +61,9 @@ const ABSENT: u32 = 0;
 /// Set in the digest of a resource that has a value for the default configuration.
 const HAS_DEFAULT: u32 = 1;
 
-/// What an edit did to a table's resources.
-#[derive(Default)]
-pub struct Comparison {
-    pub changes: Vec<(ResId, ChangeKind)>,
-    /// The old and the new id of each resource that is the same but for that.
-    pub moved: Vec<(ResId, ResId)>,
-}
+/// The digest of one resource.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ResourceDigest(u32);
 
 /// The variants in which a resource's value was changed, added or removed.
 #[derive(Debug, PartialEq)]
@@ -75,37 +80,48 @@ impl Digests {
         Self { types: table.types().map(|(package, kind)| TypeDigests::of(package, kind, &table.strings)).collect() }
     }
 
-    fn by_id(&self) -> BTreeMap<ResId, u32> {
+    /// Adds the names that the resources have in the tree, so that one can be named after it is gone.
+    pub fn with_names(mut self, packages: &[PackageSymbols]) -> Self {
+        for kind in &mut self.types {
+            let mut names = TypeNames::default();
+            for entry in (0..=u16::MAX).take(kind.resources.len()) {
+                if let Some(symbol) = packages.iter().find_map(|package| package.by_id(kind.id_of(entry))) {
+                    symbol.resource_type.as_str().clone_into(&mut names.type_name);
+                    names.lines.push_str(&symbol.name);
+                }
+                names.lines.push('\n');
+            }
+            kind.names = Some(names);
+        }
+        self
+    }
+
+    /// Each resource's `type/name`, if the names were recorded.
+    pub fn names(&self) -> HashMap<ResId, String> {
+        let mut names = HashMap::default();
+        for kind in &self.types {
+            let Some(TypeNames { type_name, lines }) = &kind.names else { continue };
+            for (entry, name) in (0..=u16::MAX).zip(lines.lines()).filter(|(_, name)| !name.is_empty()) {
+                names.insert(kind.id_of(entry), format!("{type_name}/{name}"));
+            }
+        }
+        names
+    }
+
+    pub fn has_same_resources(&self, other: &Self) -> bool {
+        let is_same = |(a, b): (&TypeDigests, &TypeDigests)| a.first_id == b.first_id && a.resources == b.resources;
+        self.types.len() == other.types.len() && self.types.iter().zip(&other.types).all(is_same)
+    }
+
+    pub fn by_id(&self) -> BTreeMap<ResId, ResourceDigest> {
         let numbered = self
             .types
             .iter()
             .flat_map(|kind| (0..=u16::MAX).zip(&kind.resources).map(|(entry, digest)| (kind.id_of(entry), *digest)));
-        numbered.filter(|(_, digest)| *digest != ABSENT).collect()
+        numbered.filter(|(_, digest)| *digest != ABSENT).map(|(id, digest)| (id, ResourceDigest(digest))).collect()
     }
 
-    pub fn compare(&self, new: &Self) -> Comparison {
-        let (old, new) = (self.by_id(), new.by_id());
-        // The resources that are no longer as they were at their id. One that turns up at another id has moved.
-        let displaced = old.iter().filter(|(id, digest)| new.get(id) != Some(digest));
-        let displaced: HashMap<u32, ResId> = displaced.map(|(id, digest)| (*digest, *id)).collect();
-
-        let mut comparison = Comparison::default();
-        for (&id, &digest) in &new {
-            let old_digest = old.get(&id).copied().unwrap_or(ABSENT);
-            if digest == old_digest {
-                continue;
-            }
-            comparison.changes.push((id, if old_digest == ABSENT { ChangeKind::Added } else { ChangeKind::Changed }));
-            if let Some(&from) = displaced.get(&digest) {
-                comparison.moved.push((from, id));
-            }
-        }
-        comparison.changes.extend(old.keys().filter(|id| !new.contains_key(id)).map(|id| (*id, ChangeKind::Removed)));
-        comparison
-    }
-
-    /// Where each resource changed, of those that [`Digests::compare`] calls changed. Empty for a tree of format 1.
-    #[cfg_attr(not(test), expect(dead_code, reason = "trees record this before any report shows it"))]
+    /// Where each resource changed, of those whose id is in both. Empty for a tree of format 1.
     pub fn changed_variants(&self, new: &Self) -> BTreeMap<ResId, ChangedVariants> {
         let mut changed = BTreeMap::new();
         for old in &self.types {
@@ -148,7 +164,7 @@ impl TypeDigests {
             _ => (sum as u32 & !HAS_DEFAULT).max(2) | u32::from(has_default),
         };
         let resources = sums.into_iter().zip(has_default).map(digest).collect();
-        Self { first_id: package.id_of(kind, 0), resources, by_variant: Some(by_variant) }
+        Self { first_id: package.id_of(kind, 0), resources, by_variant: Some(by_variant), names: None }
     }
 
     fn id_of(&self, entry: u16) -> ResId {

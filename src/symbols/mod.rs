@@ -15,7 +15,7 @@ pub use self::attr::{Attr, Formats, Member, bit_names, parse_bit_names};
 pub use self::builtin::LATEST_SDK;
 pub use self::listing::{parse_listing, print_listing};
 pub use self::naming::{NameHints, implied_parent, is_device_name, is_file_name, is_name_character, is_resource_name};
-pub use self::new_ids::{IdRule, ids_in_text};
+pub use self::new_ids::{IdRule, Splits, ids_in_text};
 pub use self::package::{PackageSymbols, Symbol};
 pub use self::resource_type::{PRIVATE_ATTR, ResourceType, TypeName};
 use crate::binary::table::Table;
@@ -37,6 +37,14 @@ pub struct Symbols {
     pub macros: foldhash::HashMap<String, Macro>,
     /// How many more bytes their uses may expand to.
     pub macro_room: AtomicU64,
+    pub renamed: Option<RenamedPackage>,
+}
+
+/// An app whose manifest was given another `package`. Text may call it by either name.
+#[derive(Debug, Clone)]
+pub struct RenamedPackage {
+    pub old_name: String,
+    pub new_name: String,
 }
 
 /// What a `<macro>` holds.
@@ -83,6 +91,7 @@ impl Symbols {
             searched: AtomicUsize::new(0),
             macros: Default::default(),
             macro_room: AtomicU64::new(0),
+            renamed: None,
         }
     }
 
@@ -166,7 +175,15 @@ impl Symbols {
     }
 
     pub fn has_package_named(&self, name: &str) -> bool {
-        self.packages().any(|package| package.name == name)
+        self.packages().any(|package| package.name == self.known_name(name))
+    }
+
+    /// What the symbols call the package that text calls `name`.
+    fn known_name<'n>(&'n self, name: &'n str) -> &'n str {
+        match &self.renamed {
+            Some(RenamedPackage { old_name, new_name }) if new_name == name => old_name,
+            _ => name,
+        }
     }
 
     /// Whether a framework or library with this package was given.
@@ -198,6 +215,7 @@ pub struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub fn by_name(self, package: Option<&str>, resource_type: ResourceType, name: &str) -> Option<Found<'a>> {
+        let package = package.map(|package| self.symbols.known_name(package));
         let at_home = self.home.filter(|home| package.is_none_or(|package| package == home.name));
         let local = at_home.and_then(|home| Some(Found { package: home, symbol: home.by_name(resource_type, name)? }));
         local.or_else(|| {

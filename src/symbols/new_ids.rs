@@ -1,17 +1,33 @@
 //! The one rule by which a new resource gets its id, whether it was added to a tree or to an opened APK.
 //!
 //! Existing ids never move. New resources follow the last of their type, in the order of their names, and new types
-//! follow the last type. They pass over every id that is spoken for. A split takes the id that its base has.
+//! follow the last type. They pass over every id that is spoken for. A split takes the id that its base has,
+//! and a base the id that a split has.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::{HashMap, HashSet};
 
-use super::{PackageSymbols, ResourceType};
+use super::{NameHints, PackageSymbols, ResourceType};
 use crate::Diagnostic;
 use crate::binary::ResId;
 use crate::binary::table::Package;
 use crate::remedy::Remedy;
+
+/// A base made by bundletool does not count the ids that only its splits have, and those may follow its last. So new
+/// resources leave this many ids free, which costs 16 KB in each configuration of their type.
+const IDS_LEFT_TO_SPLITS: usize = 0x1000;
+/// For the same reason new types start here, well above the two dozen that Android has.
+const FIRST_TYPE_BEYOND_SPLITS: u8 = 0x20;
+
+/// What is known of the other APKs that share a package's ids.
+#[derive(Clone, Copy, Default)]
+pub struct Splits<'a> {
+    /// The manifest says that there are such APKs, so there may be more than those that were given.
+    pub are_expected: bool,
+    /// The packages of the splits that were given.
+    pub given: &'a [&'a Package],
+}
 
 /// What decides the ids of one package's new resources, beside their names.
 pub struct IdRule<'a> {
@@ -20,6 +36,7 @@ pub struct IdRule<'a> {
     pub taken: HashSet<ResId>,
     /// For a split whose ids are its base's: the packages that may be that base.
     pub base: Option<&'a [PackageSymbols]>,
+    pub splits: Splits<'a>,
     /// Take the lowest free ids, as aapt2 does with source.
     pub fills_gaps: bool,
     /// Types that use up a type id although they have no resource, as `styleable` does in aapt2.
@@ -37,9 +54,15 @@ impl IdRule<'_> {
         let mut ids = HashMap::default();
         let mut types: BTreeMap<u8, ResourceType> =
             package.types.iter().map(|it| (it.id, ResourceType::of(it))).collect();
+        let is_ours = |split: &&&Package| split.id == package.id && split.name == package.name;
+        let splits: Vec<_> = self.splits.given.iter().filter(is_ours).collect();
+        let split_symbols: Vec<_> = splits.iter().map(|it| PackageSymbols::of(it, &NameHints::default())).collect();
+        let bases = self.base.unwrap_or_default().iter().filter(|it| it.id == package.id && it.name == package.name);
+        let others: Vec<&PackageSymbols> = bases.chain(&split_symbols).collect();
+
         let mut unplaced: BTreeMap<ResourceType, Vec<&str>> = BTreeMap::new();
         for (resource_type, name) in names {
-            match self.id_in_base(package, &types, resource_type, name) {
+            match self.id_elsewhere(package, &others, &types, resource_type, name) {
                 Some(id) => {
                     self.taken.insert(id);
                     types.insert(id.type_id(), resource_type);
@@ -48,10 +71,19 @@ impl IdRule<'_> {
                 None => unplaced.entry(resource_type).or_default().push(name),
             }
         }
-        if self.base.is_some()
-            && let Some((&resource_type, names)) = unplaced.first_key_value()
-        {
-            diagnostics.push(unknown_to_base(resource_type, names[0]));
+        if let Some((&resource_type, names)) = unplaced.first_key_value() {
+            if self.base.is_some() {
+                diagnostics.push(unknown_to_base(resource_type, names[0]));
+            } else if self.splits.are_expected && splits.is_empty() {
+                diagnostics.push(unknown_splits(resource_type, names[0]));
+            }
+        }
+        let own_ids = if self.splits.are_expected { self.taken.clone() } else { HashSet::default() };
+        for symbol in others.iter().flat_map(|other| other.symbols()) {
+            self.taken.insert(symbol.id);
+            if symbol.id.type_id() > package.type_id_offset {
+                types.entry(symbol.id.type_id()).or_insert(symbol.resource_type);
+            }
         }
 
         for &resource_type in self.empty_types {
@@ -63,8 +95,16 @@ impl IdRule<'_> {
                 diagnostics.push(Diagnostic::error(message));
                 continue;
             };
-            types.insert(type_id, resource_type);
-            let count = package.type_by_id(type_id).map_or(0, |known| known.resources.len());
+            let is_new_type = types.insert(type_id, resource_type).is_none();
+            let mut count = package.type_by_id(type_id).map_or(0, |known| known.resources.len());
+            if self.splits.are_expected
+                && !is_new_type
+                && type_id < FIRST_TYPE_BEYOND_SPLITS
+                && !has_room_for_splits(&own_ids, ResId::new(package.id, type_id, 0), count)
+                && count + IDS_LEFT_TO_SPLITS + names.len() < usize::from(u16::MAX)
+            {
+                count += IDS_LEFT_TO_SPLITS;
+            }
             let first = if self.fills_gaps { 0 } else { u16::try_from(count).unwrap_or(u16::MAX) };
             let mut free = (first..u16::MAX).map(|entry| ResId::new(package.id, type_id, entry));
             for name in names {
@@ -80,16 +120,16 @@ impl IdRule<'_> {
         ids
     }
 
-    /// The id that a split's base has for a name, if the split can take it.
-    fn id_in_base(
+    /// The id that the app's other APKs have for a name, if this one can take it.
+    fn id_elsewhere(
         &self,
         package: &Package,
+        others: &[&PackageSymbols],
         types: &BTreeMap<u8, ResourceType>,
         resource_type: ResourceType,
         name: &str,
     ) -> Option<ResId> {
-        let mut bases = self.base?.iter().filter(|base| base.id == package.id && base.name == package.name);
-        let id = bases.find_map(|base| base.by_name(resource_type, name))?.id;
+        let id = others.iter().find_map(|other| other.by_name(resource_type, name))?.id;
         let type_fits = types.get(&id.type_id()).is_none_or(|known| *known == resource_type);
         let is_free = type_fits && id.type_id() > package.type_id_offset && !self.taken.contains(&id);
         is_free.then_some(id)
@@ -106,10 +146,25 @@ impl IdRule<'_> {
         if !self.fills_gaps
             && let Some(next) = types.last_key_value().and_then(|(last, _)| last.checked_add(1))
         {
-            return Some(next);
+            return Some(if self.splits.are_expected { next.max(FIRST_TYPE_BEYOND_SPLITS) } else { next });
         }
         (1..=u8::MAX).find(|id| *id > package.type_id_offset && !types.contains_key(id))
     }
+}
+
+/// Whether an earlier edit has left room already, among the first `count` ids of the type that starts at `first`.
+fn has_room_for_splits(taken: &HashSet<ResId>, first: ResId, count: usize) -> bool {
+    let entries = (0..=u16::MAX).take(count);
+    let is_taken: Vec<bool> =
+        entries.map(|entry| taken.contains(&ResId::new(first.package(), first.type_id(), entry))).collect();
+    is_taken.split(|is_taken| *is_taken).any(|gap| gap.len() >= IDS_LEFT_TO_SPLITS)
+}
+
+fn unknown_splits(resource_type: ResourceType, name: &str) -> Diagnostic {
+    let message = format!(
+        "this APK comes with splits, whose ids are not known, so `{resource_type}/{name}` gets an id well beyond its own"
+    );
+    Diagnostic::warning(message).with_remedy(Remedy::GiveSplits)
 }
 
 fn unknown_to_base(resource_type: ResourceType, name: &str) -> Diagnostic {

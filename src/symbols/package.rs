@@ -20,6 +20,13 @@ pub struct Symbol {
     pub attr: Option<Attr>,
 }
 
+impl Symbol {
+    /// `type/name`.
+    pub fn label(&self) -> String {
+        format!("{}/{}", self.resource_type, self.name)
+    }
+}
+
 #[derive(Debug, Clone, PartialEq)]
 pub struct PackageSymbols {
     pub name: Cow<'static, str>,

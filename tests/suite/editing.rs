@@ -18,7 +18,7 @@ fn one_changed_letter_changes_one_byte_and_undoing_it_gives_the_original() {
     let tree = Tree::settings();
     tree.replace("res/values-b+ast+ES/strings.xml", ">Axustes<", ">Ajustes<");
     let ran = tree.build().ok();
-    assert!(ran.stdout.ends_with(": 1 change\n  changed string/app_name\n"), "{ran:?}");
+    assert!(ran.stdout.ends_with(": 1 change\n  changed string/app_name (b+ast+ES)\n"), "{ran:?}");
     assert_eq!(differing_entries(&tree.original, &tree.output), ["resources.arsc"]);
     let [old, new] = [&tree.original, &tree.output].map(|apk| entries(apk).remove("resources.arsc").unwrap().content);
     assert_eq!((old.len(), old.iter().zip(&new).filter(|(old, new)| old != new).count()), (new.len(), 1));

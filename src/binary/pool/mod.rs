@@ -27,6 +27,22 @@ pub struct PoolForm {
     pub shares_text: bool,
 }
 
+impl PoolForm {
+    /// Changes to an encoding that this API level reads. Returns whether it had another.
+    pub fn fit_to(&mut self, min_sdk: u16) -> bool {
+        let is_too_new = self.encoding != Encoding::Utf16 && !reads_utf8(min_sdk);
+        if is_too_new {
+            self.encoding = Encoding::Utf16;
+        }
+        is_too_new
+    }
+}
+
+/// Whether Android of this API level reads a pool in UTF-8.
+pub fn reads_utf8(sdk: u16) -> bool {
+    sdk >= 7
+}
+
 /// A pool as it was read.
 #[derive(Debug, Default)]
 pub struct Pool {

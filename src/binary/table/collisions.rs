@@ -8,8 +8,11 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use super::{Body, Table, Type};
+use super::{Body, Table, Type, UnfinishedLayout};
+use crate::Limits;
 use crate::binary::ResId;
+use crate::binary::pool::{Item, PoolOrder};
+use crate::error::Result;
 
 /// The API level that gave colours a cache of their own.
 const SEPARATE_CACHES: u16 = 11;
@@ -37,6 +40,13 @@ pub fn find(table: &Table, min_sdk: u16) -> Vec<Collision> {
     if !applies_to(min_sdk) {
         return Vec::new();
     }
+    let drawables = drawables(table);
+    let pairs = colors(table).filter_map(|(color, argb)| Some(Collision { color, drawable: *drawables.get(&argb)? }));
+    pairs.collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// The drawable files, by the pool index of their paths.
+fn drawables(table: &Table) -> HashMap<u32, ResId> {
     // Resources that share a path are one drawable to the cache, so the first stands for all.
     let mut drawables = HashMap::default();
     for (id, _, body) in old_entries(table).filter(|(_, kind, _)| matches!(&*kind.name, "drawable" | "mipmap")) {
@@ -44,17 +54,45 @@ pub fn find(table: &Table, min_sdk: u16) -> Vec<Collision> {
             drawables.entry(path.0).or_insert(id);
         }
     }
-    let mut pairs = BTreeSet::new();
-    for (id, _, body) in old_entries(table) {
+    drawables
+}
+
+/// Each resource that has a colour which may be loaded as a drawable, with that colour's ARGB.
+fn colors(table: &Table) -> impl Iterator<Item = (ResId, u32)> {
+    old_entries(table).flat_map(|(id, _, body)| {
         let (single, items) = match body {
             Body::Value(value) => (Some(*value), &[][..]),
             Body::Bag(bag) => (None, &bag.items[..]),
         };
         let styled = items.iter().filter(|item| DRAWABLE_ATTRIBUTES.contains(&item.key.bits())).map(|item| item.value);
-        let colors = single.into_iter().chain(styled).filter(|value| value.kind.is_color());
-        pairs.extend(colors.filter_map(|color| Some(Collision { color: id, drawable: *drawables.get(&color.data)? })));
+        single.into_iter().chain(styled).filter(|value| value.kind.is_color()).map(move |color| (id, color.data))
+    })
+}
+
+/// An encoded table with no collision: an unused string takes each index that a colour and a drawable had in common.
+pub(super) fn avoid(bytes: Vec<u8>, min_sdk: u16, limits: &Limits) -> Result<Vec<u8>> {
+    if !applies_to(min_sdk) {
+        return Ok(bytes);
     }
-    pairs.into_iter().collect()
+    let (table, UnfinishedLayout { mut layout, mut uses, style_count }) =
+        Table::read_unfinished(&bytes, &Limits { max_resource_size: u64::MAX, ..*limits })?;
+    if find(&table, min_sdk).is_empty() {
+        return Ok(bytes);
+    }
+    let (drawables, colors) = (drawables(&table), colors(&table).map(|(_, argb)| argb).collect::<BTreeSet<_>>());
+    let (mut items, mut new_indices) = (Vec::new(), Vec::new());
+    for id in table.strings.ids() {
+        while id.0 >= style_count && drawables.contains_key(&id.0) && colors.contains(&(items.len() as u32)) {
+            items.push(Item::plain(""));
+        }
+        new_indices.push(items.len() as u32);
+        items.push(Item::of(&table.strings, id));
+    }
+    for used in &mut uses {
+        used.index = new_indices[used.index as usize];
+    }
+    layout.value_order = PoolOrder::record(&items, style_count, &uses, &[]);
+    table.write_within(&layout, limits)
 }
 
 /// What is wrong with a pair that [`find`] gave. [`FIX`] says what to do.

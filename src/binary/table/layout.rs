@@ -127,6 +127,38 @@ pub enum Offsets {
 }
 
 impl TableLayout {
+    /// Gives up the forms of type chunks that this API level can't read. Returns whether there were any.
+    pub fn fit_chunks_to(&mut self, min_sdk: u16) -> bool {
+        const FIRST_WITH_SPARSE: u16 = 26;
+        /// Of compact entries and of 16-bit offsets.
+        const FIRST_WITH_COMPACT: u16 = 34;
+        let mut is_changed = false;
+        for part in self.packages.iter_mut().flat_map(|package| &mut package.parts) {
+            let PackagePart::Type(TypeLayout { form, .. }) = part else { continue };
+            let before = *form;
+            if min_sdk < FIRST_WITH_COMPACT {
+                form.is_compact = false;
+            }
+            match form.offsets {
+                Offsets::Dense16 if min_sdk < FIRST_WITH_COMPACT => form.offsets = Offsets::Dense32,
+                Offsets::Sparse if min_sdk < FIRST_WITH_SPARSE => form.offsets = Offsets::Dense32,
+                _ => {}
+            }
+            is_changed |= *form != before;
+        }
+        is_changed
+    }
+
+    /// The same for the encodings of its pools.
+    pub fn fit_pools_to(&mut self, min_sdk: u16) -> bool {
+        let mut is_changed = self.value_form.fit_to(min_sdk);
+        for package in &mut self.packages {
+            is_changed |= package.type_form.fit_to(min_sdk);
+            is_changed |= package.key_form.fit_to(min_sdk);
+        }
+        is_changed
+    }
+
     /// Whether the file had bytes that no compiler is known to write.
     #[cfg(test)]
     pub fn has_residue(&self) -> bool {

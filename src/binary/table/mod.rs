@@ -73,7 +73,12 @@ impl Table {
         self.write_within(layout, &Limits { max_resource_size: u64::from(u32::MAX), ..Limits::default() })
     }
 
-    /// The same, but fails if the result is over `limits`. For a table or a layout that comes from a tree.
+    /// Encodes a table that has no layout to follow, for an app with this `minSdkVersion`.
+    pub fn write_anew(&self, min_sdk: u16, limits: &Limits) -> Result<Vec<u8>> {
+        collisions::avoid(self.write_within(&TableLayout::default(), limits)?, min_sdk, limits)
+    }
+
+    /// [`Table::write`], but fails if the result is over `limits`. For a table or a layout that comes from a tree.
     pub fn write_within(&self, layout: &TableLayout, limits: &Limits) -> Result<Vec<u8>> {
         let rewrite = |original: &[u8]| write::write(&Self::read(original, limits).ok()?, layout, limits).ok();
         Ok(Residue::restore(layout.residue.as_ref(), write::write(self, layout, limits)?, rewrite))

@@ -74,8 +74,7 @@ impl XmlLayout {
 
     /// For a new file, other than the manifest, of an app with this `minSdkVersion`.
     pub fn for_min_sdk(min_sdk: u16) -> Self {
-        const FIRST_SDK_WITH_UTF8: u16 = 7;
-        if min_sdk < FIRST_SDK_WITH_UTF8 { Self::utf16() } else { Self::default() }
+        if crate::binary::pool::reads_utf8(min_sdk) { Self::default() } else { Self::utf16() }
     }
 
     /// Whether the file had bytes that no compiler is known to write.

@@ -13,9 +13,10 @@ use crate::binary::{ResId, Strings};
 use crate::error::{Context, Error, Result};
 use crate::model::apk::Apk;
 use crate::model::edits::{Key, ResourceEdit};
+use crate::model::frameworks::split_packages;
 use crate::model::name::ResourceName;
 use crate::model::value::Value;
-use crate::symbols::{IdRule, PackageSymbols, Symbol, Symbols};
+use crate::symbols::{IdRule, PackageSymbols, Splits, Symbol, Symbols};
 use crate::text::Conventions;
 
 /// All that compiling an edit needs to know. It borrows nothing, so that the table can be handed over for editing.
@@ -151,7 +152,11 @@ impl Apk {
         let split = self.original.manifest().and_then(|manifest| manifest.split.as_ref());
         let takes_base_ids = split.is_some_and(|split| split.takes_base_ids(package.type_id_offset));
         let base = takes_base_ids.then(|| symbols.externals());
-        let rule = IdRule { taken, base: base.as_deref(), fills_gaps: false, empty_types: &[] };
+        let splits = Splits {
+            are_expected: self.original.manifest().is_some_and(|it| it.needs_splits || it.split.is_some()),
+            given: &split_packages(self.original.frameworks()?),
+        };
+        let rule = IdRule { taken, base: base.as_deref(), splits, fills_gaps: false, empty_types: &[] };
         let symbol = |((resource_type, name), id): ((_, &str), _)| Symbol {
             id,
             resource_type,

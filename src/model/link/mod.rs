@@ -13,6 +13,7 @@ pub use self::ids::Linker;
 use self::resources::TableEditor;
 use super::apk::Apk;
 use super::edits::EntryEdit;
+use super::follow_manifest::{EarlierManifest, follow_manifest};
 use super::pack::{Draft, DraftContents, History};
 use super::snapshot::{EditableTable, read_if_xml};
 use crate::apk::{Archive, Blob};
@@ -37,11 +38,17 @@ impl Apk {
         let manifest = manifest_in(&entries)?;
         let contents = match (archive, table) {
             (None, table) => DraftContents::BareTable(table.unwrap_or_else(|| self.original.blob().clone())),
-            (Some(_), None) => DraftContents::Entries(entries.into_list()),
-            (Some(_), Some(table)) => {
-                entries.put(TABLE_ENTRY, table);
-                history.explained.insert(TABLE_ENTRY.to_owned());
-                DraftContents::Entries(entries.into_list())
+            (Some(_), table) => {
+                if let Some(table) = table {
+                    entries.put(TABLE_ENTRY, table);
+                    history.explained.insert(TABLE_ENTRY.to_owned());
+                }
+                let mut entries = entries.into_list();
+                if let Some(Manifest { package, min_sdk, .. }) = self.original.manifest() {
+                    let earlier = EarlierManifest { package: Some(package), min_sdk: Some(*min_sdk) };
+                    follow_manifest(&mut entries, &earlier, &manifest, limits, &mut history.diagnostics)?;
+                }
+                DraftContents::Entries(entries)
             }
         };
         Ok(Draft { contents, manifest, history })

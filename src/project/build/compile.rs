@@ -12,13 +12,13 @@ use super::parse::{XmlSource, load_all, parse_all};
 use super::pending::{PendingEntry, pending_entries};
 use super::project::{Kind, Project};
 use super::sources::FileSource;
-use super::{BuildOptions, apktool_visibility, entries, sharing, sources, versions};
+use super::{BuildOptions, apktool_visibility, entries, outdated, relink, sharing, sources, versions};
 use crate::Diagnostic;
 use crate::apk::{FILES_PER_TASK, NewEntry};
-use crate::binary::Manifest;
-use crate::binary::table::Table;
+use crate::binary::table::{Package, Table};
+use crate::binary::{Manifest, ResId};
 use crate::error::{Error, Result};
-use crate::model::frameworks::Framework;
+use crate::model::frameworks::{Framework, split_packages};
 use crate::project::settings::Form;
 use crate::project::tree::Tree;
 use crate::symbols::{Symbol, Symbols};
@@ -30,6 +30,7 @@ pub struct Parts {
     pub table: Table,
     pub symbols: Symbols,
     pub retired: Vec<Symbol>,
+    pub pinned: Vec<ResId>,
     pub manifest: Manifest,
     pub entries: Vec<NewEntry>,
     /// The entries that are nine-patches and were not edited.
@@ -39,12 +40,22 @@ pub struct Parts {
 pub fn compile(tree: &Tree, mut project: Project, options: &BuildOptions) -> Result<Compiled> {
     let mut diagnostics = std::mem::take(&mut project.notes);
     let records = Records::load(tree, &options.limits, &mut diagnostics);
-    let manifest = ManifestFacts::read(tree, &project, options);
+    outdated::check_files(&mut project.settings, tree, &records, &options.limits, &mut diagnostics)?;
+    let manifest = &ManifestFacts::read(tree, &project, options);
 
-    // A decoded tree lists the names that it needs, so frameworks are read for it only if an edit needs more.
+    // A decoded tree lists the names that it needs, so frameworks that weren't given are read only if an edit needs more.
+    let is_decoded = project.kind == Kind::Decoded;
+    let is_any_given = !options.frameworks.paths.is_empty() || options.frameworks.tag.is_some();
+    let is_loaded = is_any_given || !is_decoded;
+    let mut frameworks = if is_loaded { project.used_frameworks.load(options, &mut diagnostics)? } else { Vec::new() };
+    let libraries = project.libraries();
+    relink::take_given_ids(&mut project.symbols, &frameworks, &libraries, &mut diagnostics);
+
     let has_base = manifest.takes_base_ids && !options.frameworks.paths.is_empty();
-    if project.kind == Kind::Decoded && !has_base {
-        let attempt = Attempt { tree, project: &project, frameworks: &[], records: &records, manifest, options };
+    if is_decoded && !has_base {
+        let splits = &split_packages(&frameworks);
+        let attempt =
+            Attempt { tree, project: &project, frameworks: &[], splits, records: &records, manifest, options };
         let mut found = diagnostics.clone();
         match rayon::join(|| LargeFiles::check(tree, &records.cache), || attempt.run(&mut found)) {
             (large_files, Ok(mut parts)) => {
@@ -56,11 +67,17 @@ pub fn compile(tree: &Tree, mut project: Project, options: &BuildOptions) -> Res
         }
     }
 
-    let frameworks = project.used_frameworks.load(options, &mut diagnostics)?;
+    if !is_loaded {
+        frameworks = project.used_frameworks.load(options, &mut diagnostics)?;
+    }
+    if !has_base {
+        diagnostics.extend(relink::mismatches(&project.symbols, &frameworks, &libraries));
+    }
     if !manifest.takes_base_ids {
         add_libraries(&mut project, &frameworks, options);
     }
-    let attempt = Attempt { tree, project: &project, frameworks: &frameworks, records: &records, manifest, options };
+    let (frameworks, splits) = (&frameworks, &split_packages(&frameworks));
+    let attempt = Attempt { tree, project: &project, frameworks, splits, records: &records, manifest, options };
     let parts = attempt.run(&mut diagnostics).map_err(|error| project.used_frameworks.explain(error))?;
     Ok(Compiled::new(project, records, parts, diagnostics))
 }
@@ -72,13 +89,14 @@ struct Attempt<'a> {
     project: &'a Project,
     frameworks: &'a [Framework],
     records: &'a Records,
-    manifest: ManifestFacts,
+    splits: &'a [&'a Package],
+    manifest: &'a ManifestFacts,
     options: &'a BuildOptions,
 }
 
 impl Attempt<'_> {
     fn run(self, diagnostics: &mut Vec<Diagnostic>) -> Result<Parts> {
-        let Self { tree, project, frameworks, records, manifest, options } = self;
+        let Self { tree, project, frameworks, splits, records, manifest, options } = self;
         let sources = sources::sort(tree, project, manifest.min_sdk, diagnostics);
         options.progress.expect(sources.values.len() + 2 * sources.files.len());
 
@@ -91,7 +109,7 @@ impl Attempt<'_> {
             is_format_1: project.settings.format == 1,
             ..project.settings.compiler.conventions(project.kind == Kind::Decoded)
         };
-        let linking = Linking { project, frameworks, manifest, conventions, options };
+        let linking = Linking { project, frameworks, splits, manifest, conventions, options };
         let linked = linking.link(&sources.values, &pending, diagnostics);
 
         let encoder =
@@ -129,8 +147,8 @@ impl Attempt<'_> {
         sharing::separate(&mut files, &mut linked, self.records.zip.as_ref())?;
         let entries = entries::collect(files, self.project, self.records, diagnostics)?;
 
-        let (Linked { table, symbols, retired }, manifest) = (linked, manifest.unwrap_or_default());
-        let mut parts = Parts { table, symbols, retired, manifest, entries, unedited_nine_patches };
+        let (Linked { table, symbols, retired, pinned }, manifest) = (linked, manifest.unwrap_or_default());
+        let mut parts = Parts { table, symbols, retired, pinned, manifest, entries, unedited_nine_patches };
         if self.project.kind == Kind::Source {
             versions::add_copies(&mut parts, self.manifest.min_sdk, &self.options.limits)?;
         }

@@ -76,7 +76,9 @@ pub fn collect(
             diagnostics.push(note.in_file(source.path));
             content = restored;
         }
-        let stored = source.settings.uncompressed.unwrap_or_else(|| project.settings.uncompressed.contains(&name));
+        // An edited copy of a shared entry has a name of its own, and is stored as that entry is.
+        let is_listed = |name| project.settings.uncompressed.contains(name);
+        let stored = source.settings.uncompressed.unwrap_or_else(|| is_listed(&name) || is_listed(&source.entry));
         let stream = if stored { None } else { records.cache.stream(&source.key()) };
         entries.push(NewEntry { name, content, stored, stream });
     }

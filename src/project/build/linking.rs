@@ -1,29 +1,32 @@
 //! Gives the linker a tree's values and file resources, and the names that they may use.
 
 use super::BuildOptions;
+use super::manifest::needs_splits;
 use super::parse::{Parsed, XmlSource, load, load_all, parse_all};
 use super::pending::PendingEntry;
 use super::project::{Kind, Project};
 use super::sources::ValuesSource;
 use crate::Diagnostic;
-use crate::binary::table::Library;
+use crate::binary::table::Package;
 use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{MANIFEST_ENTRY, ResId, Split};
 use crate::model::frameworks::{Framework, symbols_of};
 use crate::project::settings::{LibrarySettings, PackageSettings};
 use crate::project::tree::Tree;
-use crate::symbols::LATEST_SDK;
+use crate::symbols::{LATEST_SDK, RenamedPackage, Splits};
 use crate::text::Conventions;
 use crate::text::document::Unit;
 use crate::text::link::{FileResource, LinkOptions, Linked, PackageSources, ValuesFile, link};
 use crate::text::source::Document;
 
 /// What must be known of the manifest before anything is compiled.
-#[derive(Clone, Copy)]
 pub struct ManifestFacts {
     pub min_sdk: u16,
     /// Whether the tree is a split whose ids are its base's.
     pub takes_base_ids: bool,
+    /// Whether other APKs of the app may have ids of its package that it does not count.
+    pub expects_splits: bool,
+    pub renamed: Option<RenamedPackage>,
 }
 
 impl ManifestFacts {
@@ -39,13 +42,21 @@ impl ManifestFacts {
         });
         let mut packages = project.settings.packages.iter();
         let takes_base_ids = project.kind != Kind::Source
-            && split.is_some_and(|split| packages.all(|package| split.takes_base_ids(package.type_id_offset)));
+            && split.as_ref().is_some_and(|split| packages.all(|package| split.takes_base_ids(package.type_id_offset)));
+        let expects_splits = project.kind != Kind::Source && (split.is_some() || root.is_some_and(needs_splits));
+        let new_name = root.and_then(|root| root.attribute("package")).map(|name| name.value());
+        let renamed = match (&project.settings.original.package, new_name) {
+            (Some(old), Some(new)) if old != new && project.settings.packages.iter().all(|it| it.name != new) => {
+                Some(RenamedPackage { old_name: old.clone(), new_name: new.to_owned() })
+            }
+            _ => None,
+        };
         // Android's own manifest has no <uses-sdk>. It runs on one platform, and so needs no copies for older ones.
         let is_platform = project.kind == Kind::Source
             && project.settings.packages.iter().any(|package| package.id == ResId::FRAMEWORK)
             && root.is_some_and(|root| root.elements().all(|element| element.name() != "uses-sdk"));
         let min_sdk = if is_platform { LATEST_SDK } else { project.manifest_edits.min_sdk(root) };
-        Self { min_sdk, takes_base_ids }
+        Self { min_sdk, takes_base_ids, expects_splits, renamed }
     }
 }
 
@@ -71,7 +82,9 @@ pub fn add_libraries(project: &mut Project, frameworks: &[Framework], options: &
 pub struct Linking<'a> {
     pub project: &'a Project,
     pub frameworks: &'a [Framework],
-    pub manifest: ManifestFacts,
+    /// The packages of the app's splits that were given.
+    pub splits: &'a [&'a Package],
+    pub manifest: &'a ManifestFacts,
     pub conventions: &'a Conventions,
     pub options: &'a BuildOptions,
 }
@@ -84,9 +97,7 @@ impl Linking<'_> {
         let texts = load_all(&sources, options, diagnostics);
         let parsed = parse_all(&texts, options, diagnostics);
 
-        let libraries = project.settings.packages.iter().flat_map(|package| &package.libraries);
-        let libraries: Vec<Library> = libraries.map(|it| Library { id: it.id, name: it.name.clone() }).collect();
-        let (mut external, mut fallback) = (project.symbols.clone(), symbols_of(self.frameworks, &libraries));
+        let (mut external, mut fallback) = (project.symbols.clone(), symbols_of(self.frameworks, &project.libraries()));
         let base = manifest.takes_base_ids.then(|| [&external[..], &fallback].concat());
         // What happens to be installed must not change what a decoded tree's names meant when it was made.
         if project.kind != Kind::Decoded {
@@ -95,6 +106,8 @@ impl Linking<'_> {
         let is_source = project.kind == Kind::Source;
         let link_options = LinkOptions {
             base: base.as_deref(),
+            splits: Splits { are_expected: manifest.expects_splits, given: self.splits },
+            renamed: manifest.renamed.as_ref(),
             conventions,
             product: options.product.as_deref(),
             fills_gaps: is_source,

@@ -2,7 +2,7 @@
 
 use crate::Diagnostic;
 use crate::binary::xml::{ANDROID_NAMESPACE, Declaration, Node, Xml};
-use crate::binary::{ResId, Value, attr_id};
+use crate::binary::{CLASS_NAMES, ResId, SPLITS_META_DATA, Value, attr_id};
 use crate::symbols::LATEST_SDK;
 use crate::text::Dialect;
 use crate::text::document::{AndroidAttr, android_attr, compile_value};
@@ -10,19 +10,6 @@ use crate::text::source::Element;
 
 /// The Android release of [`LATEST_SDK`].
 const LATEST_RELEASE: &str = "16";
-
-/// The attributes that name a class, which may be relative to the package.
-const CLASS_NAMES: [(&str, &str); 9] = [
-    ("application", "name"),
-    ("application", "backupAgent"),
-    ("activity", "name"),
-    ("activity-alias", "name"),
-    ("activity-alias", "targetActivity"),
-    ("instrumentation", "name"),
-    ("provider", "name"),
-    ("receiver", "name"),
-    ("service", "name"),
-];
 
 /// The versions are text as source would have it, and count only where the manifest has none of its own.
 #[derive(Debug, Default)]
@@ -72,6 +59,18 @@ impl ManifestEdits {
         }
         Ok(())
     }
+}
+
+/// [`Manifest::needs_splits`](crate::binary::Manifest::needs_splits), for a manifest that is still text.
+pub fn needs_splits(root: Element) -> bool {
+    let applications = root.elements().filter(|element| element.name() == "application");
+    let mut elements = applications.clone().flat_map(Element::elements).chain(applications).chain([root]);
+    elements.any(|element| {
+        let text = |name| element.attribute_in(ANDROID_NAMESPACE, name).map_or("", |attribute| attribute.value());
+        !["", "false"].contains(&text("isSplitRequired"))
+            || !text("requiredSplitTypes").is_empty()
+            || text("name").starts_with(SPLITS_META_DATA)
+    })
 }
 
 pub fn make_debuggable(xml: &mut Xml) {

@@ -2,16 +2,16 @@
 
 use rayon::prelude::*;
 
+use super::changes::{ResourceChanges, resource_changes};
 use super::compile::Parts;
+use super::outdated;
 use super::project::{Kind, Project};
 use crate::apk::{NewEntry, ZipLayout};
-use crate::binary::TABLE_ENTRY;
-use crate::binary::table::TableLayout;
+use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Result};
 use crate::model::checks::Original;
-use crate::model::{Change, Draft, DraftContents, History, Lineage, Packed, Signing};
+use crate::model::{Draft, DraftContents, EarlierManifest, History, Lineage, Packed, Signing, follow_manifest};
 use crate::project::cache::Cache;
-use crate::project::digests::Digests;
 use crate::project::record::{FileKey, FilesRecord, Stored, TableRecord};
 use crate::project::settings::Contents;
 use crate::project::tree::Tree;
@@ -74,7 +74,8 @@ impl Compiled {
         history.original = Some(self.original_faults());
 
         let settings = &self.project.settings;
-        let contents = match table {
+        history.diagnostics.extend(outdated::check_uncompressed(settings, &entries, self.records.zip.as_ref()));
+        let mut contents = match table {
             table if settings.contents == Contents::Table => DraftContents::BareTable(table.unwrap_or_default().into()),
             Some(table) => {
                 let stored = settings.uncompressed.contains(TABLE_ENTRY);
@@ -84,6 +85,9 @@ impl Compiled {
             }
             None => DraftContents::Entries(entries),
         };
+        if let DraftContents::Entries(entries) = &mut contents {
+            self.follow_manifest(entries, &mut history.diagnostics)?;
+        }
         history.diagnostics.splice(..0, self.diagnostics);
         history.layout = self.records.zip;
         history.recompiled = self.parts.unedited_nine_patches;
@@ -106,6 +110,29 @@ impl Compiled {
         Original::Collisions(self.records.table.as_ref().map(|record| record.collisions.clone()).unwrap_or_default())
     }
 
+    fn follow_manifest(&self, entries: &mut [NewEntry], diagnostics: &mut Vec<Diagnostic>) -> Result<()> {
+        let settings = &self.project.settings;
+        let earlier =
+            EarlierManifest { package: settings.original.package.as_deref(), min_sdk: settings.original.min_sdk };
+        // A tree of format 1 does not say what its manifest had, and its record tells only whether that was edited.
+        if earlier.min_sdk.is_none() {
+            if !self.is_manifest_edited(entries)? {
+                return Ok(());
+            }
+            diagnostics.extend(outdated::check_package_name(settings, &self.parts));
+        }
+        follow_manifest(entries, &earlier, &self.parts.manifest, &self.project.limits, diagnostics)
+    }
+
+    /// False if the record can't tell.
+    fn is_manifest_edited(&self, entries: &[NewEntry]) -> Result<bool> {
+        let original = self.records.zip.as_ref().and_then(|layout| layout.checksums().remove(MANIFEST_ENTRY));
+        match (original, entries.iter().find(|entry| entry.name == MANIFEST_ENTRY)) {
+            (Some(original), Some(entry)) => Ok(entry.content.crc32()? != original.crc32),
+            _ => Ok(false),
+        }
+    }
+
     /// `None` for an APK that has no table, or whose table is in the tree as it was compiled.
     fn encode_table(&self) -> Result<Option<Vec<u8>>> {
         match self.project.settings.contents {
@@ -113,31 +140,21 @@ impl Compiled {
             Contents::Apk if self.parts.table.packages.is_empty() => return Ok(None),
             _ => {}
         }
-        let fresh = TableLayout::default();
-        let layout = self.records.table.as_ref().map_or(&fresh, |record| &record.layout);
-        self.parts.table.write_within(layout, &self.project.limits).within(TABLE_ENTRY).map(Some)
+        let (table, limits) = (&self.parts.table, &self.project.limits);
+        let encoded = match &self.records.table {
+            Some(record) => table.write_within(&record.layout, limits),
+            None => table.write_anew(self.parts.manifest.min_sdk, limits),
+        };
+        encoded.within(TABLE_ENTRY).map(Some)
     }
 
     /// The resources that changed, if the record can tell, and warnings of the changes that were hardly meant.
     fn resource_changes(&self) -> History {
         let mut history = History::default();
         let Some(record) = &self.records.table else { return history };
-        let comparison = record.digests.compare(&Digests::of(&self.parts.table));
-        let retired: foldhash::HashMap<_, _> = self.parts.retired.iter().map(|symbol| (symbol.id, symbol)).collect();
-        let name = |id| {
-            let symbol = self.parts.symbols.own().iter().find_map(|package| package.by_id(id));
-            let symbol = symbol.or_else(|| retired.get(&id).copied());
-            symbol.map_or(format!("resource {id}"), |symbol| format!("{}/{}", symbol.resource_type, symbol.name))
-        };
-        if let [(from, to), others @ ..] = &comparison.moved[..] {
-            let others =
-                if others.is_empty() { String::new() } else { format!(", and {} more moved too", others.len()) };
-            let warning = Diagnostic::warning(format!("`{}` moved from {from} to {to}{others}", name(*to)));
-            history
-                .diagnostics
-                .push(warning.with_help("code finds resources by id, so keep their lines in public.xml".to_owned()));
-        }
-        history.changes = comparison.changes.into_iter().map(|(id, kind)| Change::new(kind, name(id))).collect();
+        let ResourceChanges { changes, diagnostics } = resource_changes(&record.digests, &self.parts);
+        (history.changes, history.diagnostics) = (changes, diagnostics);
+        history.diagnostics.extend(outdated::check_libraries(&self.project.settings, &self.parts, record));
         if !history.changes.is_empty() {
             history.explained.insert(TABLE_ENTRY.to_owned());
         }

@@ -7,6 +7,7 @@ use super::apktool_frameworks::UsedFrameworks;
 use super::manifest::ManifestEdits;
 use super::parse::load;
 use super::{BuildOptions, apktool};
+use crate::binary::table::Library;
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, parse_hex};
 use crate::error::{Context, Result, bail};
 use crate::project::paths::{APKTOOL_SETTINGS, DIST, PRIVATE, RESOURCES, SETTINGS, SYMBOLS, is_backup, is_output};
@@ -130,6 +131,12 @@ impl Project {
         Ok(project)
     }
 
+    /// The shared libraries of all its packages.
+    pub fn libraries(&self) -> Vec<Library> {
+        let libraries = self.settings.packages.iter().flat_map(|package| &package.libraries);
+        libraries.map(|it| Library { id: it.id, name: it.name.clone() }).collect()
+    }
+
     /// Adds the package of `res/`. By default it has the manifest's name, and the id of its pinned resources.
     pub fn add_package(
         &mut self,
@@ -140,7 +147,11 @@ impl Project {
     ) -> Result<&mut PackageSettings> {
         let name = name.map_or_else(|| manifest_package(tree, options), Ok)?;
         let id = options.package_id.or(id).or_else(|| pinned_package_id(tree, options)).unwrap_or(ResId::APP);
-        let libraries = (id == 0).then(|| LibrarySettings { id, name: name.clone() }).into_iter().collect();
+        // As with aapt2, a package with an unusual id lists itself, or Android can't resolve its styles.
+        let mut libraries = Vec::new();
+        if ![ResId::FRAMEWORK, ResId::APP].contains(&id) {
+            libraries.push(LibrarySettings { id, name: name.clone() });
+        }
         self.settings.compiler.dynamic_packages.extend((id == 0).then_some(0));
         Ok(self.settings.packages.push_mut(PackageSettings { name, id, libraries, ..PackageSettings::default() }))
     }

@@ -74,6 +74,12 @@ impl Decoder<'_> {
         decoded.settings.entry =
             (entry.name != *implied_entry.as_ref().unwrap_or(&decoded.path)).then(|| entry.name.clone());
         decoded.settings.form = (form != implied_form).then_some(form);
+        if decoded.undecoded.is_some()
+            && decoded.settings.form == Some(Form::Verbatim)
+            && !Form::is_source(&decoded.path, &content, &self.options.limits)?
+        {
+            decoded.settings.form = Some(Form::Compiled);
+        }
         self.sink.put(&decoded.path, content)?;
         self.options.progress.step();
         Ok(decoded)

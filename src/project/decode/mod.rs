@@ -156,7 +156,12 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     let mut settings = Settings {
         format: FORMAT,
         contents,
-        original: Original { name, sha256: to_hex(&sha256) },
+        original: Original {
+            name,
+            sha256: to_hex(&sha256),
+            package: apk.manifest().map(|manifest| manifest.package.clone()),
+            min_sdk: apk.manifest().map(|manifest| manifest.min_sdk),
+        },
         compiler: Compiler::new(conventions.clone(), usual_raw_text(&files)),
         qualifiers: placement.qualifiers,
         packages: packages.map(|(package, folder)| PackageSettings::of(package, folder)).collect(),
@@ -192,7 +197,8 @@ impl Decoder<'_> {
         let layout = layout.finish(self.table, &bytes, &self.options.limits)?;
         drop(bytes);
         let collisions = collisions::find(self.table, min_sdk);
-        TableRecord { layout, digests: Digests::of(self.table), collisions }.save(self.sink)
+        TableRecord { layout, digests: Digests::of(self.table).with_names(self.symbols.own()), collisions }
+            .save(self.sink)
     }
 
     /// Writes the visible files. Returns those that were entries, by path.

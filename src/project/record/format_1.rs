@@ -127,6 +127,7 @@ impl From<Table> for super::TableRecord {
             first_id: ResId::from_bits(first_id),
             resources: resources.into_iter().map(u32::from_le_bytes).collect(),
             by_variant: None,
+            names: None,
         });
         let collision =
             |(color, drawable)| Collision { color: ResId::from_bits(color), drawable: ResId::from_bits(drawable) };

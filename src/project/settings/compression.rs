@@ -44,6 +44,11 @@ impl Uncompressed {
             || extension(name).is_some_and(|extension| self.0.contains(&format!("*.{extension}")))
     }
 
+    /// The entries that are listed by name.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.patterns().filter(|item| !item.starts_with("*.")).map(|name| name.strip_prefix("./").unwrap_or(name))
+    }
+
     pub fn patterns(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(String::as_str)
     }

@@ -9,13 +9,14 @@ use serde::Deserialize;
 
 pub use self::compression::Uncompressed;
 use super::paths::SETTINGS;
-use crate::Diagnostic;
-use crate::binary::ResId;
+use crate::apk::Blob;
 use crate::binary::table::{Library, Package, ResourceSpec, StagedAlias};
+use crate::binary::{ResId, nine_patch};
 use crate::symbols::ResourceType;
 use crate::text::document::RawText;
 use crate::text::source::{SourceFile, Span, decode_text};
 use crate::text::{ArrayKeys, BagOrder, Conventions, SpanOrder};
+use crate::{Diagnostic, Limits};
 
 /// The version of the tree format that this release writes, and the latest that it reads.
 pub const FORMAT: u32 = 2;
@@ -50,10 +51,13 @@ pub enum Contents {
 }
 
 #[derive(Debug, Default, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Original {
     pub name: String,
     pub sha256: String,
+    /// These two are what its manifest said, so that `build` can tell an edit. A tree of format 1 has neither.
+    pub package: Option<String>,
+    pub min_sdk: Option<u16>,
 }
 
 /// The habits of the original's compiler that an app can tell.
@@ -134,9 +138,24 @@ pub enum Form {
     Xml,
     NinePatch,
     Verbatim,
+    /// A file that could not be decoded. It is verbatim until someone puts source in its place.
+    Compiled,
 }
 
 impl Form {
+    /// Whether a file holds what its name would have compiled: XML as text, or a PNG that is no compiled nine-patch.
+    pub fn is_source(path: &str, content: &Blob, limits: &Limits) -> crate::Result<bool> {
+        let form = Self::of_extension(path);
+        if form == Self::Verbatim || content.len() > limits.max_resource_size {
+            return Ok(false);
+        }
+        let bytes = content.bytes()?;
+        Ok(match form {
+            Self::Xml => decode_text(bytes.into_owned()).is_ok_and(|text| text.trim_ascii_start().starts_with('<')),
+            _ => bytes.starts_with(b"\x89PNG") && !nine_patch::is_compiled(&bytes),
+        })
+    }
+
     /// What aapt2 would do with a resource of this type and file name.
     pub fn of_resource(resource_type: ResourceType, file_name: &str) -> Self {
         if resource_type == ResourceType::Raw { Self::Verbatim } else { Self::of_extension(file_name) }

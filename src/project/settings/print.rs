@@ -49,6 +49,12 @@ impl Display for Settings {
             quoted(&self.original.name),
             quoted(&self.original.sha256)
         )?;
+        if let Some(package) = &self.original.package {
+            writeln!(f, "package = {}", quoted(package))?;
+        }
+        if let Some(min_sdk) = self.original.min_sdk {
+            writeln!(f, "min-sdk = {min_sdk}")?;
+        }
 
         let Compiler { raw_text, array_keys, span_order, bag_order, dynamic_packages } = &self.compiler;
         writeln!(f, "\n# The habits of the original's compiler that an app can tell.\n[compiler]")?;

@@ -187,6 +187,7 @@ impl<'s, 'a> Names<'s, 'a> {
             let rule = IdRule {
                 taken,
                 base: options.base,
+                splits: options.splits,
                 fills_gaps: options.fills_gaps,
                 empty_types: &self.source_only_types,
             };

@@ -17,7 +17,7 @@ use super::{Conventions, Dialect, macros};
 use crate::binary::table::{Body, Entry, Package, ResourceSpec, Table, Variant};
 use crate::binary::{ResId, Strings, Value};
 use crate::config::Config;
-use crate::symbols::{PackageSymbols, ResourceType, Symbol, Symbols};
+use crate::symbols::{PackageSymbols, RenamedPackage, ResourceType, Splits, Symbol, Symbols};
 use crate::{Diagnostic, Limits};
 
 /// All that goes into one package.
@@ -66,6 +66,9 @@ pub struct LinkOptions<'a> {
     pub is_incomplete: bool,
     /// Set for a configuration split, whose ids are those of its base: the packages that may be that base.
     pub base: Option<&'a [PackageSymbols]>,
+    pub splits: Splits<'a>,
+    /// Lets text call the app by its new name, too.
+    pub renamed: Option<&'a RenamedPackage>,
     pub limits: &'a Limits,
 }
 
@@ -74,6 +77,8 @@ pub struct Linked {
     pub symbols: Symbols,
     /// What is pinned and has no value: resources that were removed.
     pub retired: Vec<Symbol>,
+    /// The ids that the sources state, as opposed to those that were given out.
+    pub pinned: Vec<ResId>,
 }
 
 /// Links the packages. The table is of use only if no error was added to `diagnostics`; the symbols are in any case.
@@ -116,6 +121,7 @@ pub fn link(
         implied.push(implied_ids);
     }
     let mut symbols = Symbols::new(own, external).with_fallback(fallback);
+    symbols.renamed = options.renamed.cloned();
     symbols.macro_room = options.limits.max_entity_size.into();
     for (number, (sources, contents)) in packages.iter().zip(&scanned).enumerate() {
         define_macros(sources, contents, &mut symbols, options.conventions, diagnostics);
@@ -153,7 +159,8 @@ pub fn link(
     for package in &mut table.packages {
         package.staged_aliases.retain(|alias| !removed.contains(&alias.staged) && !removed.contains(&alias.finalized));
     }
-    Linked { table, symbols, retired }
+    let pinned = scanned.iter().flatten().flat_map(|contents| &contents.pins).filter_map(|pin| pin.id).collect();
+    Linked { table, symbols, retired, pinned }
 }
 
 /// A type has a row for every id up to its highest, so one pin can call for 65,536.

@@ -31,6 +31,7 @@ impl From<&TableRecord> for Table {
             first_id: kind.first_id.bits(),
             resources: pack(kind.resources.iter().copied()),
             by_variant: kind.by_variant.as_ref().and_then(|digests| VariantDigests::new(digests, &variant_numbers)),
+            names: kind.names.as_ref().map(|it| TypeNames { type_name: it.type_name.clone(), lines: it.lines.clone() }),
         });
         Self { layout: (&it.layout).into(), digests: digests.collect(), collisions: converted(&it.collisions) }
     }
@@ -44,6 +45,7 @@ impl From<Table> for TableRecord {
             first_id: ResId::from_bits(kind.first_id),
             resources: unpack(&kind.resources).collect(),
             by_variant: kind.by_variant.and_then(|digests| digests.into_working(&variants)),
+            names: kind.names.map(|it| digests::TypeNames { type_name: it.type_name, lines: it.lines }),
         });
         Self { layout, digests: digests::Digests { types: types.collect() }, collisions: converted(it.collisions) }
     }
@@ -507,6 +509,16 @@ struct TypeDigests {
     resources: ByteVec,
     #[n(2)]
     by_variant: Option<VariantDigests>,
+    #[n(3)]
+    names: Option<TypeNames>,
+}
+
+#[derive(Encode, Decode)]
+struct TypeNames {
+    #[n(0)]
+    type_name: String,
+    #[n(1)]
+    lines: String,
 }
 
 #[derive(Encode, Decode)]
