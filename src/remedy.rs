@@ -36,6 +36,8 @@ pub(crate) enum Remedy {
 
     Sign,
     SignOrKeepSignature,
+    /// The old signature can't be kept.
+    SignWithOriginalKey,
     GiveCertificate,
 
     /// A package is not in the stack of APKs that a resource is resolved in.
@@ -111,6 +113,7 @@ impl fmt::Display for Remedy {
             Self::SignOrKeepSignature => f.write_str(
                 "sign the APK, or keep the old signature with `Signing::Keep` or `BuildOptions::keep_signature`",
             ),
+            Self::SignWithOriginalKey => f.write_str("for those devices, sign it with the original's key"),
             Self::GiveCertificate => f.write_str("give the certificate's file too"),
             Self::ChooseProduct => {
                 f.write_str("add one with product=\"default\", or choose a product with `BuildOptions::product`")

@@ -16,6 +16,7 @@ mod deflate;
 mod find_apks;
 mod inflate;
 mod input;
+mod jar_signature;
 pub mod layout;
 mod new_entry;
 mod plan;
@@ -25,6 +26,7 @@ mod rewrite;
 pub mod search;
 #[cfg(feature = "sign")]
 mod sign;
+mod signing_block;
 #[cfg(test)]
 mod tests;
 mod zip_place;
@@ -34,12 +36,14 @@ pub use atomic::write_atomically;
 pub use blob::Blob;
 pub use find_apks::apks_below;
 pub use input::Input;
+pub use jar_signature::JarSignature;
 pub use layout::ZipLayout;
 pub use new_entry::NewEntry;
 pub use plan::{ChangeKind, Plan};
 pub use records::Header;
 #[cfg(feature = "sign")]
 pub use sign::SigningKey;
+pub use signing_block::SigningBlock;
 
 /// The entry that holds the digest of a source stamp's certificate. The stamp itself is in the signing block.
 pub const SOURCE_STAMP_ENTRY: &str = "stamp-cert-sha256";

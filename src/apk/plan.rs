@@ -76,6 +76,16 @@ impl Plan {
         !self.layout.signing_block.is_empty()
     }
 
+    /// The original's APK Signing Block. Empty if it had none.
+    pub fn signing_block(&self) -> &[u8] {
+        &self.layout.signing_block
+    }
+
+    /// Whether there is a layout, which says what the original held.
+    pub fn knows_original(&self) -> bool {
+        !self.layout.entries.is_empty()
+    }
+
     /// The entries whose content is not the original's, in archive order with the removed ones last. An entry
     /// whose original CRC was wrong counts too, once anything else changes.
     pub fn changes(&self) -> Vec<(String, ChangeKind)> {
@@ -101,6 +111,20 @@ impl Plan {
         self.entries.iter().map(|entry| entry.name.as_str())
     }
 
+    /// The content of the first entry of this name.
+    pub fn content(&self, name: &str) -> Option<&Blob> {
+        self.entries.iter().find(|entry| entry.name == name).map(|entry| &entry.content)
+    }
+
+    /// A copy that ends with an empty entry for each name.
+    pub fn with_empty_entries(&self, names: &[String]) -> Result<Self> {
+        let (mut entries, compressor) = (self.entries.clone(), Compressor::default());
+        for name in names {
+            entries.push(Planned::new(&NewEntry::new(name, Vec::new(), true), None, &compressor)?);
+        }
+        Ok(Self { entries, layout: self.layout.clone(), original: None })
+    }
+
     /// Leaves out the entries with these names, and returns how many there were.
     pub fn remove(&mut self, mut is_unwanted: impl FnMut(&str) -> bool) -> usize {
         let count = self.entries.extract_if(.., |entry| is_unwanted(&entry.name)).count();
@@ -116,7 +140,23 @@ impl Plan {
             return Ok(original.clone());
         }
         let signing_block = if keep_signing_block { self.layout.signing_block.clone() } else { Vec::new() };
-        Ok(Sections::new(&self.entries, &self.layout)?.join(signing_block))
+        self.to_blob_with(signing_block, None)
+    }
+
+    /// The archive laid out anew, with this signing block. Zeros after the last entry bring the length without that block
+    /// up to `padded_len`.
+    pub fn to_blob_with(&self, signing_block: Vec<u8>, padded_len: Option<u64>) -> Result<Blob> {
+        let mut sections = Sections::new(&self.entries, &self.layout)?;
+        if let Some(padded_len) = padded_len {
+            let padding = vec![0u8; padded_len.saturating_sub(sections.len()) as usize];
+            sections.entries = Blob::concat(vec![sections.entries, padding.into()]);
+        }
+        Ok(sections.join(signing_block))
+    }
+
+    /// The length of the archive if it is laid out anew.
+    pub fn len_without_signing_block(&self) -> Result<u64> {
+        Ok(Sections::new(&self.entries, &self.layout)?.len())
     }
 
     pub fn write(&self, out: &mut impl Write, keep_signing_block: bool) -> Result<()> {

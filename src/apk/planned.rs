@@ -8,7 +8,7 @@ use crate::error::{Result, bail};
 use crate::lossless;
 
 /// An entry that is ready to be written.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Planned {
     pub name: String,
     pub content: Blob,

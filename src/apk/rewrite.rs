@@ -76,6 +76,11 @@ impl Sections {
         self.directory(signing_block_len).end_records(&self.comment).into()
     }
 
+    /// Without a signing block.
+    pub fn len(&self) -> u64 {
+        self.entries.len() + self.central_directory.len() + self.end_records(0).len()
+    }
+
     pub fn join(self, signing_block: Vec<u8>) -> Blob {
         let end_records = self.end_records(signing_block.len() as u64);
         Blob::concat(vec![self.entries, signing_block.into(), self.central_directory, end_records])

@@ -35,6 +35,8 @@ pub struct Manifest {
     pub needs_splits: bool,
     /// For a runtime resource overlay, the package that it overlays. Empty if `<overlay>` names none.
     pub overlay_target: Option<String>,
+    /// Whether it declares a `<static-library>`.
+    pub is_static_library: bool,
 }
 
 /// What a manifest says of being one of an app's splits.
@@ -68,6 +70,7 @@ impl Default for Manifest {
             split: None,
             needs_splits: false,
             overlay_target: None,
+            is_static_library: false,
         }
     }
 }
@@ -95,6 +98,7 @@ impl Manifest {
             split,
             needs_splits: needs_splits(xml),
             overlay_target: overlay_target(xml),
+            is_static_library: xml.find(2, "static-library").is_some(),
         }
     }
 

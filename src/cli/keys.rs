@@ -38,7 +38,7 @@ pub struct KeyArguments {
 /// For a command that edits an APK, whose old signature may be kept instead.
 #[derive(Args)]
 pub struct SigningArguments {
-    /// Keep the original's signature although an edit broke it, as for a system partition
+    /// Keep as much of the original's signature as lets Android take the APK from a system partition
     #[arg(short = 'c', long, conflicts_with_all = ["key", "debug_key"], help_heading = "Signing")]
     pub copy_original: bool,
     #[command(flatten)]

@@ -31,6 +31,7 @@ fn with_flags(remedy: &Remedy) -> String {
         Remedy::NameTheme => "name one with --theme".into(),
         Remedy::Sign => "sign it with --key or --debug-key".into(),
         Remedy::SignOrKeepSignature => "sign with --key or --debug-key, or keep the old one with -c".into(),
+        Remedy::SignWithOriginalKey => "for those devices, give the original's key with --key".into(),
         Remedy::GiveCertificate => "name its file with --cert".into(),
         Remedy::ChooseProduct => "add one with product=\"default\", or choose a product with --product".into(),
         Remedy::ChooseConfig => "choose one with --config".into(),

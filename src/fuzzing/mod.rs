@@ -17,7 +17,7 @@ use self::meaning::assert_same_meaning;
 use crate::apk::{Blob, NewEntry, Plan};
 use crate::binary::idmap::Idmap;
 use crate::binary::{MANIFEST_ENTRY, nine_patch};
-use crate::model::{Signing, Snapshot};
+use crate::model::Snapshot;
 use crate::project::{Compiled, FORMAT_1_MARK, RECORD_MARK, Tree, decode_in_memory};
 use crate::tools::byte_diff;
 use crate::{BuildOptions, Config, DecodeOptions, Limits, LocaleStyle, Result};
@@ -62,7 +62,7 @@ fn decode(file: &Blob, limits: Limits) -> Result<Tree> {
 }
 
 fn build(tree: Tree, limits: Limits) -> Result<Blob> {
-    Ok(Compiled::of_tree(tree, &BuildOptions { limits, ..BuildOptions::default() })?.pack(&Signing::Keep)?.file)
+    Compiled::of_tree(tree, &BuildOptions { limits, ..BuildOptions::default() })?.into_draft()?.assemble()
 }
 
 #[track_caller]

@@ -64,7 +64,7 @@ impl Apk {
     /// An APK that has yet to be saved. Its signature is seen to then, and its changes are reported then.
     pub(crate) fn from_draft(draft: Draft, path: Option<&Path>, options: &OpenOptions) -> Result<Self> {
         let history = draft.history.clone();
-        let apk = Self::from_blob(draft.pack(&Signing::Keep)?.file, path, options)?;
+        let apk = Self::from_blob(draft.assemble()?, path, options)?;
         Ok(Self { history: Some(history), ..apk })
     }
 

@@ -41,6 +41,7 @@ mod save;
 mod signature;
 mod snapshot;
 mod source;
+mod system_partition;
 mod value;
 
 pub use self::apk::{Apk, OpenOptions};

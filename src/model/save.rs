@@ -125,7 +125,7 @@ impl Apk {
         let apply_edits = || {
             let linker = Linker::new(self)?;
             let table = if linker.is_some() { Some(self.original.read_table_to_edit()?) } else { None };
-            Ok(self.draft(linker.zip(table))?.pack(&Signing::Keep)?.file)
+            self.draft(linker.zip(table))?.assemble()
         };
         Ok(self.edited.try_get(|| self.original.with_blob(self.naming(apply_edits)?).map(Box::new))?)
     }

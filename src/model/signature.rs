@@ -3,6 +3,7 @@
 #[cfg(feature = "sign")]
 use std::sync::Arc;
 
+use super::system_partition;
 use crate::Diagnostic;
 #[cfg(feature = "sign")]
 use crate::apk::SigningKey;
@@ -18,7 +19,8 @@ pub enum Signing {
     /// Remove one that an edit broke, with a warning.
     #[default]
     Remove,
-    /// Keep it although an edit broke it, as is done for system partitions.
+    /// Keep as much of it as lets Android take the APK from a system partition, although an edit broke it. A warning
+    /// names the versions of Android for which nothing does.
     Keep,
     /// Replace it, with the schemes that the manifest's `minSdkVersion` calls for.
     #[cfg(feature = "sign")]
@@ -62,7 +64,6 @@ pub(super) struct Fidelity {
 }
 
 /// The finished file, with the signature that was asked for.
-#[cfg_attr(not(feature = "sign"), expect(unused_variables, reason = "only a new signature depends on the manifest"))]
 pub(super) fn finish(
     mut plan: Plan,
     signing: &Signing,
@@ -77,7 +78,8 @@ pub(super) fn finish(
             diagnostics.push(Diagnostic::note(format!("signed with {schemes} as {}", key.subject())));
             Ok(file)
         }
-        Signing::Keep => plan.to_blob(true),
+        Signing::Keep if plan.is_exact() => plan.to_blob(true),
+        Signing::Keep => system_partition::keep_signature(&plan, manifest, diagnostics),
         Signing::Remove if plan.is_exact() && fidelity.lineage == Lineage::Edited => plan.to_blob(false),
         Signing::Remove => {
             // A lone MANIFEST.MF is no signature: Gradle leaves one in unsigned APKs.

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::byte_diff::{self, ByteDifference};
 use crate::apk::Blob;
 use crate::error::Result;
-use crate::model::{Signing, Snapshot};
+use crate::model::Snapshot;
 use crate::project::{BuildOptions, Compiled, DecodeOptions, decode_in_memory};
 use crate::{Diagnostic, Limits};
 
@@ -60,7 +60,7 @@ fn round_trip(input: &Snapshot, options: &DecodeOptions) -> Result<Verification>
         checks_nine_patch_compiler: true,
         ..BuildOptions::default()
     };
-    let rebuilt = Compiled::of_tree(tree, &build_options)?.pack(&Signing::Keep)?.file;
+    let rebuilt = Compiled::of_tree(tree, &build_options)?.into_draft()?.assemble()?;
     let differences = match input.blob().same_bytes(&rebuilt)? {
         true => Vec::new(),
         false => byte_diff::explain(input.blob(), &rebuilt, &options.limits, MOST_DIFFERENCES)?,

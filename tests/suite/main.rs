@@ -17,6 +17,7 @@ mod errors;
 mod extensions;
 mod idmap;
 mod imports;
+mod kept_signature;
 mod library;
 mod limits;
 mod lint;

@@ -8,12 +8,10 @@ use sha2::{Digest, Sha256, Sha512};
 
 use super::key::SigningKey;
 use crate::apk::blob::Blob;
-use crate::apk::records::SIGNING_BLOCK_MAGIC;
 use crate::apk::rewrite::Sections;
+use crate::apk::signing_block::{Pair, SigningBlock, V2_BLOCK, V3_BLOCK};
 use crate::error::Result;
 
-const V2_BLOCK: u32 = 0x7109_871a;
-const V3_BLOCK: u32 = 0xf053_68c0;
 /// An attribute of a v2 signer, whose value is a later scheme that the APK must also have.
 const STRIPPING_PROTECTION: u32 = 0xbeef_f00d;
 /// The API levels that the v3 signer is for: all that know the scheme.
@@ -49,15 +47,7 @@ fn sign<D: Digest + AssociatedOid>(sections: &Sections, key: &SigningKey, algori
     let words = |words: [u32; 2]| words.map(u32::to_le_bytes).concat();
     let v2 = signers(&[], &[words([STRIPPING_PROTECTION, 3])])?;
     let v3 = signers(&words(V3_SDK_RANGE), &[])?;
-
-    let mut pairs = Vec::new();
-    for (id, value) in [(V2_BLOCK, v2), (V3_BLOCK, v3)] {
-        pairs.extend((4 + value.len() as u64).to_le_bytes());
-        pairs.extend(id.to_le_bytes());
-        pairs.extend(value);
-    }
-    let size = ((pairs.len() + 8 + SIGNING_BLOCK_MAGIC.len()) as u64).to_le_bytes();
-    Ok([&size[..], &pairs, &size, SIGNING_BLOCK_MAGIC].concat())
+    Ok(SigningBlock { pairs: vec![Pair { id: V2_BLOCK, value: &v2 }, Pair { id: V3_BLOCK, value: &v3 }] }.to_bytes())
 }
 
 /// The digest of the digests of each section's chunks. The end record counts as if there were no signing block.

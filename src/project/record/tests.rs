@@ -11,7 +11,7 @@ use crate::binary::pool::Encoding;
 use crate::binary::table::{Body, Entry, Package, Table, Variant};
 use crate::binary::xml::Xml;
 use crate::binary::{MANIFEST_ENTRY, Value};
-use crate::model::{Signing, Snapshot};
+use crate::model::Snapshot;
 use crate::project::digests::ChangedVariants;
 use crate::project::{Compiled, decode_in_memory};
 
@@ -23,7 +23,7 @@ fn decoded(file: &[u8]) -> Tree {
 }
 
 fn built(tree: Tree) -> Vec<u8> {
-    let file = Compiled::of_tree(tree, &Default::default()).unwrap().pack(&Signing::Keep).unwrap().file;
+    let file = Compiled::of_tree(tree, &Default::default()).unwrap().into_draft().unwrap().assemble().unwrap();
     file.bytes().unwrap().into_owned()
 }
 
