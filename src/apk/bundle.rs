@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use zip::result::ZipError;
 use zip::{CompressionMethod, ZipArchive};
@@ -13,20 +13,36 @@ use super::deflate::temporary_file;
 use crate::error::{Context, Error, ErrorKind, Result, bail, error};
 use crate::limits::Limits;
 
-/// Where a folder's splits are: in itself, or in `splits/` as bundletool has them. `None` if `path` is no folder.
-pub fn folder_of_splits(path: &Path) -> Option<PathBuf> {
-    [path.join("splits"), path.to_owned()].into_iter().find(|folder| folder.is_dir())
+/// The folders in which bundletool puts the APKs that make up an app: its splits, and its install-time asset packs.
+const BUNDLETOOL_FOLDERS: [&str; 2] = ["splits/", "asset-slices/"];
+
+/// What a bundle or a folder holds, sorted by name.
+#[derive(Debug, Default)]
+pub struct Bundle {
+    pub apks: Vec<Member>,
+    /// The names of everything else. That of a folder which was not looked into ends with `/`.
+    pub others: Vec<String>,
 }
 
-/// The APKs anywhere in a bundle, or directly in a folder, sorted by their names there. Having none is an error.
-pub fn apks_in(path: &Path, limits: &Limits) -> Result<Vec<(String, Blob)>> {
-    let mut apks =
-        if path.is_dir() { in_folder(path)? } else { in_archive(path, Blob::open(path)?, limits).in_file(path)? };
-    if apks.is_empty() {
-        return Err(error!(NotFound, "holds no APK")).in_file(path);
+#[derive(Debug)]
+pub struct Member {
+    pub name: String,
+    pub file: Blob,
+}
+
+impl Bundle {
+    /// Finds the APKs anywhere in an archive. Those of a folder are directly in it, or where bundletool puts them if it
+    /// has `splits/`. Having none is an error.
+    pub fn open(path: &Path, limits: &Limits) -> Result<Self> {
+        let mut bundle =
+            if path.is_dir() { in_folder(path)? } else { in_archive(path, Blob::open(path)?, limits).in_file(path)? };
+        if bundle.apks.is_empty() {
+            return Err(error!(NotFound, "holds no APK")).in_file(path);
+        }
+        bundle.apks.sort_by(|a, b| a.name.cmp(&b.name));
+        bundle.others.sort();
+        Ok(bundle)
     }
-    apks.sort_by(|a, b| a.0.cmp(&b.0));
-    Ok(apks)
 }
 
 /// macOS leaves a `._` file of attributes beside each file that it archives or copies.
@@ -35,16 +51,31 @@ fn is_apk(name: &str) -> bool {
     !file.starts_with("._") && file.to_ascii_lowercase().ends_with(".apk")
 }
 
-fn in_folder(folder: &Path) -> Result<Vec<(String, Blob)>> {
-    let mut apks = Vec::new();
-    for entry in folder.read_dir().in_file(folder)? {
-        let entry = entry.in_file(folder)?;
-        let name = entry.file_name().to_string_lossy().into_owned();
-        if is_apk(&name) && !entry.path().is_dir() {
-            apks.push((name, Blob::open(&entry.path())?));
+fn in_folder(root: &Path) -> Result<Bundle> {
+    let is_of_bundletool = root.join(BUNDLETOOL_FOLDERS[0]).is_dir();
+    let mut bundle = Bundle::default();
+    let mut prefixes = vec![String::new()];
+    while let Some(prefix) = prefixes.pop() {
+        let folder = root.join(&prefix);
+        let holds_splits = !(is_of_bundletool && prefix.is_empty());
+        for entry in folder.read_dir().in_file(&folder)? {
+            let entry = entry.in_file(&folder)?;
+            let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
+            if entry.path().is_dir() {
+                let name = name + "/";
+                if is_of_bundletool && BUNDLETOOL_FOLDERS.contains(&name.as_str()) {
+                    prefixes.push(name);
+                } else {
+                    bundle.others.push(name);
+                }
+            } else if holds_splits && is_apk(&name) {
+                bundle.apks.push(Member { name, file: Blob::open(&entry.path())? });
+            } else {
+                bundle.others.push(name);
+            }
         }
     }
-    Ok(apks)
+    Ok(bundle)
 }
 
 fn unreadable(error: ZipError) -> Error {
@@ -63,17 +94,20 @@ fn kind_of(cause: &io::Error) -> ErrorKind {
     }
 }
 
-fn in_archive(path: &Path, whole: Blob, limits: &Limits) -> Result<Vec<(String, Blob)>> {
+fn in_archive(path: &Path, whole: Blob, limits: &Limits) -> Result<Bundle> {
     let mut archive = ZipArchive::new(BufReader::new(File::open(path)?)).map_err(unreadable)?;
     check_count(archive.len() as u64, limits)?;
     // An APK is read at random, so the compressed ones are expanded first, all into one file.
     let expanded = temporary_file()?;
     let mut expanded_len = 0;
     let expanded_blob = Blob::from_file(expanded.try_clone()?, u64::MAX);
-    let mut apks = Vec::new();
+    let mut bundle = Bundle::default();
     for index in 0..archive.len() {
         let name = String::from_utf8_lossy(archive.by_index_raw(index).map_err(unreadable)?.name_raw()).into_owned();
         if !is_apk(&name) {
+            if !name.ends_with('/') {
+                bundle.others.push(name);
+            }
             continue;
         }
         let mut extract = || {
@@ -90,8 +124,8 @@ fn in_archive(path: &Path, whole: Blob, limits: &Limits) -> Result<Vec<(String, 
             expanded_len += size;
             expanded_blob.slice(expanded_len - size..expanded_len)
         };
-        let apk = extract().within(&name)?;
-        apks.push((name, apk));
+        let file = extract().within(&name)?;
+        bundle.apks.push(Member { name, file });
     }
-    Ok(apks)
+    Ok(bundle)
 }

@@ -80,8 +80,9 @@ fn a_changed_manifest_leaves_only_android_9_and_later() {
 #[test]
 fn a_removed_asset_is_named() {
     let folder = tempfile::tempdir().unwrap();
-    let tree = tree_of(&testdata("Settings.apk"), folder.path());
-    fs::remove_dir_all(tree.join(".arscribe")).unwrap();
+    let v1_only = folder.path().join("v1.apk");
+    arscribe!("set", testdata("Settings.apk"), "string/app_name=Setup", "-c", "-o", v1_only).ok();
+    let tree = tree_of(&v1_only, folder.path());
     fs::remove_file(tree.join("assets/help.html")).unwrap();
     let (apk, said) = build(&tree);
     assert!(said.contains("7.0 and later will refuse") && said.contains("assets/help.html, which is gone"), "{said}");

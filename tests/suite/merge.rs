@@ -180,3 +180,30 @@ fn android_resolves_bundletools_splits_as_the_unsplit_app() {
     arscribe!("set", unsplit, format!("xml/splits0={}", list.display()), "-o", with_list).ok();
     assert_resolves_alike(&merged, &with_list);
 }
+
+#[test]
+fn a_features_libraries_are_listed_in_the_first_package() {
+    let folder = tempfile::tempdir().unwrap();
+    let values = |name: &str| format!("<resources><string name='{name}'>text</string></resources>");
+    let base = build(folder.path(), "base", ["", ""], "0x7f", &[("res/values/v.xml", &values("a"))]);
+    let manifest = ["split='extra' android:isFeatureSplit='true'", ""];
+    let feature = build(folder.path(), "extra", manifest, "0x80", &[("res/values/v.xml", &values("b"))]);
+    let (source, library) = (folder.path().join("extra"), testdata("apks/shared-library.apk"));
+    edit(&source, "res/values/v.xml", "text", "@org.example.library:string/shared");
+    arscribe!("build", source, "--package-id", "0x80", "--framework", library, "-o", feature).ok();
+    let merged = folder.path().join("merged.apk");
+    arscribe!("merge", base, feature, "-o", merged).ok();
+
+    let table = entry_of(&merged, "resources.arsc").unwrap();
+    let number = |at: usize| u32::from_le_bytes(table[at..at + 4].try_into().unwrap()) as usize;
+    let children = |parent: usize| {
+        let next = |at: &usize| Some(at + number(at + 4)).filter(|next| *next < parent + number(parent + 4));
+        std::iter::successors(Some(parent + (number(parent) >> 16)), next).collect::<Vec<_>>()
+    };
+    let child = |parent, kind| children(parent).into_iter().find(|&at| number(at) & 0xffff == kind).unwrap();
+    let first_package = child(0, 0x200);
+    let libraries = child(first_package, 0x203);
+    let name: Vec<u8> = "org.example.library".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(number(first_package + 8), 0x7f);
+    assert!(table[libraries..libraries + number(libraries + 4)].windows(name.len()).any(|bytes| bytes == name));
+}

@@ -4,12 +4,15 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use arscribe::ResId;
 use arscribe::runtime::{Assets, Value};
 
 use crate::diff::{edit, entry_of, tree_of};
 use crate::resolve::objects;
-use crate::resolve::oracle::{DEVICES, ask};
+use crate::resolve::oracle::{DEVICES, Line, ask};
 use crate::support::{arscribe, debian_framework, testdata, tool};
+
+const REFERENCE: u8 = 0x01;
 
 /// Builds a tree and overlays it on `base`. Returns the edited APK and the overlay, and what was printed.
 fn overlay_of(base: &Path, tree: &Path, status: i32) -> (PathBuf, PathBuf, String) {
@@ -55,7 +58,7 @@ fn devices() -> impl Iterator<Item = &'static str> {
     ])
 }
 
-/// Every value that a device has, by name.
+/// Every value that a device has, by name. A reference is followed, since an overlay may hold what it leads to.
 fn resolved(device: &str, apk: &Path, overlay: Option<&Path>) -> BTreeMap<String, String> {
     let mut assets = Assets::new(&device.parse().unwrap());
     let cookie = assets.add(apk).unwrap();
@@ -65,7 +68,15 @@ fn resolved(device: &str, apk: &Path, overlay: Option<&Path>) -> BTreeMap<String
         None => format!("{} {:#x}", value.kind, value.data),
     };
     let values = assets.ids(cookie).into_iter().filter_map(|id| {
-        let entry = assets.get(id)?;
+        let mut entry = assets.get(id)?;
+        // A bag's value is a reference to itself.
+        for _ in 0..20 {
+            if entry.value.kind.bits() == REFERENCE
+                && let Some(next) = assets.get(ResId::from_bits(entry.value.data))
+            {
+                entry = next;
+            }
+        }
         let items = assets.bag(id).map(|bag| bag.items.iter().map(|it| (it.key, show(it.value))).collect::<Vec<_>>());
         Some((assets.name(id)?.to_string(), format!("{} {:?}", show(entry.value), items.ok())))
     });
@@ -76,9 +87,11 @@ fn resolved(device: &str, apk: &Path, overlay: Option<&Path>) -> BTreeMap<String
 fn it_holds_only_what_changed_and_resolves_as_the_edit_does() {
     let (folder, base) = (tempfile::tempdir().unwrap(), testdata("Settings.apk"));
     let (edited, overlay, report) = overlay_of(&base, &edited_settings(folder.path()), 0);
-    for line in
-        ["string/build_type (default)\n", "string/switch_off (land, es)\n", "drawable/ic_display (mdpi-v4, xhdpi-v4)\n"]
-    {
+    for line in [
+        "string/build_type (default, es)\n",
+        "string/switch_off (land, es)\n",
+        "drawable/ic_display (mdpi-v4, xhdpi-v4)\n",
+    ] {
         assert!(report.contains(line), "{report}");
     }
     assert!(!report.contains("color/warning") && !report.contains("layout/"), "{report}");
@@ -159,8 +172,8 @@ fn the_manifest_names_the_target_and_its_policy_is_heeded() {
 fn a_shared_librarys_references_stay_its_own() {
     let (folder, base) = (tempfile::tempdir().unwrap(), testdata("apks/shared-library.apk"));
     let [library, edited, overlay] = ["library.apk", "edited.apk", "overlay.apk"].map(|name| folder.path().join(name));
-    arscribe!("set", base, "integer/a=1", "integer/b=2", "-o", library).ok();
-    arscribe!("set", library, "integer/b=@integer/a", "-o", edited).ok();
+    arscribe!("set", base, "integer/a=1", "array/b=<item>2</item>", "-o", library).ok();
+    arscribe!("set", library, "array/b[0]=@integer/a", "-o", edited).ok();
     arscribe!("overlay", library, edited, "-o", overlay).ok();
     assert_eq!(resolved("v29", &library, Some(&overlay)), resolved("v29", &edited, None));
 }
@@ -174,11 +187,10 @@ fn android_shows_the_overlaid_values() {
         tool!("aapt2", "dump", "resources", overlay).ok();
         arscribe!("idmap", base, overlay, "-o", map).ok();
         let values = |device, apk, options: &[(&str, &Path)]| -> Vec<_> {
-            ask(device, apk, &[with, options].concat())
-                .unwrap()
-                .into_iter()
-                .map(|(id, line)| (id, line.value))
-                .collect()
+            let lines = ask(device, apk, &[with, options].concat()).unwrap();
+            let referent = |value: &str| lines.get(&value.strip_prefix("t=0x01 d=")?.parse().ok()?);
+            let followed = |line| std::iter::successors(Some(line), |it: &&Line| referent(&it.value)).take(20).last();
+            lines.iter().map(|(id, line)| (*id, followed(line).unwrap().value.clone())).collect()
         };
         for device in devices {
             let (overlaid, expected) = (values(device, base, &[("--idmap", &map)]), values(device, edited, &[]));

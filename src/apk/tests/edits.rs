@@ -140,15 +140,15 @@ fn bundles_give_their_apks() {
     }
     writer.finish().unwrap();
     let names_in = |path: &Path| -> Vec<String> {
-        let apks = bundle::apks_in(path, &Limits::default()).unwrap();
-        assert!(apks.iter().all(|(name, blob)| blob.bytes().unwrap() == name.as_bytes()));
-        apks.into_iter().map(|(name, _)| name).collect()
+        let apks = bundle::Bundle::open(path, &Limits::default()).unwrap().apks;
+        assert!(apks.iter().all(|apk| apk.file.bytes().unwrap() == apk.name.as_bytes()));
+        apks.into_iter().map(|apk| apk.name).collect()
     };
     assert_eq!(names_in(&path), ["a.APK", "c.apk", "splits/b.apk"]);
-    let refusal = bundle::apks_in(&path, &Limits { max_size: 9, ..Limits::default() }).unwrap_err();
+    let refusal = bundle::Bundle::open(&path, &Limits { max_size: 9, ..Limits::default() }).unwrap_err();
     assert!(refusal.to_string().contains("Limits::max_size"));
 
-    assert!(bundle::apks_in(folder.path(), &Limits::default()).unwrap_err().to_string().ends_with("holds no APK"));
+    assert!(bundle::Bundle::open(folder.path(), &Limits::default()).unwrap_err().to_string().ends_with("holds no APK"));
     std::fs::write(folder.path().join("base.apk"), "base.apk").unwrap();
     assert_eq!(names_in(folder.path()), ["base.apk"]);
 }

@@ -3,45 +3,67 @@
 use std::path::Path;
 
 use foldhash::HashMap;
+use indexmap::IndexSet;
 
-use crate::apk::bundle::{apks_in, folder_of_splits};
+use crate::apk::bundle::{Bundle, Member};
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::Result;
-use crate::{Apk, OpenOptions};
+use crate::{Apk, Diagnostic, OpenOptions};
 
 /// The folders in which bundletool puts the same app again, for devices that take no splits.
 const ALTERNATIVES: [&str; 4] = ["standalones/", "instant/", "system/", "archive/"];
 
-pub fn open_all(path: &Path, options: &OpenOptions) -> Result<Vec<Apk>> {
-    if let Some(folder) = folder_of_splits(path) {
-        return open_members(&folder, options);
+/// `diagnostics` gets the names of what is passed over.
+pub fn open_all(path: &Path, options: &OpenOptions, diagnostics: &mut Vec<Diagnostic>) -> Result<Vec<Apk>> {
+    if !path.is_dir() {
+        // A bundle is a zip file too, but has no manifest.
+        let apk = Apk::open(path, options)?;
+        if apk.snapshot()?.archive().is_none_or(|archive| archive.find(MANIFEST_ENTRY).is_some()) {
+            return Ok(vec![apk]);
+        }
     }
-    // A bundle is a zip file too, but has no manifest.
-    let apk = Apk::open(path, options)?;
-    let is_bundle = apk.snapshot()?.archive().is_some_and(|archive| archive.find(MANIFEST_ENTRY).is_none());
-    if is_bundle { open_members(path, options) } else { Ok(vec![apk]) }
-}
-
-/// The APKs in a folder or a bundle, without those that repeat the app for other devices.
-fn open_members(path: &Path, options: &OpenOptions) -> Result<Vec<Apk>> {
-    let mut members = apks_in(path, &options.limits)?;
-    let is_alternative = |name: &str| ALTERNATIVES.iter().any(|folder| name.starts_with(folder));
-    if !members.iter().all(|(name, _)| is_alternative(name)) {
-        members.retain(|(name, _)| !is_alternative(name));
-    }
+    let Bundle { apks: members, others } = Bundle::open(path, &options.limits)?;
+    let has_splits = members.iter().any(|member| alternative_folder(&member.name).is_none());
+    let mut repeats = IndexSet::new();
     let mut apks = Vec::new();
     let mut positions: HashMap<String, usize> = HashMap::default();
-    for (name, file) in members {
+    for Member { name, file } in members {
+        if has_splits && let Some(folder) = alternative_folder(&name) {
+            repeats.insert(folder.to_owned());
+            continue;
+        }
         let apk = Apk::from_blob(file, Some(&path.join(&name)), options)?;
         if let Some(&first) = first_variant_of(&name).and_then(|first| positions.get(&first))
             && are_same_split(&apks[first], &apk)?
         {
+            repeats.insert(name);
             continue;
         }
         positions.insert(name, apks.len());
         apks.push(apk);
     }
+
+    let label = path.display().to_string();
+    let (expansions, mut others): (Vec<_>, Vec<_>) = others.into_iter().partition(|name| is_expansion_file(name));
+    repeats.extend(others.extract_if(.., |name| ALTERNATIVES.contains(&name.as_str())));
+    for name in expansions {
+        let message = format!("left out {name}: an APK can't hold an expansion file, so copy it to the device");
+        diagnostics.push(Diagnostic::warning(message).in_file(&label));
+    }
+    for (names, what) in [(Vec::from_iter(repeats), "the same app for other devices"), (others, "what is no split")] {
+        if !names.is_empty() {
+            diagnostics.push(Diagnostic::note(format!("passed over {what}: {}", names.join(", "))).in_file(&label));
+        }
+    }
     Ok(apks)
+}
+
+fn alternative_folder(name: &str) -> Option<&'static str> {
+    ALTERNATIVES.into_iter().find(|folder| name.starts_with(folder))
+}
+
+fn is_expansion_file(name: &str) -> bool {
+    name.to_ascii_lowercase().ends_with(".obb")
 }
 
 /// `base-master.apk` for `base-master_2.apk`, which bundletool makes of the same split for later versions of Android.

@@ -20,12 +20,14 @@ pub struct MergedEntries {
 }
 
 impl MergedEntries {
-    pub fn of_base(base: &Part) -> Self {
+    pub fn of_base(base: &Part, warnings: &mut Vec<Diagnostic>) -> Self {
         let mut merged = Self::default();
         for entry in base.archive.to_new_entries() {
-            // Of entries that share a name, Android reads the first.
-            if entry.name != SOURCE_STAMP_ENTRY && !merged.by_name.contains_key(&entry.name) {
-                merged.by_name.insert(entry.name.clone(), entry);
+            if merged.by_name.contains_key(&entry.name) {
+                let message = format!("left out a second entry named {}: Android reads the first", entry.name);
+                warnings.push(Diagnostic::warning(message).in_file(&base.label));
+            } else if entry.name != SOURCE_STAMP_ENTRY {
+                merged.put(entry);
             }
         }
         merged

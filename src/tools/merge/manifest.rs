@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use foldhash::HashSet;
+use foldhash::HashMap;
+use indexmap::IndexSet;
 
 use super::entries::dex_name;
 use super::parts::{Part, SplitApp};
@@ -16,16 +17,20 @@ const PLAY_META_DATA: [&str; 3] =
 /// Tells Play's library which features are in the APK, so that it doesn't try to download them.
 const FUSED_MODULES: &str = "com.android.dynamic.apk.fused.modules";
 
-pub fn merge(SplitApp { base, splits }: &SplitApp) -> Xml {
+pub fn merge(SplitApp { base, splits }: &SplitApp, diagnostics: &mut Vec<Diagnostic>) -> Xml {
     let mut xml = base.manifest_xml.clone();
     let application =
         |xml: &mut Xml| xml.find(1, "application").unwrap_or_else(|| xml.insert_element(0, "application"));
-    for split in splits.iter().map(|split| split.manifest_xml) {
+    for Part { manifest_xml: split, label, .. } in splits {
         let at = application(&mut xml);
-        copy_children(&mut xml, 0, Some(at), split, 0);
+        let mut left_out = copy_children(&mut xml, 0, Some(at), split, 0);
         if let Some(theirs) = split.find(1, "application") {
             let ours = application(&mut xml);
-            copy_children(&mut xml, ours, None, split, theirs);
+            left_out.extend(copy_children(&mut xml, ours, None, split, theirs));
+        }
+        if !left_out.is_empty() {
+            let message = format!("left out what an earlier manifest declares otherwise: {}", left_out.join(", "));
+            diagnostics.push(Diagnostic::warning(message).in_file(label));
         }
     }
     let split_attributes = [
@@ -44,9 +49,7 @@ pub fn merge(SplitApp { base, splits }: &SplitApp) -> Xml {
         .filter(|split| split.is_feature)
         .map(|split| split.name.as_str())
         .collect();
-    let is_stale = |name: &str| {
-        PLAY_META_DATA.iter().any(|start| name.starts_with(start)) || name == FUSED_MODULES && !features.is_empty()
-    };
+    let is_stale = |name: &str| is_of_play(name) || name == FUSED_MODULES && !features.is_empty();
     let children = xml.children(application).into_iter();
     let stale =
         children.filter(|(it, _)| xml.strings.text(it.name) == "meta-data" && name_of(&xml, it).is_some_and(is_stale));
@@ -54,8 +57,10 @@ pub fn merge(SplitApp { base, splits }: &SplitApp) -> Xml {
         xml.nodes.drain(nodes);
     }
     if !features.is_empty() {
-        let (name, modules) =
-            (xml.string_value(FUSED_MODULES), xml.string_value(&format!("base,{}", features.join(","))));
+        let mut modules = IndexSet::from(["base"]);
+        modules.extend([base].into_iter().chain(splits).flat_map(fused_modules));
+        modules.extend(features);
+        let (name, modules) = (xml.string_value(FUSED_MODULES), xml.string_value(&Vec::from_iter(modules).join(",")));
         let meta_data = xml.insert_element(application, "meta-data");
         xml.set_attribute(meta_data, "name", attr_id::NAME, name);
         xml.set_attribute(meta_data, "value", attr_id::VALUE, modules);
@@ -66,6 +71,17 @@ pub fn merge(SplitApp { base, splits }: &SplitApp) -> Xml {
         xml.set_attribute(application, "hasCode", attr_id::HAS_CODE, Value::boolean(true));
     }
     xml
+}
+
+fn is_of_play(name: &str) -> bool {
+    PLAY_META_DATA.iter().any(|start| name.starts_with(start))
+}
+
+/// The modules that bundletool, or an earlier merge, has already put into an APK.
+fn fused_modules<'a>(part: &Part<'a>) -> Vec<&'a str> {
+    let xml = part.manifest_xml;
+    let meta_data = xml.elements().find(|(_, element)| name_of(xml, element) == Some(FUSED_MODULES));
+    names_in(meta_data.and_then(|(_, element)| xml.strings.text_of(element.attribute(attr_id::VALUE)?.value)))
 }
 
 /// Warns of what the base requires and no split brings.
@@ -84,7 +100,10 @@ pub fn missing_splits(SplitApp { base, splits }: &SplitApp) -> Option<Diagnostic
 /// The names in one of the root's lists of split types, such as `base__abi,base__density`.
 fn split_types<'a>(part: &Part<'a>, attribute: ResId) -> Vec<&'a str> {
     let xml = part.manifest_xml;
-    let list = xml.elements().next().and_then(|(_, root)| xml.strings.text_of(root.attribute(attribute)?.value));
+    names_in(xml.elements().next().and_then(|(_, root)| xml.strings.text_of(root.attribute(attribute)?.value)))
+}
+
+fn names_in(list: Option<&str>) -> Vec<&str> {
     list.unwrap_or_default().split(',').map(str::trim).filter(|name| !name.is_empty()).collect()
 }
 
@@ -94,29 +113,50 @@ fn name_of<'x>(xml: &'x Xml, element: &Element) -> Option<&'x str> {
 
 /// Copies the children of the split's element `their_parent` that the element `parent` lacks. They go before the node
 /// `before`, or else last, because an `<activity-alias>` must follow its activity. Elements are given by node index.
-fn copy_children(xml: &mut Xml, parent: usize, before: Option<usize>, split: &Xml, their_parent: usize) {
+///
+/// Returns the children that `parent` has in another form.
+fn copy_children(xml: &mut Xml, parent: usize, before: Option<usize>, split: &Xml, their_parent: usize) -> Vec<String> {
     let ours = xml.children(parent);
     let mut at = before.or(ours.last().map(|(_, nodes)| nodes.end)).unwrap_or(parent + 1);
-    let mut known: HashSet<String> = ours.into_iter().map(|(element, nodes)| identity(xml, element, nodes)).collect();
+    let mut known: HashMap<String, String> =
+        ours.into_iter().map(|(it, nodes)| (identity(xml, it, nodes.clone()), contents(xml, nodes))).collect();
+    let mut left_out = Vec::new();
     for (element, nodes) in split.children(their_parent) {
         // What has a namespace, such as `<dist:module>`, tells the store how to deliver the split.
         let is_about_split = !split.text_or_empty(element.namespace).is_empty()
             || ["application", "uses-sdk", "uses-split"].contains(&split.strings.text(element.name));
-        if !is_about_split && known.insert(identity(split, element, nodes.clone())) {
-            xml.insert_copy(at, split, nodes.clone());
-            at += nodes.len();
+        if is_about_split {
+            continue;
+        }
+        let (identity, contents) = (identity(split, element, nodes.clone()), contents(split, nodes.clone()));
+        let is_rewritten = name_of(split, element).is_some_and(|name| is_of_play(name) || name == FUSED_MODULES);
+        match known.get(&identity) {
+            Some(ours) if *ours == contents || is_rewritten => {}
+            Some(_) => left_out.push(identity),
+            None => {
+                known.insert(identity, contents);
+                xml.insert_copy(at, split, nodes.clone());
+                at += nodes.len();
+            }
         }
     }
+    left_out
 }
 
 /// The same for two elements that declare one thing: their tag and name, or all that they hold if they have no name.
 fn identity(xml: &Xml, element: &Element, nodes: Range<usize>) -> String {
-    if let Some(name) = name_of(xml, element) {
-        return format!("{} {name}", xml.strings.text(element.name));
+    match name_of(xml, element) {
+        Some(name) => format!("{} {name}", xml.strings.text(element.name)),
+        None => contents(xml, nodes),
     }
+}
+
+/// All that an element holds, apart from the `android:splitName` that a base gives to a feature's components.
+fn contents(xml: &Xml, nodes: Range<usize>) -> String {
     let describe = |node: &Node| {
         let Node::Start(element) = node else { return String::new() };
-        let values = element.attributes.iter().map(|it| (it.id, xml.strings.text_of(it.value).ok_or(it.value)));
+        let attributes = element.attributes.iter().filter(|it| it.id != attr_id::SPLIT_NAME);
+        let values = attributes.map(|it| (it.id, xml.strings.text_of(it.value).ok_or(it.value)));
         format!("{} {:?}", xml.strings.text(element.name), values.collect::<Vec<_>>())
     };
     xml.nodes[nodes].iter().map(describe).collect()

@@ -54,17 +54,18 @@ impl Apk {
         let (base, mut warnings) = (&app.base, Vec::new());
         let layout = table_layout(base.apk).within(&base.label)?;
         let mut table = base.apk.table().within(&base.label)?.clone();
-        let mut entries = MergedEntries::of_base(base);
+        let mut entries = MergedEntries::of_base(base, &mut warnings);
         for split in &app.splits {
             let mut add_split = || {
                 let new_paths = entries.add_split(split, &mut warnings)?;
                 table::join(&mut table, split.apk.table()?, &new_paths)
             };
-            add_split().within(&split.label)?;
+            let losses = add_split().within(&split.label)?;
+            warnings.extend(losses.into_iter().map(|warning| warning.in_file(&split.label)));
         }
         warnings.extend(manifest::missing_splits(&app));
 
-        let manifest = manifest::merge(&app);
+        let manifest = manifest::merge(&app, &mut warnings);
         entries.put(NewEntry::new(MANIFEST_ENTRY, manifest.write(&XmlLayout::utf16()).within(MANIFEST_ENTRY)?, false));
         if !table.packages.is_empty() {
             entries.put(NewEntry::new(TABLE_ENTRY, table.write(&layout).within(TABLE_ENTRY)?, true));
@@ -85,13 +86,15 @@ impl Apk {
     }
 
     /// [Merges](Self::merge) the APKs at these paths. Each is an APK, a folder of them, or an `.apks`, `.xapk` or `.apkm`
-    /// file. Of bundletool's output only the first variant's splits are taken.
+    /// file. Of bundletool's output only the first variant's splits are taken, and a note names what is not.
     pub fn merge_paths(paths: impl IntoIterator<Item = impl AsRef<Path>>, options: &OpenOptions) -> Result<Merged> {
-        let mut apks = Vec::new();
+        let (mut apks, mut passed_over) = (Vec::new(), Vec::new());
         for path in paths {
-            apks.extend(bundles::open_all(path.as_ref(), options)?);
+            apks.extend(bundles::open_all(path.as_ref(), options, &mut passed_over)?);
         }
-        Self::merge(&apks)
+        let mut merged = Self::merge(&apks)?;
+        merged.diagnostics.extend(passed_over);
+        Ok(merged)
     }
 }
 

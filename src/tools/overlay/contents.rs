@@ -6,26 +6,30 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::carry::{Carried, MAX_REFERENCES};
 use super::configs::Placed;
 use super::left_out::Obstacle;
+use crate::Diagnostic;
 use crate::apk::{Archive, NewEntry};
 use crate::binary::table::{Body, Entry, Library, Package, Table};
 use crate::binary::xml::Xml;
 use crate::binary::{ResId, Strings, Value, ValueType};
 use crate::error::{Context, Error, Result, bail, error};
 use crate::model::files::missing_file;
-use crate::symbols::ResourceType;
+use crate::symbols::{ResourceType, Symbols};
 use crate::text::values::style_order;
-use crate::tools::diff::{Comparison, Key, Target};
+use crate::tools::diff::{Comparison, Target};
 use crate::tools::empty_zip;
 
-/// Longer chains of new resources are taken for cycles.
-const MAX_INLINED: usize = 20;
+/// How many resources a warning names.
+const MAX_NAMED: usize = 5;
 
 /// One value, with the target's ids and the overlay's strings.
 pub struct OverlayValue<'a> {
     pub placed: Placed<'a>,
     body: Body,
+    /// The resources whose ids it holds, if another build may give those ids to others.
+    unstable: BTreeSet<String>,
 }
 
 /// Why a value could not be translated.
@@ -48,12 +52,6 @@ impl From<Error> for Failure {
     }
 }
 
-/// A value of the edited APK, and the type of the resource that has it.
-struct TypedBody<'a> {
-    resource_type: ResourceType,
-    body: &'a Body,
-}
-
 /// The overlay's table, and the files that it names.
 pub struct Finished {
     pub table: Table,
@@ -70,6 +68,8 @@ pub struct Contents<'c, 'a> {
     resources: BTreeMap<&'a str, BTreeMap<&'a str, Vec<OverlayValue<'a>>>>,
     files: BTreeMap<String, NewEntry>,
     packages_used: BTreeSet<u8>,
+    /// What becomes `OverlayValue::unstable`, for the value that is being translated.
+    unstable: BTreeSet<String>,
 }
 
 impl<'c, 'a> Contents<'c, 'a> {
@@ -82,6 +82,7 @@ impl<'c, 'a> Contents<'c, 'a> {
             resources: BTreeMap::new(),
             files: BTreeMap::new(),
             packages_used: BTreeSet::new(),
+            unstable: BTreeSet::new(),
         })
     }
 
@@ -90,10 +91,9 @@ impl<'c, 'a> Contents<'c, 'a> {
     }
 
     /// Gives a value the target's ids, and takes its file into the overlay if it is one.
-    pub fn translate(&mut self, resource_type: ResourceType, placed: Placed<'a>) -> Result<OverlayValue<'a>, Failure> {
+    pub fn translate(&mut self, Carried { resource_type, placed }: Carried<'a>) -> Result<OverlayValue<'a>, Failure> {
+        self.unstable.clear();
         let body = &placed.source.entry.body;
-        let inlined = if let Body::Value(value) = body { self.inlined(*value) } else { None };
-        let TypedBody { resource_type, body } = inlined.unwrap_or(TypedBody { resource_type, body });
         let edited = self.comparison.new.apk;
         if let Some(file) = edited.file_of(resource_type, body) {
             let mut entry = file.to_new_entry();
@@ -107,7 +107,8 @@ impl<'c, 'a> Contents<'c, 'a> {
         } else if let Some(path) = self.missing_file(resource_type, body)? {
             return Err(Obstacle::MissingFile(path.to_owned()).into());
         }
-        Ok(OverlayValue { placed, body: self.relink_body(resource_type, body)? })
+        let body = self.relink_body(resource_type, body)?;
+        Ok(OverlayValue { placed, body, unstable: std::mem::take(&mut self.unstable) })
     }
 
     fn missing_file(&self, resource_type: ResourceType, body: &Body) -> Result<Option<&'a str>> {
@@ -119,12 +120,12 @@ impl<'c, 'a> Contents<'c, 'a> {
         })
     }
 
-    /// An overlay can't add a resource. But if a value refers to a new one that has only a default value, that value can
-    /// take the place of the reference.
-    fn inlined(&self, mut value: Value) -> Option<TypedBody<'a>> {
+    /// An overlay can't add a resource. But if an item or an attribute refers to a new one that has only a default value,
+    /// that value can take the place of the reference.
+    fn inlined(&self, mut value: Value) -> Option<Value> {
         let Comparison { old, new, .. } = self.comparison;
         let mut found = None;
-        for _ in 0..MAX_INLINED {
+        for _ in 0..MAX_REFERENCES {
             if !value.kind.is_reference() {
                 break;
             }
@@ -137,7 +138,7 @@ impl<'c, 'a> Contents<'c, 'a> {
             {
                 break;
             }
-            found = Some(TypedBody { resource_type: key.resource_type, body: &only.entry.body });
+            found = Some(next);
             value = next;
         }
         found
@@ -179,7 +180,7 @@ impl<'c, 'a> Contents<'c, 'a> {
     /// A value as the target would have it. A new number or colour takes the place of a reference to it.
     fn relink(&mut self, value: Value) -> Result<Value, Obstacle> {
         let value = match self.inlined(value) {
-            Some(TypedBody { body: Body::Value(inlined), .. }) if inlined.as_string().is_none() => *inlined,
+            Some(inlined) if inlined.as_string().is_none() => inlined,
             _ => value,
         };
         let Some(id) = value.target() else { return Ok(value) };
@@ -194,18 +195,48 @@ impl<'c, 'a> Contents<'c, 'a> {
     }
 
     fn relink_id(&mut self, id: ResId) -> Result<ResId, Obstacle> {
-        let in_target = |key: Key<'a>| {
-            let listed = self.comparison.old.resources.get(&key);
-            listed.map(|it| it.id).ok_or_else(|| Obstacle::NeedsNewResource(key.to_name()))
-        };
         let id = match self.comparison.new.target(id) {
             Target::Own(key) => {
-                in_target(key).map(|id| if id.package() == 0 { id.in_package(self.target_id) } else { id })?
+                let in_target = self.comparison.old.resources.get(&key);
+                let in_target = in_target.ok_or_else(|| Obstacle::NeedsNewResource(key.to_name()))?;
+                // Only Android promises to keep its public ids. Apktool marks every resource of an app as public.
+                if !(in_target.is_public && in_target.id.package() == ResId::FRAMEWORK) {
+                    self.unstable.insert(key.to_string());
+                }
+                if in_target.id.package() == 0 { in_target.id.in_package(self.target_id) } else { in_target.id }
             }
-            Target::Foreign(id) => id,
+            Target::Foreign(id) => {
+                // The keys of plurals and attribute definitions are in Android's package, but have no type.
+                let is_of_android = id.package() == ResId::FRAMEWORK && id.type_id() != 0;
+                if is_of_android && Symbols::android().by_id(id).is_none() {
+                    self.unstable.insert(format!("the framework's private {id}"));
+                }
+                id
+            }
         };
         self.packages_used.insert(id.package());
         Ok(id)
+    }
+
+    /// Says so if the overlay holds ids that only this build is known to have.
+    pub fn warning_of_ids(&self) -> Option<Diagnostic> {
+        let mut holders = Vec::new();
+        for (type_name, resources) in &self.resources {
+            for (name, values) in resources {
+                if let Some(referent) = values.iter().flat_map(|value| &value.unstable).next() {
+                    holders.push(format!("{type_name}/{name} refers to {referent}"));
+                }
+            }
+        }
+        if holders.is_empty() {
+            return None;
+        }
+        let mut list = holders[..holders.len().min(MAX_NAMED)].join(", ");
+        if holders.len() > MAX_NAMED {
+            list += &format!(", and {} more", holders.len() - MAX_NAMED);
+        }
+        let message = format!("the overlay fits only this build of its target, since it holds ids as numbers: {list}");
+        Some(Diagnostic::warning(message).with_help("make it again after an update of the app or the ROM".to_owned()))
     }
 
     /// `name` is the overlay's own package.
@@ -232,7 +263,7 @@ impl<'c, 'a> Contents<'c, 'a> {
             }
             for (index, (name, values)) in (0..=u16::MAX).zip(resources) {
                 kind.resource_or_insert(index).name = Some(name.to_owned());
-                for OverlayValue { placed, body } in values {
+                for OverlayValue { placed, body, .. } in values {
                     let uses_feature_flags = placed.source.entry.uses_feature_flags;
                     files.extend(body.values().filter_map(|value| self.files.remove(self.strings.text_of(value)?)));
                     kind.group_or_insert(placed.variant).put(Entry { index, uses_feature_flags, body });

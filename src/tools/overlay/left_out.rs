@@ -60,6 +60,11 @@ pub enum Obstacle {
     OtherOverlayable(String),
     /// The target has `<overlayable>` sets, and none holds the resource. It is in the overlay all the same.
     NotOverlayable,
+    /// On some devices of the value's configuration the target has no value, and Android 11 and later then consult no
+    /// overlay. It is in the overlay all the same.
+    NoValueInTarget,
+    /// The target is a feature split, and Android maps an overlay against the base APK alone.
+    InFeatureSplit,
 }
 
 impl LeftOut {
@@ -103,6 +108,8 @@ impl fmt::Display for Obstacle {
             Self::NotAValue => "an overlay can't change anything but resources' values",
             Self::OtherOverlayable(_) => "forbidden from Android 10 on",
             Self::NotOverlayable => "forbidden from Android 10 on: the target does not declare it overlayable",
+            Self::NoValueInTarget => "from Android 11 on, it is ignored on devices for which the target has no value",
+            Self::InFeatureSplit => "an overlay reaches only an app's base APK, and this is a feature split",
         })
     }
 }

@@ -1,5 +1,6 @@
 //! The difference between an APK and an edited copy, as a runtime resource overlay: see [`Apk::overlay`].
 
+mod carry;
 mod configs;
 mod contents;
 mod faults;
@@ -81,7 +82,8 @@ impl Apk {
     /// Makes an overlay with which this APK, the target, has the values of `edited`. Edits that are not saved yet count,
     /// and the two may give their resources different ids.
     ///
-    /// An edit that no overlay can express is no error: it is listed in [`Overlay::left_out`].
+    /// An edit that no overlay can express is no error: it is listed in [`Overlay::left_out`]. A warning says if the
+    /// overlay holds ids that another build of the target may give to other resources.
     ///
     /// ```
     /// # use arscribe::Apk;
@@ -119,6 +121,7 @@ impl Apk {
             return Ok(Overlay { apk: None, resources, left_out, diagnostics });
         }
 
+        diagnostics.extend(contents.warning_of_ids());
         let manifest = manifest::manifest(&package, &declaration, base.manifest(), options);
         let finished = contents.finish(&package)?;
         let mut entries = vec![

@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 
 use super::OverlaidResource;
+use super::carry::{self, Carried};
 use super::configs::{self, Placed};
 use super::contents::{Contents, Failure, OverlayValue};
 use super::left_out::{Edit, LeftOut, Obstacle};
@@ -40,6 +41,7 @@ impl<'c, 'a> Selection<'c, 'a> {
 
     fn select_resources(&mut self) -> Result<()> {
         let Comparison { old, new, .. } = self.comparison;
+        let is_feature_split = old.apk.manifest().and_then(|it| it.split.as_ref()).is_some_and(|it| it.is_feature);
         let mut name_counts: HashMap<_, usize> = HashMap::default();
         for resource in old.resources.values() {
             *name_counts.entry((&resource.table_type.name, resource.stored_name)).or_default() += 1;
@@ -51,6 +53,8 @@ impl<'c, 'a> Selection<'c, 'a> {
             };
             if !new.resources.contains_key(&key) {
                 self.leave_out_resource(key, Obstacle::RemovedResource);
+            } else if is_feature_split {
+                self.leave_out_resource(key, Obstacle::InFeatureSplit);
             } else if resource.id.package() != self.target.id {
                 self.leave_out_resource(key, Obstacle::NotInFirstPackage);
             } else if name_counts[&(&resource.table_type.name, resource.stored_name)] > 1 {
@@ -77,32 +81,42 @@ impl<'c, 'a> Selection<'c, 'a> {
             }
         }
         configs::drop_ties(&mut wanted, pairs, self.comparison.min_sdk);
-        let mut values = self.translate(key, &wanted)?;
+        let mut values = self.translate(key, &wanted, pairs)?;
+        for placed in wanted {
+            let is_held = values.iter().any(|value| value.placed.variant == placed.variant);
+            if is_held && !configs::is_consulted(&placed.variant.config, pairs, self.comparison.min_sdk) {
+                self.leave_out_value(key, placed.variant, Obstacle::NoValueInTarget);
+            }
+        }
         let rivals = configs::rivals_of(values.iter().map(|value| value.placed).collect(), pairs);
-        values.extend(self.translate(key, &rivals)?);
+        values.extend(self.translate(key, &rivals, pairs)?);
         Ok(values)
     }
 
     /// The value of the edited APK to copy into a configuration whose own value was removed.
     fn stand_in(&self, key: Key<'a>, removed: &Variant, pairs: &[Pair<'a>]) -> Result<Option<TableValue<'a>>> {
-        let edited = self.comparison.new.apk;
         let Some(source) = configs::stand_in(&removed.config, pairs, self.comparison.min_sdk) else { return Ok(None) };
-        // Android scales a bitmap by the density of its configuration, so under another density it has the wrong size.
-        if source.variant.config.density() != removed.config.density()
-            && let Some(file) = edited.file_of(key.resource_type, &source.entry.body)
-            && !edited.naming(edited.is_xml(file))?
-        {
+        if carry::would_be_scaled(self.comparison, key.resource_type, Placed { variant: removed, source })? {
             return Ok(None);
         }
         Ok(Some(source))
     }
 
     /// Those of the values that can be given the target's ids. The others are left out.
-    fn translate(&mut self, key: Key<'a>, wanted: &[Placed<'a>]) -> Result<Vec<OverlayValue<'a>>> {
+    fn translate(&mut self, key: Key<'a>, wanted: &[Placed<'a>], pairs: &[Pair<'a>]) -> Result<Vec<OverlayValue<'a>>> {
         let mut values = Vec::new();
         for &placed in wanted {
-            match self.contents.translate(key.resource_type, placed) {
-                Ok(value) => values.push(value),
+            let as_written = Carried { resource_type: key.resource_type, placed };
+            let carried = carry::carry(self.comparison, as_written, pairs)?;
+            let mut translated: Result<Vec<_>, _> = carried.into_iter().map(|it| self.contents.translate(it)).collect();
+            // The reference may work where a copy of what it leads to does not.
+            if let Err(Failure::LeftOut(_)) = translated
+                && let Ok(reference) = self.contents.translate(as_written)
+            {
+                translated = Ok(vec![reference]);
+            }
+            match translated {
+                Ok(translated) => values.extend(translated),
                 Err(Failure::LeftOut(obstacle)) => self.leave_out_value(key, placed.variant, obstacle),
                 Err(Failure::Fatal(error)) => return self.comparison.new.apk.naming(Err(error)),
             }

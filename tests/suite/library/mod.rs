@@ -332,7 +332,8 @@ fn an_opened_tree_saves_as_it_builds() {
         let saved = open_tree().to_bytes(&signing.into()).unwrap();
         assert!(saved.bytes == fs::read(&built).unwrap());
         assert_eq!(saved.report.changes[0].name, "string/app_name");
-        assert_eq!(saved.report.diagnostics.len(), usize::from(flags.is_empty()));
+        let said = if flags.is_empty() { "removed the signature" } else { "left out the v2 signature" };
+        assert!(matches!(&saved.report.diagnostics[..], [only] if only.to_string().contains(said)));
     }
     assert_eq!(arscribe!("diff", signed, built).expect_status(1).stdout.lines().count(), 1);
 }

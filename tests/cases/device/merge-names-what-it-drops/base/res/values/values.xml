@@ -1,0 +1,3 @@
+<resources>
+  <string name="title">Base</string>
+</resources>

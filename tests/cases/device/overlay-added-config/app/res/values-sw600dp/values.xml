@@ -1,0 +1,3 @@
+<resources>
+  <bool name="two_pane">true</bool>
+</resources>

@@ -1,0 +1,4 @@
+<resources>
+  <string name="ok">Gut</string>
+  <string name="title">Titel</string>
+</resources>

@@ -1,0 +1,3 @@
+<resources>
+  <string name="ok">Bien</string>
+</resources>

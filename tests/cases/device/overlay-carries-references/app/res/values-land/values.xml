@@ -1,0 +1,3 @@
+<resources>
+  <string name="wide">Wide</string>
+</resources>
