@@ -15,12 +15,16 @@ fn sdk_level(manifest: &str, attribute: &str) -> u32 {
     text.map_or(1, |text| text.parse().unwrap_or(u32::MAX))
 }
 
-/// The release that brought the newest of these qualifiers, among those that the edits use. A new folder gets it as `-vN`
-/// if the original's compiler added such versions, and the current aapt2 adds none.
+/// The release that brought the newest of these qualifiers. `build` adds it as `-vN` where an older device would misread
+/// the folder, and the current aapt2 adds none.
 fn implied_version(qualifiers: &str) -> u32 {
     let since = |qualifier: &str| match qualifier {
-        "round" => 23,
-        "night" => 8,
+        "feminine" | "masculine" | "neuter" => 34,
+        "widecg" | "nowidecg" | "highdr" | "lowdr" | "vrheadset" => 26,
+        "round" | "notround" => 23,
+        "anydpi" => 21,
+        "night" | "notnight" | "car" | "desk" | "television" | "appliance" | "watch" => 8,
+        "small" | "normal" | "large" | "xlarge" | "long" | "notlong" => 4,
         _ if qualifier.ends_with("dp") => 13,
         _ if qualifier.ends_with("dpi") => 4,
         _ => 0,
