@@ -113,6 +113,15 @@ impl Manifest {
     }
 }
 
+/// Whether Android installs an app of this name.
+pub fn is_package_name(name: &str) -> bool {
+    let is_word = |word: &str| {
+        word.starts_with(|c: char| c.is_ascii_alphabetic())
+            && word.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
+    };
+    name.contains('.') && name.split('.').all(is_word)
+}
+
 /// Android has two attributes for this, and Play adds a `<meta-data>` of its own.
 fn needs_splits(xml: &Xml) -> bool {
     xml.elements().any(|(_, element)| {

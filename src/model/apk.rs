@@ -1,5 +1,6 @@
 //! Opening an APK.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
@@ -9,6 +10,7 @@ use super::pack::{Draft, History};
 use super::signature::Signing;
 use super::snapshot::{Lazy, Snapshot};
 use crate::apk::{Archive, Blob};
+use crate::binary::ResId;
 use crate::error::Result;
 use crate::{Diagnostic, Limits};
 
@@ -102,6 +104,11 @@ impl Apk {
 
     pub(crate) fn limits(&self) -> &Limits {
         self.original.limits()
+    }
+
+    /// The ids that building its tree took from a framework.
+    pub(crate) fn private_ids(&self) -> BTreeSet<ResId> {
+        self.history.as_ref().map(|history| history.private_ids.clone()).unwrap_or_default()
     }
 
     pub(super) fn edits_mut(&mut self) -> &mut Edits {

@@ -12,7 +12,7 @@ use super::signature::{self, Fidelity, Lineage, Signing};
 use super::snapshot::Snapshot;
 use crate::Diagnostic;
 use crate::apk::{Blob, NewEntry, Plan, ZipLayout};
-use crate::binary::{Manifest, TABLE_ENTRY};
+use crate::binary::{Manifest, ResId, TABLE_ENTRY};
 use crate::error::{Result, bail};
 
 /// An APK whose entries are all encoded, and not yet packed.
@@ -42,6 +42,8 @@ pub struct History {
     pub diagnostics: Vec<Diagnostic>,
     /// What is known of the original's faults. `None` if the original is at hand, and has not been checked yet.
     pub original: Option<Original>,
+    /// The ids that linking took from a framework, and not from the built-in names.
+    pub private_ids: BTreeSet<ResId>,
     /// The faults that the draft itself can't show: those that an overlay brings into its target.
     pub faults_elsewhere: Vec<NewFault>,
 }
@@ -68,11 +70,17 @@ impl Draft {
     ) -> Result<Packed> {
         let original = self.history.original.take().unwrap_or_default();
         let mut faults = std::mem::take(&mut self.history.faults_elsewhere);
+        let private_ids = std::mem::take(&mut self.history.private_ids);
         let mut packed = self.pack(signing)?;
         // A value that was edited since may have been mended.
         faults.retain(|fault| !packed.changes.iter().any(|change| fault.resources.contains(&change.name)));
 
-        let edit = Edit { original: &original, changes: &packed.changes, entries: &packed.edited_entries };
+        let edit = Edit {
+            original: &original,
+            changes: &packed.changes,
+            entries: &packed.edited_entries,
+            private_ids: &private_ids,
+        };
         if edit.needs_check() {
             match open(packed.file.clone()).and_then(|result| edit.new_faults(&result)) {
                 Ok(found) => faults.extend(found),

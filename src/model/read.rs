@@ -19,16 +19,24 @@ pub struct Namer<'a> {
     pub(super) own_package: usize,
     /// The renames that `symbols` doesn't know of.
     pub(super) edits: Option<&'a Edits>,
+    /// Whether the values were just compiled from text with `symbols`, and so should get back the names in that text.
+    pub(super) is_for_new_text: bool,
 }
 
 impl<'a> Namer<'a> {
     pub fn new(symbols: &'a Symbols, own_package: usize) -> Self {
-        Self { symbols, own_package, edits: None }
+        Self { symbols, own_package, edits: None, is_for_new_text: false }
+    }
+
+    /// For values that were just compiled from text with these symbols.
+    pub fn for_new_text(symbols: &'a Symbols, own_package: usize) -> Self {
+        Self { is_for_new_text: true, ..Self::new(symbols, own_package) }
     }
 
     /// The name that leads back to an id, or else the id itself.
     pub fn reference(&self, id: ResId) -> Reference {
-        let Some(Found { package, symbol }) = self.symbols.by_id(id) else { return Reference::Id(id) };
+        let found = if self.is_for_new_text { self.symbols.by_compiled_id(id) } else { self.symbols.by_id(id) };
+        let Some(Found { package, symbol }) = found else { return Reference::Id(id) };
         let is_own = self.symbols.scope(self.own_package).is_home(package);
         let mut name = ResourceName {
             package: if is_own { None } else { Some(package.name.to_string()) },

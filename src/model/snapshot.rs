@@ -11,7 +11,7 @@ use super::configs::ImpliedVersions;
 use super::frameworks::{Framework, Frameworks, symbols_of};
 use super::{damage, files, name_hints};
 use crate::apk::{Archive, Blob, Entry, Input};
-use crate::binary::table::{Body, Table, TableLayout, UnfinishedLayout};
+use crate::binary::table::{Body, NewerForm, Table, TableLayout, UnfinishedLayout};
 use crate::binary::xml::Xml;
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, TABLE_ENTRY};
 use crate::diagnostic::{did_you_mean, help_suffix};
@@ -42,6 +42,7 @@ pub struct Snapshot {
 struct ReadTable {
     table: Table,
     flaws: Option<String>,
+    newer_forms: Vec<NewerForm>,
     /// `None` if there is no table, or if the layout has been handed out.
     layout: Option<UnfinishedLayout>,
 }
@@ -170,10 +171,23 @@ impl Snapshot {
         Ok(&self.table.try_get(|| Ok(self.read_table()?.0))?.table)
     }
 
+    /// Empty until the table has been read.
+    pub fn newer_forms(&self) -> &[NewerForm] {
+        if let Some(Ok(read)) = self.table.0.get() { &read.newer_forms } else { &[] }
+    }
+
     fn read_table(&self) -> Result<(ReadTable, Vec<u8>)> {
         let Some(bytes) = self.table_bytes()? else { return Ok(Default::default()) };
         let (table, layout) = self.in_table(Table::read_unfinished(&bytes, &self.limits))?;
-        Ok((ReadTable { table, flaws: layout.flaws().summary(), layout: Some(layout) }, bytes))
+        Ok((
+            ReadTable {
+                table,
+                flaws: layout.flaws().summary(),
+                newer_forms: layout.newer_forms(),
+                layout: Some(layout),
+            },
+            bytes,
+        ))
     }
 
     /// Reads the table for `decode`. [`Snapshot::table`] then has its meaning. `None` if the APK has no table.

@@ -1,5 +1,6 @@
 //! Names and ids of resources, in both directions: the table's own, a framework's or library's, and Android's.
 
+mod api_levels;
 mod attr;
 mod builtin;
 mod listing;
@@ -11,6 +12,7 @@ mod resource_type;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 
+pub use self::api_levels::first_api_level;
 pub use self::attr::{Attr, Formats, Member, bit_names, parse_bit_names};
 pub use self::builtin::LATEST_SDK;
 pub use self::listing::{parse_listing, print_listing};
@@ -160,6 +162,21 @@ impl Symbols {
         found
     }
 
+    /// [`Symbols::by_id`] for an id that text was just compiled to. An old framework's private resource may have the id of
+    /// a later public one, and is meant only if it has been looked up.
+    pub fn by_compiled_id(&self, id: ResId) -> Option<Found<'_>> {
+        let was_used = |(package, marks): &(PackageSymbols, Vec<AtomicBool>)| {
+            package.position_of(id).is_some_and(|at| marks[at].load(Ordering::Relaxed))
+        };
+        if let Some(package) = self.builtin
+            && let Some(symbol) = package.by_id(id)
+            && !self.external.iter().any(was_used)
+        {
+            return Some(Found { package, symbol });
+        }
+        self.by_id(id)
+    }
+
     /// The package of each id that was asked for and has no name.
     pub fn packages_with_unknown_ids(&self) -> impl Iterator<Item = u8> {
         (0..=u8::MAX).filter(|&id| self.has_unknown_ids[usize::from(id)].load(Ordering::Relaxed))
@@ -193,6 +210,11 @@ impl Symbols {
 
     pub fn has_package_id(&self, id: u8) -> bool {
         self.packages().any(|package| package.id == id)
+    }
+
+    /// The ids of the external symbols that have been looked up.
+    pub fn used_external_ids(&self) -> Vec<ResId> {
+        self.used_externals().iter().flat_map(PackageSymbols::symbols).map(|symbol| symbol.id).collect()
     }
 
     /// The external symbols that have been looked up, which is all that a later build needs.

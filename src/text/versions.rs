@@ -10,6 +10,7 @@ use crate::binary::table::{Bag, Body, Entry, Type, Variant};
 use crate::binary::xml::{Attribute, Node, Xml};
 use crate::binary::{ResId, Value, ValueType};
 use crate::config::Config;
+use crate::symbols::first_api_level;
 
 /// From here on Android ignores attributes that it doesn't know.
 const FIRST_SAFE_SDK: u16 = 22;
@@ -17,14 +18,8 @@ const FIRST_SAFE_SDK: u16 = 22;
 /// Android 10 alone draws a gradient that has no angle from top to bottom.
 const SDK_WITH_OTHER_ANGLE: u16 = 29;
 
-/// The last attribute of each API level, as far as aapt2 tells them apart.
-#[rustfmt::skip]
-const LAST_ATTRIBUTES: [(u16, u16); 30] = [
-    (0x021c, 1), (0x021d, 2), (0x0269, 3), (0x028d, 4), (0x02ad, 5), (0x02b3, 6), (0x02b5, 7), (0x02bd, 8), (0x02cb, 9),
-    (0x0361, 11), (0x0363, 12), (0x0366, 13), (0x03a6, 14), (0x03ae, 16), (0x03cc, 17), (0x03da, 18), (0x03f1, 19),
-    (0x03f6, 20), (0x04ce, 21), (0x04d8, 22), (0x04f1, 23), (0x0527, 24), (0x0530, 25), (0x0568, 26), (0x056d, 27),
-    (0x0586, 28), (0x0606, 29), (0x0616, 30), (0x064b, 31), (0x064c, 32),
-];
+/// aapt2 tells the attributes of API levels apart up to this one.
+const LAST_TOLD_APART: u16 = 32;
 
 /// Attributes of API 26, each with the two that say the same to older devices.
 const SHORTHANDS: [(&str, [&str; 2]); 4] = [
@@ -38,7 +33,7 @@ pub(super) fn api_level(attribute: ResId) -> u16 {
     if (attribute.package(), attribute.type_id()) != (ResId::FRAMEWORK, 1) {
         return 0;
     }
-    LAST_ATTRIBUTES.iter().find(|(last, _)| attribute.entry() <= *last).map_or(FIRST_SAFE_SDK, |(_, level)| *level)
+    first_api_level(attribute).filter(|&level| level <= LAST_TOLD_APART).unwrap_or(FIRST_SAFE_SDK)
 }
 
 /// The versions that a value is for: from its own up to that of the next value in the same configuration.

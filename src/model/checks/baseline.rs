@@ -1,6 +1,6 @@
 //! What an APK was like before an edit, as far as it takes to tell which faults the edit brought in.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
@@ -8,9 +8,11 @@ use super::document::Document;
 use super::fault::{self, Found};
 use super::rule::Rule;
 use super::subject::{Scope, Subject};
+use super::types::formats_by_id;
 use crate::binary::ResId;
 use crate::error::Result;
 use crate::model::snapshot::Snapshot;
+use crate::symbols::Formats;
 
 /// It holds no value's text, and depends on no framework, so that a tree can record it.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -19,6 +21,8 @@ pub struct Baseline {
     pub faults: BTreeSet<u64>,
     /// The ids of other packages that the APK refers to. If a framework turns out to lack one, that is no edit's doing.
     pub foreign_ids: BTreeSet<ResId>,
+    /// What each number, boolean and colour was, which is what the app's code loads it as.
+    pub formats: BTreeMap<ResId, Formats>,
 }
 
 impl Baseline {
@@ -47,19 +51,25 @@ impl Baseline {
     }
 
     fn of_scope<'a>(apk: &'a Snapshot, scope: Scope<'a>, renumber: impl Fn(ResId) -> ResId) -> Result<Self> {
-        let subject = Subject::of(apk, scope)?;
+        // Only the files that an edit touches are opened, so their faults need no baseline.
+        let no_entries = BTreeSet::new();
+        let subject = Subject::of(apk, Scope { edited_entries: Some(&no_entries), ..scope })?;
         let mut faults = BTreeSet::new();
         for mut found in fault::find(&subject, Rule::ALL) {
             found.fault.identity.resources.iter_mut().for_each(|id| *id = renumber(*id));
             faults.insert(found.digest());
         }
-        Ok(Self { faults, foreign_ids: subject.foreign_ids() })
+        let formats = formats_by_id(&subject).into_iter().map(|(id, formats)| (renumber(id), formats)).collect();
+        Ok(Self { faults, foreign_ids: subject.foreign_ids(), formats })
     }
 
     /// Adds that of another part of the same app.
     pub fn join(&mut self, other: Self) {
         self.faults.extend(other.faults);
         self.foreign_ids.extend(other.foreign_ids);
+        for (id, formats) in other.formats {
+            self.formats.entry(id).and_modify(|known| *known = *known | formats).or_insert(formats);
+        }
     }
 
     pub(super) fn has(&self, found: &Found) -> bool {

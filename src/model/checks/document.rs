@@ -11,6 +11,7 @@ pub struct Document {
 
 #[derive(Clone, Copy)]
 pub(super) struct Attribute {
+    pub id: ResId,
     pub value: Value,
     pub is_on_include: bool,
 }
@@ -21,7 +22,7 @@ impl Document {
         for (_, element) in xml.elements() {
             let is_on_include = xml.strings.text(element.name) == "include";
             let telling = element.attributes.iter().filter(|it| it.id != ResId::NONE || it.value.target().is_some());
-            attributes.extend(telling.map(|it| Attribute { value: it.value, is_on_include }));
+            attributes.extend(telling.map(|it| Attribute { id: it.id, value: it.value, is_on_include }));
         }
         Self { attributes }
     }

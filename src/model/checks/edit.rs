@@ -42,6 +42,8 @@ pub struct Edit<'a> {
     pub changes: &'a [Change],
     /// The entries that were added, changed or removed.
     pub entries: &'a BTreeSet<String>,
+    /// The ids that were reached by a framework's own names, as in `@*android:dimen/status_bar_height`.
+    pub private_ids: &'a BTreeSet<ResId>,
 }
 
 /// A finding that an edit is to blame for.
@@ -69,7 +71,15 @@ impl Edit<'_> {
             Original::Checked(baseline) | Original::Splits(baseline) => Some(&**baseline),
             _ => None,
         };
-        let mut subject = Subject::of(result, Scope::default())?;
+        let mut subject = Subject::of(
+            result,
+            Scope {
+                edited_entries: Some(self.entries),
+                private_ids: Some(self.private_ids),
+                baseline,
+                ..Scope::default()
+            },
+        )?;
         let known_ids = baseline.map(|baseline| &baseline.foreign_ids);
         if !subject.foreign_ids().is_subset(known_ids.unwrap_or(&BTreeSet::new())) {
             subject.frameworks = result.frameworks()?;

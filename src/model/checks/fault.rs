@@ -1,6 +1,6 @@
 //! One fault as a rule reports it, and what makes it the same fault in two versions of an APK.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
@@ -25,6 +25,8 @@ pub struct Fault {
     pub cause: Option<String>,
     /// The id of another package that it is about, if only that package's table shows the fault.
     pub foreign_id: Option<ResId>,
+    /// The resource whose value it got by reference. If that has the wrong type, only that is reported.
+    pub consequence_of: Option<ResId>,
 }
 
 /// What tells a fault from the others of its rule. Trees hold digests of this, so a rule must keep filling it in the same
@@ -106,7 +108,14 @@ pub fn find(subject: &Subject, rules: &[Rule]) -> Vec<Found> {
 }
 
 /// Puts together the faults that are shown as one. No group is empty.
-pub fn group(faults: Vec<Found>) -> Vec<Vec<Found>> {
+pub fn group(mut faults: Vec<Found>) -> Vec<Vec<Found>> {
+    let wrongly_typed = faults.iter().filter(|found| found.rule == Rule::TypeMismatch);
+    let wrongly_typed: HashSet<ResId> = wrongly_typed
+        .filter(|found| found.fault.consequence_of.is_none())
+        .flat_map(|it| it.fault.resources())
+        .collect();
+    faults.retain(|found| !found.fault.consequence_of.is_some_and(|id| wrongly_typed.contains(&id)));
+
     let mut groups: IndexMap<(Rule, String), Vec<Found>> = IndexMap::new();
     for found in faults {
         let cause = found.fault.cause.as_ref().unwrap_or(&found.fault.message);

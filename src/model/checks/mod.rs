@@ -3,18 +3,24 @@
 //! `lint` runs them on a whole APK. Whatever writes an APK runs them too, and leaves out what the [`Baseline`] of its
 //! original has.
 
+mod api_levels;
+mod arrays;
+mod attributes;
 mod baseline;
 mod cycles;
 mod defaults;
 mod document;
 mod edit;
 mod fault;
+mod files;
 mod finding;
 mod format;
+mod manifest;
 mod platform;
 mod references;
 mod rule;
 mod subject;
+mod types;
 
 pub use self::baseline::Baseline;
 pub use self::document::Document;

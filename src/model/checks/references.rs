@@ -1,5 +1,6 @@
 //! References to resources and files that are not there.
 
+use super::api_levels::PublicIds;
 use super::fault::{Fault, Identity};
 use super::subject::{ConfigValue, Subject, Use};
 use crate::binary::table::Package;
@@ -8,8 +9,10 @@ use crate::model::files::missing_file;
 use crate::symbols::ResourceType;
 
 pub fn dangling(subject: &Subject) -> Vec<Fault> {
+    let public_ids = PublicIds::of(subject);
     let mut missing = subject.foreign_ids();
-    missing.retain(|&id| is_missing(subject, id));
+    // A public name that the framework lacks is too new, which has a rule of its own.
+    missing.retain(|&id| is_missing(subject, id) && public_ids.level_of(id).is_none());
     let mut references: Vec<_> = subject.references().filter(|(_, target)| missing.contains(target)).collect();
     references.sort_by_key(|(_, target)| *target);
     let is_whole = !subject.apk.manifest().is_some_and(Manifest::adds_to_another_apk);

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::fault::Fault;
 use super::subject::Subject;
-use super::{cycles, defaults, format, platform, references};
+use super::{api_levels, arrays, attributes, cycles, defaults, files, format, manifest, platform, references, types};
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Error, error};
 
@@ -57,12 +57,28 @@ rules! {
     TableCompressed = "table-compressed", checked by platform::compressed_table;
     /// `resources.arsc` is not aligned, which Android refuses from `targetSdkVersion` 30 on.
     TableUnaligned = "table-unaligned", checked by platform::unaligned_table;
+    /// A translated array has another length than the original.
+    ArrayLength = "array-length", checked by arrays::check;
+    /// A value has another type than its resource has in the default configuration, or had before an edit.
+    TypeMismatch = "type-mismatch", checked by types::mismatches;
+    /// A style or an XML file gives an attribute a value of a format that it doesn't take, or one beyond its bounds.
+    AttributeMismatch = "attribute-mismatch", checked by attributes::check;
+    /// A style's parent is no style.
+    ParentNotStyle = "parent-not-style", checked by types::wrong_parents;
+    /// Android can't load a file as a resource of its type.
+    UnloadableFile = "unloadable-file", checked by files::check;
+    /// A name of Android's is newer than `minSdkVersion`, or than the framework.
+    NameTooNew = "name-too-new", checked by api_levels::new_names;
+    /// The table has a form that is newer than `minSdkVersion`, or than the framework.
+    EncodingTooNew = "encoding-too-new", checked by api_levels::new_encodings;
+    /// The manifest has something that aapt2 or a device refuses.
+    InvalidManifest = "invalid-manifest", checked by manifest::check;
 }
 
 impl Rule {
     /// Whether it holds a resource's values against each other.
     pub(super) fn compares_configs(self) -> bool {
-        matches!(self, Self::NoDefaultConfig | Self::FormatMismatch)
+        matches!(self, Self::NoDefaultConfig | Self::FormatMismatch | Self::ArrayLength | Self::TypeMismatch)
     }
 
     /// Whether it is about how a table is written, and not about its values.

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
+use super::baseline::Baseline;
 use super::document::Document;
 use crate::Diagnostic;
 use crate::apk::Entry;
@@ -16,7 +17,7 @@ use crate::config::{Config, Device, Dimensions};
 use crate::error::{Error, Result};
 use crate::model::frameworks::Framework;
 use crate::model::snapshot::Snapshot;
-use crate::symbols::ResourceType;
+use crate::symbols::{ResourceType, Symbols};
 
 /// The API level that brought splits and overlays, whose manifests seldom state one.
 const FIRST_WITH_SPLITS: u16 = 21;
@@ -34,6 +35,12 @@ pub struct Scope<'a> {
     pub min_sdk: Option<u16>,
     /// All the XML files by entry name, from a caller that has read them anyway.
     pub documents: Option<HashMap<&'a str, Document>>,
+    /// If an edit is being checked, the entries that it added or changed.
+    pub edited_entries: Option<&'a BTreeSet<String>>,
+    /// The ids that the edit reached by a framework's own names. A later Android may have given them to public ones.
+    pub private_ids: Option<&'a BTreeSet<ResId>>,
+    /// If an edit is being checked, what the APK was like before, if that is known.
+    pub baseline: Option<&'a Baseline>,
 }
 
 pub struct Subject<'a> {
@@ -44,12 +51,18 @@ pub struct Subject<'a> {
     pub frameworks: &'a [Framework],
     /// `None` if nothing says.
     pub min_sdk: Option<u16>,
+    /// As in [`Scope`].
+    pub edited_entries: Option<&'a BTreeSet<String>>,
+    pub private_ids: Option<&'a BTreeSet<ResId>>,
+    pub baseline: Option<&'a Baseline>,
     /// The resources that have a value.
     pub resources: BTreeMap<ResId, ResourceValues<'a>>,
     /// The manifest's first, and then those of each resource.
     pub uses: Vec<Use<'a>>,
     /// A warning for each file that could not be read.
     pub unchecked: Vec<Diagnostic>,
+    /// The same as `min_sdk`, unless that is only assumed.
+    stated_min_sdk: Option<u16>,
     /// The id of the app's own package; `None` if it has no resources.
     own_package_id: Option<u8>,
 }
@@ -83,20 +96,38 @@ pub struct Use<'a> {
     pub config: &'a Config,
     /// The XML file that it is in.
     pub file: Option<&'a str>,
+    pub role: Role,
     pub value: Value,
     /// Whether Android loads the target along with what refers to it, so that a loop of such references never ends. It does
     /// for an alias or a style's parent, and not for a style's item.
     pub is_followed: bool,
 }
 
+/// What a [`Use`] is to the resource that has it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// Its value, or an item of an array or a plural.
+    Value,
+    /// Its parent.
+    Parent,
+    /// The value of this attribute, in a style or an XML file.
+    Attribute(ResId),
+}
+
 impl<'a> Subject<'a> {
     pub fn of(apk: &'a Snapshot, scope: Scope<'a>) -> Result<Self> {
         let table = apk.table()?;
+        let min_sdk = scope.min_sdk.or_else(|| min_sdk_of(apk.manifest()?));
+        let is_stated = scope.min_sdk.is_some() || apk.manifest().is_some_and(|manifest| manifest.min_sdk > 1);
         let mut subject = Self {
             apk,
             table,
             frameworks: &[],
-            min_sdk: scope.min_sdk.or_else(|| min_sdk_of(apk.manifest()?)),
+            min_sdk,
+            stated_min_sdk: if is_stated { min_sdk } else { None },
+            edited_entries: scope.edited_entries,
+            private_ids: scope.private_ids,
+            baseline: scope.baseline,
             resources: values_by_id(table),
             uses: Vec::new(),
             unchecked: Vec::new(),
@@ -108,6 +139,7 @@ impl<'a> Subject<'a> {
                 holder: None,
                 config: &DEFAULT_CONFIG,
                 file: Some(MANIFEST_ENTRY),
+                role: Role::Attribute(attribute.id),
                 value: attribute.value,
                 is_followed: false,
             })),
@@ -118,8 +150,14 @@ impl<'a> Subject<'a> {
             let start = subject.uses.len();
             for &value in &resource.values {
                 let file = apk.file_of(resource.resource_type, value.body).map(|file| file.name.as_str());
-                let place =
-                    Use { holder: Some(id), config: value.config, file, value: Value::EMPTY, is_followed: false };
+                let place = Use {
+                    holder: Some(id),
+                    config: value.config,
+                    file,
+                    role: Role::Value,
+                    value: Value::EMPTY,
+                    is_followed: false,
+                };
                 match file.and_then(|file| documents.get(file)) {
                     Some(document) => add_uses_in_file(&mut subject.uses, place, resource.resource_type, document),
                     None => add_uses_in_table(&mut subject.uses, place, resource.resource_type, value.body),
@@ -165,10 +203,25 @@ impl<'a> Subject<'a> {
         self.uses.iter().filter_map(|place| Some((place, place.value.target()?)))
     }
 
-    /// The ids that are referred to and have no value here.
+    pub fn resources_of(&self, resource_type: ResourceType) -> impl Iterator<Item = (&ResId, &ResourceValues<'a>)> {
+        self.resources.iter().filter(move |(_, resource)| resource.resource_type == resource_type)
+    }
+
+    /// The ids that are referred to or are set as attributes, and have no value here.
     pub fn foreign_ids(&self) -> BTreeSet<ResId> {
-        let targets: HashSet<ResId> = self.references().map(|(_, target)| target).collect();
-        targets.into_iter().filter(|target| !self.resources.contains_key(target)).collect()
+        let mut ids: HashSet<ResId> = self.references().map(|(_, target)| target).collect();
+        for place in &self.uses {
+            if let Role::Attribute(attribute) = place.role {
+                ids.insert(attribute);
+            }
+        }
+        ids.into_iter().filter(|id| *id != ResId::NONE && !self.resources.contains_key(id)).collect()
+    }
+
+    /// The oldest API level that may choose a value of this configuration. `None` if the app states no minimum, as those
+    /// that come with a ROM need not.
+    pub fn oldest_api(&self, config: &Config) -> Option<u16> {
+        self.stated_min_sdk.map(|min_sdk| min_sdk.max(config.sdk_version()))
     }
 
     /// A device with this configuration, and the oldest Android that both it and the app allow.
@@ -180,9 +233,24 @@ impl<'a> Subject<'a> {
         )
     }
 
+    /// Whether its package has an id of its own below the apps', as Android's and a vendor's frameworks have.
+    pub fn is_framework(&self) -> bool {
+        self.own_package_id.is_some_and(|id| (ResId::FRAMEWORK..ResId::APP).contains(&id))
+    }
+
     /// Some vendors' apps carry a few additions to the framework, as a second package with its id.
     pub fn adds_to_framework(&self, id: ResId) -> bool {
         id.package() == ResId::FRAMEWORK && self.own_package_id != Some(ResId::FRAMEWORK)
+    }
+
+    /// Such as `string/name` or `android:attr/text`, or else the id.
+    pub fn name(&self, id: ResId) -> String {
+        match Symbols::android().by_id(id) {
+            Some(symbol) if !self.resources.contains_key(&id) => {
+                format!("android:{}/{}", symbol.resource_type, symbol.name)
+            }
+            _ => self.table.label(id),
+        }
     }
 
     /// Such as `string/name (fr)`.
@@ -261,7 +329,7 @@ fn add_uses_in_file<'a>(uses: &mut Vec<Use<'a>>, place: Use<'a>, resource_type: 
             _ => false,
         };
         let is_followed = is_loaded && attribute.value.kind.is_reference();
-        uses.push(Use { value: attribute.value, is_followed, ..place });
+        uses.push(Use { role: Role::Attribute(attribute.id), value: attribute.value, is_followed, ..place });
     }
 }
 
@@ -273,15 +341,15 @@ fn add_uses_in_table<'a>(uses: &mut Vec<Use<'a>>, place: Use<'a>, resource_type:
         }
         Body::Value(_) => {}
         Body::Bag(bag) => {
+            let is_style = resource_type == ResourceType::Style;
             if bag.parent != ResId::NONE {
-                uses.push(Use {
-                    value: Value::new(ValueType::REFERENCE, bag.parent.bits()),
-                    is_followed: true,
-                    ..place
-                });
+                let value = Value::new(ValueType::REFERENCE, bag.parent.bits());
+                uses.push(Use { role: Role::Parent, value, is_followed: true, ..place });
             }
             for item in &bag.items {
-                if resource_type == ResourceType::Style || item.value.target().is_some() {
+                if is_style {
+                    uses.push(Use { role: Role::Attribute(item.key), value: item.value, ..place });
+                } else if item.value.target().is_some() {
                     uses.push(Use { value: item.value, ..place });
                 }
             }

@@ -86,6 +86,7 @@ impl Apk {
         let mut is_table_changed = TableEditor::new(&mut table, &linker, entries, history).apply(&self.edits)?;
         let written = history.explained.iter().chain(self.edits.entries.keys());
         is_table_changed |= feature_flags::update_marks(&mut table, written, entries, self.original.archive());
+        history.private_ids.extend(linker.symbols.used_external_ids());
         mentions::check_removed_entries(&table, entries, &self.edits)?;
         if !is_table_changed {
             return Ok(None);

@@ -89,6 +89,7 @@ impl Compiled {
             self.follow_manifest(entries, &mut history.diagnostics)?;
         }
         history.diagnostics.splice(..0, self.diagnostics);
+        history.private_ids.extend(self.parts.symbols.used_external_ids());
         history.layout = self.records.zip;
         history.recompiled = self.parts.unedited_nine_patches;
         if self.project.lost_signature {

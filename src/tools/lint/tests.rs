@@ -121,7 +121,10 @@ impl App {
         let mut options = OpenOptions::default();
         options.frameworks.paths = self.frameworks.iter().map(|file| file.path().to_owned()).collect();
         let apk = Apk::from_blob(Plan::new(self.files, None).unwrap().to_blob(false).unwrap(), None, &options).unwrap();
-        let LintReport { findings, diagnostics } = apk.lint(&LintOptions::default()).unwrap();
+        // These manifests and files have only what the rule in question reads. The other rules have folders in `tests/cases/`.
+        let allowed = vec![Rule::InvalidManifest, Rule::UnloadableFile, Rule::ParentNotStyle];
+        let options = LintOptions { allowed, ..LintOptions::default() };
+        let LintReport { findings, diagnostics } = apk.lint(&options).unwrap();
         assert_eq!(diagnostics, []);
         findings.iter().map(|finding| format!("{}: {}", finding.rule, finding.message)).collect()
     }

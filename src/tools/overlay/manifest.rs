@@ -2,7 +2,7 @@
 
 use super::OverlayOptions;
 use crate::binary::xml::Xml;
-use crate::binary::{Manifest, ResId, Value, ValueType, attr_id};
+use crate::binary::{Manifest, ResId, Value, ValueType, attr_id, is_package_name};
 use crate::error::{Result, error};
 use crate::remedy::Remedy;
 use crate::runtime::overlay::Declaration;
@@ -12,11 +12,7 @@ use crate::symbols::LATEST_SDK;
 const FIRST_SDK: u16 = 21;
 
 pub fn check_package_name(name: &str, target: &str) -> Result<()> {
-    let is_word = |word: &str| {
-        word.starts_with(|c: char| c.is_ascii_alphabetic())
-            && word.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
-    };
-    if name == target || !name.contains('.') || !name.split('.').all(is_word) {
+    if name == target || !is_package_name(name) {
         let refusal = error!(InvalidArgument, "`{name}` can't be the overlay's package");
         return Err(refusal.with_remedy(Remedy::NameOverlayPackage));
     }

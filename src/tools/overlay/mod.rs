@@ -129,7 +129,7 @@ impl Apk {
             NewEntry::new(TABLE_ENTRY, finished.table.write(&TableLayout::default())?, true),
         ];
         entries.extend(finished.files);
-        let faults_elsewhere = faults::brought_in(base, comparison.new.apk, &resources)?;
+        let faults_elsewhere = faults::brought_in(base, edited, &resources)?;
         let history = History { lineage: Lineage::Overlay, faults_elsewhere, ..History::default() };
         let draft = Draft { contents: DraftContents::Entries(entries), manifest: Manifest::of(&manifest), history };
         let apk = Self::from_new_draft(draft, &base.open_options())?;

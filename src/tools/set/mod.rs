@@ -128,7 +128,7 @@ impl Setter<'_> {
         let (name, limits) = (ResourceName::of(step.assignment.name), *self.apk.limits());
         let scope = linker.symbols.scope(self.apk.package_of(&name)?);
         let dialect = Dialect { scope, conventions: &linker.conventions };
-        let namer = Namer::new(&linker.symbols, linker.own_package);
+        let namer = Namer::for_new_text(&linker.symbols, linker.own_package);
         self.warn_of_new_config(step, &name)?;
         match step.source {
             None => {

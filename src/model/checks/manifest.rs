@@ -1,0 +1,228 @@
+//! What aapt2 refuses in a manifest, or a device does when it installs the app.
+
+use super::fault::{Fault, Identity};
+use super::subject::Subject;
+use crate::binary::xml::{Element, Xml};
+use crate::binary::{MANIFEST_ENTRY, ValueType, attr_id, is_package_name};
+use crate::symbols::{ResourceType, Symbols};
+
+const REFUSED: &str = "aapt2 refuses it, and a device may refuse the app or skip the element";
+
+/// From this target on, a component that has an intent filter must say whether it is exported.
+const FIRST_NEEDING_EXPORTED: u16 = 31;
+
+const COMPONENTS: [&str; 6] = ["activity", "activity-alias", "service", "receiver", "provider", "apex-system-service"];
+
+/// Whether `parent` may hold `child`.
+fn may_hold(parent: &str, child: &str) -> bool {
+    let children = match parent {
+        "manifest" | "package" => {
+            "adopt-permissions application attribution compatible-screens eat-comment feature-group install-constraints \
+             instrumentation key-sets meta-data original-package overlay package package-verifier permission \
+             permission-group permission-tree protected-broadcast queries restrict-update supports-gl-texture \
+             supports-input supports-screens uses-configuration uses-feature uses-permission uses-permission-sdk-23 \
+             uses-permission-sdk-m uses-sdk uses-split"
+        }
+        "application" => {
+            "activity activity-alias apex-system-service library meta-data processes profileable property provider \
+             receiver sdk-library service static-library uses-library uses-native-library uses-package \
+             uses-sdk-library uses-static-library"
+        }
+        "activity" => "intent-filter preferred meta-data property layout",
+        "provider" => "intent-filter preferred meta-data property grant-uri-permission path-permission",
+        _ if COMPONENTS.contains(&parent) => "intent-filter preferred meta-data property",
+        "intent-filter" | "preferred" | "intent" => "action category data uri-relative-filter-group",
+        "uri-relative-filter-group" => "data",
+        "instrumentation" | "permission" => "meta-data",
+        "uses-sdk" => "extension-sdk",
+        "attribution" => "inherit-from",
+        "uses-permission" => "required-feature required-not-feature",
+        "feature-group" => "uses-feature",
+        "compatible-screens" => "screen",
+        "install-constraints" => "fingerprint-prefix",
+        "queries" => "package intent provider",
+        "key-sets" => "key-set upgrade-key-set",
+        "key-set" => "public-key",
+        "uses-static-library" | "uses-sdk-library" | "uses-package" => "additional-certificate",
+        "processes" => "process deny-permission allow-permission",
+        "process" => "deny-permission allow-permission",
+        _ => "",
+    };
+    children.split(' ').any(|name| name == child)
+}
+
+/// What an element's `android:name` must be.
+#[derive(PartialEq)]
+enum Name {
+    Anything,
+    NotEmpty,
+    Class,
+    ClassIfAny,
+    JavaPackage,
+}
+
+/// What an element needs.
+struct Needs {
+    name: Name,
+    /// Other attributes of Android's.
+    attributes: &'static [&'static str],
+    /// Of these it needs exactly one.
+    one_of: Option<[&'static str; 2]>,
+}
+
+impl Needs {
+    fn of(parent: &str, tag: &str) -> Self {
+        let (name, attributes): (_, &[_]) = match (parent, tag) {
+            ("queries", "provider") => (Name::Anything, &["authorities"]),
+            ("queries", "package") | (_, "uses-split" | "uses-package") => (Name::JavaPackage, &[]),
+            (_, "provider") => (Name::Class, &["authorities"]),
+            (_, "activity-alias") => (Name::Class, &["targetActivity"]),
+            _ if COMPONENTS.contains(&tag) || tag == "instrumentation" => (Name::Class, &[]),
+            (_, "application") => (Name::ClassIfAny, &[]),
+            (_, "action" | "category" | "required-feature" | "required-not-feature") => (Name::NotEmpty, &[]),
+            (_, "library" | "uses-library" | "uses-native-library") => (Name::NotEmpty, &[]),
+            (_, "static-library") => (Name::JavaPackage, &["version"]),
+            (_, "uses-static-library") => (Name::JavaPackage, &["version", "certDigest"]),
+            (_, "sdk-library") => (Name::JavaPackage, &["versionMajor"]),
+            (_, "uses-sdk-library") => (Name::JavaPackage, &["versionMajor", "certDigest"]),
+            _ => (Name::Anything, &[]),
+        };
+        let one_of = match tag {
+            "property" => Some(["resource", "value"]),
+            "uses-feature" => Some(["name", "glEsVersion"]),
+            _ => None,
+        };
+        Self { name, attributes, one_of }
+    }
+}
+
+/// An element that holds the one being checked.
+struct Ancestor<'x> {
+    element: &'x Element,
+    /// `None` if what it holds goes unchecked, since it is out of place or has a namespace.
+    tag: Option<&'x str>,
+}
+
+pub fn check(subject: &Subject) -> Vec<Fault> {
+    let (Ok(Some(xml)), Some(manifest)) = (subject.apk.manifest_xml(), subject.apk.manifest()) else {
+        return Vec::new();
+    };
+    let (mut ancestors, mut problems): (Vec<Ancestor>, _) = (Vec::new(), Vec::new());
+    for (depth, element) in xml.elements() {
+        ancestors.truncate(depth);
+        let tag = xml.strings.text(element.name);
+        let mut is_checked = false;
+        match ancestors.last() {
+            None if tag != "manifest" => problems.push(format!("the root is <{tag}>, and not <manifest>")),
+            None => {
+                is_checked = true;
+                problems.extend(root_problems(xml, element, subject.is_framework()));
+            }
+            Some(Ancestor { tag: Some(parent), element: holder })
+                if xml.text_or_empty(element.namespace).is_empty() =>
+            {
+                is_checked = may_hold(parent, tag);
+                if is_checked {
+                    problems.extend(element_problems(xml, element, &Needs::of(parent, tag)));
+                } else {
+                    problems.push(format!("{} doesn't belong in <{parent}>", describe(xml, element)));
+                }
+                let needs_exported = manifest.target_sdk >= FIRST_NEEDING_EXPORTED
+                    && tag == "intent-filter"
+                    && matches!(*parent, "activity" | "activity-alias" | "service" | "receiver");
+                if needs_exported && !has_attribute(holder, "exported") {
+                    problems.push(format!(
+                        "{} has an intent filter and no android:exported, which targetSdkVersion \
+                         {FIRST_NEEDING_EXPORTED} and later need",
+                        describe(xml, holder)
+                    ));
+                }
+            }
+            Some(_) => {}
+        }
+        ancestors.push(Ancestor { element, tag: if is_checked { Some(tag) } else { None } });
+    }
+    let fault = |problem: String| Fault {
+        message: format!("{MANIFEST_ENTRY}: {problem}"),
+        identity: Identity::of_detail(problem),
+        effect: REFUSED,
+        fix: "correct the manifest",
+        file: Some(MANIFEST_ENTRY.to_owned()),
+        ..Fault::default()
+    };
+    problems.into_iter().map(fault).collect()
+}
+
+fn root_problems(xml: &Xml, root: &Element, is_framework: bool) -> Vec<String> {
+    let mut problems = Vec::new();
+    // A vendor's framework may go by one word, as Android's does.
+    match xml.plain_attribute(root, "package") {
+        None => problems.push("<manifest> names no package".to_owned()),
+        Some(package) if is_framework || package == "android" || is_package_name(package) => {}
+        Some(package) => problems.push(format!(
+            "`{package}` is no package name, which has two or more parts that each start with a letter and go on with \
+             letters, digits or `_`"
+        )),
+    }
+    if let Some(split) = xml.plain_attribute(root, "split").filter(|split| !split.is_empty() && !is_java_name(split)) {
+        problems.push(format!("`{split}` can't name a split"));
+    }
+    let mut plain = root.attributes.iter().filter(|attribute| attribute.namespace.is_none());
+    let core_app = plain.find(|attribute| xml.strings.text(attribute.name) == "coreApp").map(|it| it.value);
+    let is_spelt_boolean = |value| matches!(xml.strings.text_of(value), Some("true" | "false"));
+    if core_app.is_some_and(|value| value.kind != ValueType::BOOLEAN && !is_spelt_boolean(value)) {
+        problems.push("coreApp is no boolean".to_owned());
+    }
+    let requires_no_split = root.attribute(attr_id::IS_SPLIT_REQUIRED).is_some_and(|it| it.value.data == 0);
+    let split_types = root.attribute(attr_id::REQUIRED_SPLIT_TYPES).and_then(|it| xml.strings.text_of(it.value));
+    if requires_no_split && split_types.is_some_and(|types| !types.is_empty()) {
+        problems.push("<manifest> has android:requiredSplitTypes, and android:isSplitRequired is false".to_owned());
+    }
+    problems
+}
+
+fn element_problems(xml: &Xml, element: &Element, needs: &Needs) -> Vec<String> {
+    let mut problems = Vec::new();
+    // A name that is a reference is taken on trust.
+    let name = element.attribute(attr_id::NAME).map(|attribute| xml.strings.text_of(attribute.value));
+    match (name, &needs.name) {
+        (None, Name::NotEmpty | Name::Class | Name::JavaPackage) => problems.push("has no android:name".to_owned()),
+        (Some(Some("")), wanted) if *wanted != Name::Anything || needs.one_of.is_some() => {
+            problems.push("has an empty android:name".to_owned());
+        }
+        (Some(Some(name)), Name::Class | Name::ClassIfAny) if !is_java_name(name.strip_prefix('.').unwrap_or(name)) => {
+            problems.push("has a name that no class can have".to_owned());
+        }
+        (Some(Some(name)), Name::JavaPackage) if !is_java_name(name) => {
+            problems.push("has a name that no package can have".to_owned());
+        }
+        _ => {}
+    }
+    let lacking = needs.attributes.iter().filter(|attribute| !has_attribute(element, attribute));
+    problems.extend(lacking.map(|attribute| format!("has no android:{attribute}")));
+    if let Some([first, second]) = needs.one_of
+        && has_attribute(element, first) == has_attribute(element, second)
+    {
+        problems.push(format!("needs exactly one of android:{first} and android:{second}"));
+    }
+    problems.into_iter().map(|problem| format!("{} {problem}", describe(xml, element))).collect()
+}
+
+/// `<service android:name=".Sync">`.
+fn describe(xml: &Xml, element: &Element) -> String {
+    let tag = xml.strings.text(element.name);
+    match element.attribute(attr_id::NAME).and_then(|attribute| xml.strings.text_of(attribute.value)) {
+        Some(name) => format!("<{tag} android:name=\"{name}\">"),
+        None => format!("<{tag}>"),
+    }
+}
+
+fn has_attribute(element: &Element, name: &str) -> bool {
+    Symbols::android().by_name(ResourceType::Attr, name).is_some_and(|symbol| element.attribute(symbol.id).is_some())
+}
+
+/// Whether it is Java identifiers with dots between them.
+fn is_java_name(name: &str) -> bool {
+    let is_start = |c: char| c.is_alphabetic() || matches!(c, '_' | '$');
+    name.split('.').all(|word| word.starts_with(is_start) && word.chars().all(|c| is_start(c) || c.is_numeric()))
+}
