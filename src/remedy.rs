@@ -33,6 +33,8 @@ pub(crate) enum Remedy {
     NameOutput,
     /// The output is one of the inputs.
     NameOtherOutput,
+    /// A file is a bundle of splits, where an APK is needed.
+    MergeBundle,
 
     Sign,
     SignOrKeepSignature,
@@ -109,6 +111,7 @@ impl fmt::Display for Remedy {
             Self::NameOtherOutput => f.write_str("name another output"),
             Self::LoadPackage => f.write_str("load its APK too"),
             Self::NameTheme => f.write_str("name one"),
+            Self::MergeBundle => f.write_str("join its splits with `Apk::merge_paths`, or unzip it"),
             Self::Sign => f.write_str("sign it with a key"),
             Self::SignOrKeepSignature => f.write_str(
                 "sign the APK, or keep the old signature with `Signing::Keep` or `BuildOptions::keep_signature`",

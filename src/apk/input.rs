@@ -1,6 +1,6 @@
 //! A file of compiled resources: an APK, or a bare table. Only `model::Snapshot` opens one; all else goes through that.
 
-use super::{Archive, Blob};
+use super::{Archive, Blob, Container};
 use crate::Limits;
 use crate::binary::TABLE_ENTRY;
 use crate::binary::chunk::ChunkType;
@@ -15,7 +15,14 @@ pub enum Input {
 impl Input {
     pub fn from_blob(file: Blob, limits: &Limits) -> Result<Self> {
         let is_table = file.len() >= 2 && *file.slice(0..2)?.bytes()? == ChunkType::TABLE.0.to_le_bytes();
-        if is_table { Ok(Self::Table(file)) } else { Archive::from_blob(file, limits).map(Self::Apk) }
+        if is_table {
+            return Ok(Self::Table(file));
+        }
+        let archive = Archive::from_blob(file, limits)?;
+        match Container::of(&archive) {
+            Some(container) => Err(container.refusal()),
+            None => Ok(Self::Apk(archive)),
+        }
     }
 
     /// The whole file.

@@ -46,6 +46,16 @@ pub struct Plan {
     original: Option<Blob>,
 }
 
+/// One entry of a [`Plan`].
+pub struct PlannedContent<'p> {
+    pub name: &'p str,
+    pub content: &'p Blob,
+    /// The original had no entry of this name.
+    pub is_new_name: bool,
+    /// The original had these bytes under no name.
+    pub is_new_content: bool,
+}
+
 impl Plan {
     /// Checks and compresses the entries, in parallel. The layout supplies the directories that are not among them.
     pub fn new(entries: Vec<NewEntry>, layout: Option<&ZipLayout>) -> Result<Self> {
@@ -56,14 +66,23 @@ impl Plan {
         let entries: Vec<Result<Planned>> =
             arrange(entries, &layout).into_par_iter().with_max_len(FILES_PER_TASK).map(prepare).collect();
         let entries = entries.into_iter().collect::<Result<Vec<_>>>()?;
+        Ok(Self::of_planned(entries, layout))
+    }
 
+    /// The plan as it would be had these entries never been given. It may well be the original again.
+    pub fn without(mut self, is_unwanted: impl Fn(&str) -> bool) -> Self {
+        self.entries.retain(|entry| !is_unwanted(&entry.name));
+        Self::of_planned(self.entries, self.layout)
+    }
+
+    fn of_planned(entries: Vec<Planned>, layout: ZipLayout) -> Self {
         let fits = |(entry, recorded): (&Planned, &EntryLayout)| {
             entry.origin.is_some() && (entry.content.len(), entry.stored) == (recorded.size, recorded.stored)
         };
         let all_fit = entries.len() == layout.entries.len() && entries.iter().zip(&layout.entries).all(fits);
         let data = || entries.iter().map(|entry| entry.data.clone()).collect::<Vec<_>>();
         let original = if all_fit { layout.replay(&data()) } else { None };
-        Ok(Self { entries, layout, original })
+        Self { entries, layout, original }
     }
 
     /// Whether the output is the file that the layout was taken from.
@@ -105,6 +124,18 @@ impl Plan {
         changes.extend(unused.into_iter().flatten().map(|old| (old.name.clone(), ChangeKind::Removed)));
         changes.extend(self.layout.unreadable_names().map(|name| (name, ChangeKind::Removed)));
         changes
+    }
+
+    /// The entries, each with how it relates to the original.
+    pub fn contents(&self) -> Vec<PlannedContent<'_>> {
+        let known: foldhash::HashSet<_> = self.layout.entries.iter().map(|old| (old.crc32, old.size)).collect();
+        let contents = self.entries.iter().map(|entry| PlannedContent {
+            name: &entry.name,
+            content: &entry.content,
+            is_new_name: entry.origin.is_none(),
+            is_new_content: !known.contains(&(entry.crc32, entry.content.len())),
+        });
+        contents.collect()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

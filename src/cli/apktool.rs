@@ -4,32 +4,73 @@ use std::ffi::OsString;
 
 use clap::Args;
 
+use super::Console;
+
+const NO_SMALI: &str = "code is neither disassembled nor assembled";
+
 #[derive(Args)]
-pub struct IgnoredByDecode {
-    #[arg(long = "api-level", hide = true)]
-    _api_level: Option<u32>,
-    #[arg(short = 'a', long = "all-src", alias = "only-main-classes", hide = true)]
-    _sources: bool,
-    #[arg(short = 'b', long = "no-debug-info", hide = true)]
-    _no_debug_info: bool,
+pub struct AcceptedByDecode {
+    #[arg(long, hide = true)]
+    api_level: Option<u32>,
+    #[arg(short = 'a', long, alias = "only-main-classes", hide = true)]
+    all_src: bool,
+    #[arg(short = 'b', long, hide = true)]
+    no_debug_info: bool,
+    /// Always so: what can't be decoded is carried as it is.
     #[arg(short = 'k', long = "keep-broken-res", hide = true)]
     _keep_broken: bool,
+    /// Always so: nothing is moved out of the manifest.
     #[arg(short = 'm', long = "match-original", hide = true)]
     _match_original: bool,
-    #[arg(long = "res-resolve-mode", alias = "resource-mode", hide = true)]
-    _resolve_mode: Option<String>,
+    #[arg(long, alias = "resource-mode", hide = true)]
+    res_resolve_mode: Option<String>,
+}
+
+impl AcceptedByDecode {
+    pub fn warn_of_unobeyed(&self, console: &Console) {
+        if self.api_level.is_some() {
+            console.has_no_effect("--api-level", NO_SMALI);
+        }
+        if self.all_src {
+            console.has_no_effect("--all-src or --only-main-classes", NO_SMALI);
+        }
+        if self.no_debug_info {
+            console.has_no_effect("--no-debug-info", NO_SMALI);
+        }
+        if self.res_resolve_mode.as_deref().is_some_and(|mode| mode != "keep") {
+            console.has_no_effect("--res-resolve-mode", "a reference that has no name always keeps its number");
+        }
+    }
 }
 
 #[derive(Args)]
-pub struct IgnoredByBuild {
-    #[arg(long = "api-level", hide = true)]
-    _api_level: Option<u32>,
-    #[arg(short = 'a', long = "aapt", hide = true)]
-    _aapt: Option<OsString>,
-    #[arg(long = "use-aapt2", alias = "use-aapt1", hide = true)]
-    _use_aapt: bool,
+pub struct AcceptedByBuild {
+    #[arg(long, hide = true)]
+    api_level: Option<u32>,
+    #[arg(short = 'a', long, hide = true)]
+    aapt: Option<OsString>,
+    #[arg(long, hide = true)]
+    use_aapt1: bool,
+    /// Always so: source is read as aapt2 reads it.
+    #[arg(long = "use-aapt2", hide = true)]
+    _use_aapt2: bool,
+    /// Always so: images are never recompressed.
     #[arg(long = "no-crunch", hide = true)]
     _no_crunch: bool,
+}
+
+impl AcceptedByBuild {
+    pub fn warn_of_unobeyed(&self, console: &Console) {
+        if self.api_level.is_some() {
+            console.has_no_effect("--api-level", NO_SMALI);
+        }
+        if self.aapt.is_some() {
+            console.has_no_effect("--aapt", "arscribe compiles resources itself");
+        }
+        if self.use_aapt1 {
+            console.has_no_effect("--use-aapt1", "arscribe compiles resources itself, by aapt2's rules");
+        }
+    }
 }
 
 /// The arguments, with Apktool 2's long flags that have one dash spelt with two.

@@ -120,6 +120,21 @@ impl FrameworkArguments {
         OpenOptions { frameworks: self.to_frameworks(), limits }
     }
 
+    /// For a command whose other flags leave it no use for names.
+    pub fn warn_if_given(&self, console: &Console, reason: &str) {
+        let flags = [
+            ("--framework", !self.framework.is_empty()),
+            ("--lib", !self.libraries.is_empty()),
+            ("--frame-path", self.installed.frame_path.is_some()),
+            ("--frame-tag", self.installed.frame_tag.is_some()),
+        ];
+        for (flag, is_given) in flags {
+            if is_given {
+                console.has_no_effect(flag, reason);
+            }
+        }
+    }
+
     /// Without the installed frameworks, unless a flag asks for them.
     pub fn to_named_frameworks(&self) -> Frameworks {
         let mut frameworks = self.to_frameworks();

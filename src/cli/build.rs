@@ -39,7 +39,7 @@ pub struct Arguments {
     #[arg(short = 'f', long = "force", alias = "force-all")]
     _force: bool,
     #[command(flatten)]
-    _ignored: super::apktool::IgnoredByBuild,
+    apktool: super::apktool::AcceptedByBuild,
     #[command(flatten)]
     checks: CheckArguments,
     #[command(flatten)]
@@ -54,6 +54,7 @@ fn parse_package_id(text: &str) -> Result<u8, &'static str> {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
+        self.apktool.warn_of_unobeyed(console);
         let signing = self.signing.load()?;
         let (path, report) = console.with_progress("building", |progress| {
             let options = BuildOptions {

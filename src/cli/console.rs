@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -10,8 +11,9 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde::Serialize;
 
 use super::arguments::GlobalArguments;
+use super::grouping::folded;
 use super::remedies::diagnostic_with_flags;
-use crate::diagnostic::{Severity, help_suffix, printable};
+use crate::diagnostic::{Severity, counted, help_suffix, printable};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::{Diagnostic, Limits};
@@ -19,6 +21,8 @@ use crate::{Diagnostic, Limits};
 /// A job that ends sooner shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(700);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(80);
+/// With this many warnings the first may have scrolled away, so the run ends with their number.
+const MANY_WARNINGS: usize = 10;
 
 pub struct Console {
     pub limits: Limits,
@@ -27,6 +31,37 @@ pub struct Console {
     renderer: Renderer,
     /// Shown only while a long job runs.
     bar: ProgressBar,
+    /// How many there have been, shown or not.
+    warnings: AtomicUsize,
+}
+
+/// Stdout, which goes on taking bytes after its reader has left, as `head` does. The command then runs to its end, and
+/// its exit status is what it would have been.
+struct Stdout {
+    out: io::StdoutLock<'static>,
+    is_closed: bool,
+}
+
+impl Stdout {
+    fn unless_closed<T>(&mut self, if_closed: T, act: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+        if !self.is_closed {
+            match act(&mut self.out) {
+                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
+                result => return result,
+            }
+        }
+        Ok(if_closed)
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.unless_closed(bytes.len(), |out| out.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.unless_closed((), |out| out.flush())
+    }
 }
 
 impl Console {
@@ -38,13 +73,14 @@ impl Console {
             is_quiet: global.quiet,
             renderer: if has_color { Renderer::styled() } else { Renderer::plain() },
             bar: ProgressBar::hidden(),
+            warnings: AtomicUsize::new(0),
         }
     }
 
     /// Writes a report to stdout. Text from an APK must pass through [`printable`] on its way.
     pub fn report<T>(&self, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
         self.without_bar(|| {
-            let mut out = BufWriter::new(io::stdout().lock());
+            let mut out = BufWriter::new(Stdout { out: io::stdout().lock(), is_closed: false });
             let result = write(&mut out);
             out.flush()?;
             result
@@ -57,8 +93,25 @@ impl Console {
     }
 
     pub fn say(&self, diagnostic: &Diagnostic) {
+        self.say_all(std::slice::from_ref(diagnostic));
+    }
+
+    /// Says that a flag was accepted and does nothing here.
+    pub fn has_no_effect(&self, flag: &str, reason: &str) {
+        self.say(&Diagnostic::warning(format!("{flag} has no effect: {reason}")));
+    }
+
+    /// Ends a run that had many warnings with their number.
+    pub fn sum_up(&self) {
+        let warnings = self.warnings.load(Ordering::Relaxed);
+        if warnings >= MANY_WARNINGS {
+            self.say(&Diagnostic::note(format!("finished with {}", counted(warnings, "warning"))));
+        }
+    }
+
+    fn show(&self, diagnostic: &Diagnostic) {
         if diagnostic.is_error() || !self.is_quiet {
-            let text = self.render(&diagnostic_with_flags(diagnostic));
+            let text = self.render(diagnostic);
             // There is nowhere left to report a closed stderr.
             self.without_bar(|| _ = writeln!(io::stderr(), "{text}"));
         }
@@ -69,8 +122,12 @@ impl Console {
         if self.bar.is_hidden() { write() } else { self.bar.suspend(write) }
     }
 
+    /// Many that are alike are shown as one, unless `-v` was given.
     pub fn say_all(&self, diagnostics: &[Diagnostic]) {
-        diagnostics.iter().for_each(|diagnostic| self.say(diagnostic));
+        self.warnings.fetch_add(diagnostics.iter().filter(|it| it.is_warning()).count(), Ordering::Relaxed);
+        let worded: Vec<Diagnostic> = diagnostics.iter().map(diagnostic_with_flags).collect();
+        let shown = if self.is_verbose { worded } else { folded(&worded) };
+        shown.iter().for_each(|diagnostic| self.show(diagnostic));
     }
 
     pub fn fail(&self, error: &Error) {

@@ -32,7 +32,7 @@ pub struct Arguments {
     #[arg(short = 's', long = "no-src")]
     _no_src: bool,
     #[command(flatten)]
-    _ignored: super::apktool::IgnoredByDecode,
+    apktool: super::apktool::AcceptedByDecode,
     #[command(flatten)]
     frameworks: FrameworkArguments,
 }
@@ -47,6 +47,13 @@ enum Style {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
+        self.apktool.warn_of_unobeyed(console);
+        if self.no_res {
+            self.frameworks.warn_if_given(console, "-r leaves every id a number");
+            if matches!(self.locale_style, Style::Legacy) {
+                console.has_no_effect("--locale-style", "-r renames no folder");
+            }
+        }
         let folder = self.output.unwrap_or_else(|| default_folder(&self.apk));
         let locale_style = match self.locale_style {
             Style::Bcp47 => LocaleStyle::Bcp47,

@@ -6,6 +6,7 @@ use serde::Serialize;
 use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::{Console, Outcome};
+use crate::apk::Container;
 use crate::diagnostic::printable;
 use crate::error::{Result, bail};
 use crate::project::bytes_of;
@@ -89,6 +90,15 @@ impl Arguments {
         let read =
             |path: &Path| if path == Path::new(ABSENT) { Ok(Vec::new().into()) } else { bytes_of(path, &options) };
         let most = if console.is_verbose { usize::MAX } else { MOST_BYTE_DIFFERENCES };
+        if !a.is_dir() && !b.is_dir() {
+            self.frameworks.warn_if_given(console, "--bytes names no resource of another package");
+        }
+        for path in [a, b] {
+            if let Some(container) = Container::of_path(path, &console.limits) {
+                let warning = container.refusal().to_warning(|cause| format!("compared as a plain zip: {cause}"));
+                console.say(&warning.in_file(path.display().to_string()));
+            }
+        }
         let found = byte_diff::explain(&read(a)?, &read(b)?, &console.limits, most)?;
         let is_found = self.print(&found, console)?;
         if found.len() == most {

@@ -49,6 +49,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
+        if self.values && !self.json || self.configs || self.strings || self.chunks {
+            self.frameworks.warn_if_given(console, "this listing names no resource of another package");
+        }
         let apk = Snapshot::open(&self.apk, &self.frameworks.to_frameworks(), &console.limits)?;
         let mut remarks = Vec::new();
         let listed = console.report(|out| {

@@ -11,6 +11,8 @@ use crate::text::source::decode_text;
 use crate::{Signing, SigningKey};
 
 const PASSWORD_VARIABLE: &str = "ARSCRIBE_KEY_PASSWORD";
+/// Each is listed where `--key` is ruled out, since clap then waives `requires = "key"`.
+const KEY_FILE_FLAGS: [&str; 5] = ["key", "cert", "alias", "password_file", "password_env"];
 
 #[derive(Args)]
 #[command(next_help_heading = "Signing")]
@@ -31,7 +33,7 @@ pub struct KeyArguments {
     #[arg(long, value_name = "NAME", requires = "key", conflicts_with = "password_file")]
     password_env: Option<String>,
     /// Sign with a key for testing, which is made once and kept in the user's data folder
-    #[arg(long, conflicts_with = "key")]
+    #[arg(long, conflicts_with_all = KEY_FILE_FLAGS)]
     debug_key: bool,
 }
 
@@ -39,7 +41,7 @@ pub struct KeyArguments {
 #[derive(Args)]
 pub struct SigningArguments {
     /// Keep as much of the original's signature as lets Android take the APK from a system partition
-    #[arg(short = 'c', long, conflicts_with_all = ["key", "debug_key"], help_heading = "Signing")]
+    #[arg(short = 'c', long, conflicts_with_all = KEY_FILE_FLAGS, conflicts_with = "debug_key", help_heading = "Signing")]
     pub copy_original: bool,
     #[command(flatten)]
     key: KeyArguments,

@@ -10,6 +10,7 @@ mod console;
 mod decode;
 mod diff;
 mod dump;
+mod grouping;
 mod idmap;
 mod install_framework;
 mod keys;
@@ -30,7 +31,7 @@ use clap::{Parser, Subcommand};
 
 use self::arguments::GlobalArguments;
 use self::console::Console;
-use crate::error::{ErrorKind, Result, error};
+use crate::error::{Result, error};
 
 /// Decode an APK's resources to an ordinary res/ tree and build them back, byte for byte.
 #[derive(Parser)]
@@ -92,12 +93,14 @@ impl Outcome {
 pub fn main() -> ExitCode {
     let Cli { command, global } = Cli::parse_from(apktool::with_usual_dashes(std::env::args_os()));
     let console = Console::new(&global);
-    match start_threads(global.jobs).and_then(|()| run(command, &console)) {
+    let outcome = start_threads(global.jobs).and_then(|()| run(command, &console));
+    if outcome.is_ok() {
+        console.sum_up();
+    }
+    match outcome {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::Found) => ExitCode::from(1),
         Ok(Outcome::Failed) => ExitCode::from(2),
-        // Whoever closed the pipe has all that they wanted.
-        Err(error) if error.kind() == ErrorKind::Io(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
         Err(error) => {
             console.fail(&error);
             ExitCode::from(2)

@@ -55,7 +55,7 @@ impl Arguments {
             made.diagnostics.extend(apk.save(&self.output, &self.checks.to_save_options(signing))?.diagnostics);
         }
         console.say_all(&made.diagnostics);
-        made.left_out.iter().for_each(|edit| console.say(&edit.to_diagnostic()));
+        console.say_all(&made.left_out.iter().map(|edit| edit.to_diagnostic()).collect::<Vec<_>>());
         let output = self.output.display();
         if made.apk.is_none() {
             let reason = if made.left_out.is_empty() { "no resource differs" } else { "no edit can be expressed" };

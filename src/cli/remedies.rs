@@ -29,6 +29,7 @@ fn with_flags(remedy: &Remedy) -> String {
         Remedy::NameOtherOutput => "name another file with -o".into(),
         Remedy::LoadPackage => "add it with --with".into(),
         Remedy::NameTheme => "name one with --theme".into(),
+        Remedy::MergeBundle => "join its splits with `arscribe merge`, or unzip it".into(),
         Remedy::Sign => "sign it with --key or --debug-key".into(),
         Remedy::SignOrKeepSignature => "sign with --key or --debug-key, or keep the old one with -c".into(),
         Remedy::SignWithOriginalKey => "for those devices, give the original's key with --key".into(),

@@ -6,11 +6,11 @@ use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::remedies::error_with_flags;
 use super::{Console, Outcome};
-use crate::diagnostic::printable;
+use crate::diagnostic::{Diagnostic, printable};
 use crate::error::Result;
 use crate::project::DecodeOptions;
 use crate::tools::verify::Verification;
-use crate::tools::verify_all::{Checked, verify_all};
+use crate::tools::verify_all::{Checked, files_to_verify, verify_all};
 
 /// Decode and build in memory, and check that the result is the original
 #[derive(clap::Args)]
@@ -33,6 +33,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
+        let mut passed_over = Vec::new();
+        let files = files_to_verify(&self.paths, &console.limits, &mut passed_over);
+        console.say_all(&passed_over);
+        let files = files?;
         let totals = console.with_progress("verifying", |progress| {
             let options = DecodeOptions {
                 frameworks: self.frameworks.to_named_frameworks(),
@@ -40,7 +44,7 @@ impl Arguments {
                 progress: progress.clone(),
                 ..Default::default()
             };
-            verify_all(&self.paths, &options, |checked| self.report(checked, console))
+            verify_all(&files, &options, |checked| self.report(checked, console))
         })?;
         console.report(|out| {
             if self.json { write_json(out, &json!({ "totals": totals })) } else { Ok(writeln!(out, "{totals}")?) }
@@ -59,10 +63,11 @@ impl Arguments {
             }
         };
         let status = if verification.is_identical() { "identical" } else { "different" };
-        for warning in &verification.diagnostics {
+        let in_this_file = |warning: &Diagnostic| {
             let place = warning.file().map_or(name.clone(), |entry| format!("{name}: {entry}"));
-            console.say(&warning.clone().in_file(place));
-        }
+            warning.clone().in_file(place)
+        };
+        console.say_all(&verification.diagnostics.iter().map(in_this_file).collect::<Vec<_>>());
         console.report(|out| {
             if self.json {
                 let Verification { undecoded, differences, .. } = &verification;

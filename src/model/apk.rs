@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::edits::Edits;
 use super::frameworks::Frameworks;
-use super::pack::{Draft, History};
+use super::pack::{Draft, DraftContents, History};
 use super::signature::Signing;
 use super::snapshot::{Lazy, Snapshot};
 use crate::apk::{Archive, Blob};
@@ -72,7 +72,10 @@ impl Apk {
 
     /// An APK that is new, and no edit of another: a merged one, or an overlay. It has no signature, and saving lists only
     /// the edits that are made from here on.
-    pub(crate) fn from_new_draft(draft: Draft, options: &OpenOptions) -> Result<Self> {
+    pub(crate) fn from_new_draft(mut draft: Draft, options: &OpenOptions) -> Result<Self> {
+        if let DraftContents::Entries(entries) = &draft.contents {
+            draft.history.inherited = entries.iter().map(|entry| entry.name.clone()).collect();
+        }
         let History { lineage, original, faults_elsewhere, .. } = draft.history.clone();
         let packed = draft.pack(&Signing::Remove)?;
         let apk = Self::from_blob(packed.file, None, options)?;
@@ -99,7 +102,11 @@ impl Apk {
     }
 
     pub(crate) fn diagnostics_with_path(&self) -> Vec<Diagnostic> {
-        self.original.diagnostics_with_path()
+        let mut diagnostics = self.original.diagnostics_with_path();
+        // A tool that only reads a tree never saves it, which is when these would be said.
+        let of_tree = self.history.iter().flat_map(|history| &history.diagnostics);
+        diagnostics.extend(of_tree.filter(|it| it.is_warning()).cloned());
+        diagnostics
     }
 
     pub(crate) fn limits(&self) -> &Limits {

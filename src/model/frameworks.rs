@@ -53,7 +53,11 @@ impl Frameworks {
     ) -> Result<Vec<Framework>> {
         let mut paths = Vec::new();
         for path in &self.paths {
-            paths.extend(search::apks_at(path)?);
+            let apks = search::apks_at(path)?;
+            if apks.is_empty() {
+                notes.push(Diagnostic::warning(format!("there is no framework directly in {}", path.display())));
+            }
+            paths.extend(apks);
         }
         let asked_for = paths.len();
         for folder in apk.map(search::frameworks_around).unwrap_or_default() {
@@ -95,6 +99,10 @@ impl Frameworks {
             if !framework.table.packages.is_empty() {
                 frameworks.push(framework);
                 notes.extend(damage);
+            } else if !framework.is_split && self.paths.contains(&framework.path) {
+                let path = framework.path.display();
+                let message = format!("{path} is not used: it has no package that an earlier framework lacks");
+                notes.push(Diagnostic::warning(message));
             }
         }
         Ok(frameworks)

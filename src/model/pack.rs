@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use super::change::Change;
 use super::checks::{self, Edit, NewFault, Original};
 use super::damage;
+use super::screening::Screening;
 use super::signature::{self, Fidelity, Lineage, Signing};
 use super::snapshot::Snapshot;
 use crate::Diagnostic;
@@ -39,6 +40,8 @@ pub struct History {
     pub explained: BTreeSet<String>,
     /// The entries that may differ from the original's although nobody edited them.
     pub recompiled: BTreeSet<String>,
+    /// The entries that are known to come from an original, although `layout` doesn't have them.
+    pub inherited: BTreeSet<String>,
     pub diagnostics: Vec<Diagnostic>,
     /// What is known of the original's faults. `None` if the original is at hand, and has not been checked yet.
     pub original: Option<Original>,
@@ -60,6 +63,16 @@ pub struct Packed {
 }
 
 impl Draft {
+    /// The file with all of its old signature, whether or not that fits. It is for reading back, and not for a device.
+    pub fn assemble(self) -> Result<Blob> {
+        match self.contents {
+            DraftContents::BareTable(file) => Ok(file),
+            DraftContents::Entries(entries) => {
+                plan(entries, self.history.layout.as_ref(), &self.manifest, &Signing::Keep)?.to_blob(true)
+            }
+        }
+    }
+
     /// Packs an APK that is to be written, and warns of the faults that the edit brought in. If `is_strict`, those are an
     /// error. `open` gives the result the frameworks and limits to be checked with.
     pub fn pack_and_check(
@@ -103,7 +116,8 @@ impl Draft {
     }
 
     pub fn pack(self, signing: &Signing) -> Result<Packed> {
-        let History { layout, lineage, mut changes, explained, recompiled, mut diagnostics, .. } = self.history;
+        let History { layout, lineage, mut changes, explained, recompiled, inherited, mut diagnostics, .. } =
+            self.history;
         let entries = match self.contents {
             DraftContents::BareTable(_) if signing.has_key() => bail!(Unsupported, "a bare table can't be signed"),
             DraftContents::BareTable(file) => {
@@ -112,6 +126,8 @@ impl Draft {
             DraftContents::Entries(entries) => entries,
         };
         let plan = plan(entries, layout.as_ref(), &self.manifest, signing)?;
+        let screening = Screening { signing, lineage, knows_original: layout.is_some(), inherited: &inherited };
+        let plan = screening.apply(plan, &mut diagnostics)?;
         let is_original = plan.is_exact() && !signing.has_key();
         if !is_original {
             diagnostics.extend(layout.iter().flat_map(ZipLayout::unreadable_names).map(|name| damage::left_out(&name)));

@@ -311,6 +311,7 @@ impl Snapshot {
             diagnostics.push(damage::passed_over(TABLE_ENTRY, flaws));
         }
         diagnostics.extend(self.archive().into_iter().flat_map(damage::in_archive));
+        diagnostics.extend(self.archive().and_then(damage::if_no_apk));
         diagnostics
     }
 

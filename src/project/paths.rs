@@ -25,24 +25,17 @@ const MAX_COMPONENT: usize = 240;
 const MAX_PATH: usize = 700;
 const MAX_DEPTH: usize = 40;
 
+/// What version control and IDEs keep beside a project's files.
+pub fn is_workspace_data(name: &str) -> bool {
+    const NAMES: [&str; 8] = [".git", ".gitignore", ".gitattributes", ".gitkeep", ".svn", ".hg", ".idea", ".vscode"];
+    NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))
+}
+
 /// What editors, file managers and version control leave about. `build` passes over these wherever they are.
 pub fn is_litter(name: &str) -> bool {
-    const NAMES: [&str; 13] = [
-        ".ds_store",
-        "thumbs.db",
-        "desktop.ini",
-        "__macosx",
-        ".git",
-        ".gitignore",
-        ".gitattributes",
-        ".gitkeep",
-        ".svn",
-        ".hg",
-        ".idea",
-        ".vscode",
-        ".directory",
-    ];
+    const NAMES: [&str; 5] = [".ds_store", "thumbs.db", "desktop.ini", "__macosx", ".directory"];
     NAMES.iter().any(|litter| name.eq_ignore_ascii_case(litter))
+        || is_workspace_data(name)
         || name.ends_with('~')
         || name.starts_with("._")
         || name.starts_with(".#")

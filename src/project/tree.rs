@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::paths::{PRIVATE, is_litter};
+use super::paths::PRIVATE;
 use crate::apk::Blob;
 use crate::error::{Context, Error, Result, bail, error};
 use crate::{Diagnostic, Limits};
@@ -33,6 +33,17 @@ impl Sink for std::sync::Mutex<Tree> {
     }
 }
 
+/// What to do with a file or a folder that is found on disk.
+pub enum Choice {
+    Take,
+    Skip,
+    /// Skip it, and say this of it.
+    Report(Diagnostic),
+}
+
+/// Chooses by a path in the tree, and by whether that is a folder or a link to one.
+pub type Chooser<'a> = &'a (dyn Fn(&str, bool) -> Choice + Sync);
+
 /// What one folder holds.
 #[derive(Default)]
 struct Listing {
@@ -42,19 +53,14 @@ struct Listing {
 }
 
 impl Tree {
-    /// Lists what is below those names in `root` that `is_wanted`. Links may lead only to places inside the tree.
-    pub fn read(
-        root: &Path,
-        is_wanted: &(dyn Fn(&str) -> bool + Sync),
-        limits: &Limits,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Self> {
+    /// Lists what is chosen below `root`. Links may lead only to places inside the tree.
+    pub fn read(root: &Path, choose: Chooser, limits: &Limits, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
         let real_root = fs::canonicalize(root).in_file(root)?;
         let (mut files, mut errors, mut seen) = (Vec::new(), Vec::new(), 0);
         let mut folders = vec![(String::new(), root.to_owned())];
         while !folders.is_empty() {
             let listings: Vec<Listing> =
-                folders.par_drain(..).map(|(prefix, folder)| list(&prefix, &folder, &real_root, is_wanted)).collect();
+                folders.par_drain(..).map(|(prefix, folder)| list(&prefix, &folder, &real_root, choose)).collect();
             for mut listing in listings {
                 seen += listing.files.len() + listing.folders.len();
                 files.append(&mut listing.files);
@@ -68,6 +74,7 @@ impl Tree {
             }
         }
         errors.sort();
+        warnings.sort();
         if errors.is_empty() {
             Ok(Self { files: files.into_iter().collect() })
         } else {
@@ -88,8 +95,9 @@ pub fn read_whole<'t>(file: &'t Blob, limits: &Limits) -> Result<Cow<'t, [u8]>> 
     file.bytes()
 }
 
-fn list(prefix: &str, folder: &Path, real_root: &Path, is_wanted: &(dyn Fn(&str) -> bool + Sync)) -> Listing {
+fn list(prefix: &str, folder: &Path, real_root: &Path, choose: Chooser) -> Listing {
     let mut listing = Listing::default();
+    let mut skipped = Vec::new();
     let mut report = |path: &str, error: Error| {
         // The layout record and the cache can be done without.
         let is_dispensable = path.split('/').next() == Some(PRIVATE);
@@ -107,8 +115,14 @@ fn list(prefix: &str, folder: &Path, real_root: &Path, is_wanted: &(dyn Fn(&str)
     }) {
         let name = entry.file_name();
         let path = format!("{prefix}{}", name.to_string_lossy());
-        if is_litter(&path[prefix.len()..]) || prefix.is_empty() && !is_wanted(&path) {
-            continue;
+        let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir() || kind.is_symlink() && entry.path().is_dir());
+        match choose(&path, is_folder) {
+            Choice::Take => {}
+            Choice::Skip => continue,
+            Choice::Report(remark) => {
+                skipped.push(remark.in_file(if is_folder { path + "/" } else { path }));
+                continue;
+            }
         }
         match examine(&entry, real_root) {
             Ok(_) if name.to_str().is_none() => report(&path, error!(Unsupported, "its name is not valid Unicode")),
@@ -117,6 +131,7 @@ fn list(prefix: &str, folder: &Path, real_root: &Path, is_wanted: &(dyn Fn(&str)
             Err(error) => report(&path, error),
         }
     }
+    listing.diagnostics.append(&mut skipped);
     listing
 }
 

@@ -11,6 +11,7 @@ use crate::apk::apks_below;
 use crate::error::{Result, bail};
 use crate::progress::Progress;
 use crate::project::DecodeOptions;
+use crate::{Diagnostic, Limits};
 
 /// How one file of many fared.
 pub struct Checked<'a> {
@@ -55,16 +56,33 @@ impl Totals {
     }
 }
 
-/// Verifies files, and every APK below folders. `report` is given each in the order of their paths.
-pub fn verify_all(
+/// The files themselves, and every APK below the folders. `passed_over` names what may hold more.
+pub fn files_to_verify(
     paths: &[PathBuf],
+    limits: &Limits,
+    passed_over: &mut Vec<Diagnostic>,
+) -> Result<Vec<Result<PathBuf>>> {
+    let (mut files, mut without_apks) = (Vec::new(), Vec::new());
+    for path in paths {
+        let found = apks_below(path, limits, passed_over);
+        if found.is_empty() {
+            without_apks.push(format!("there is no APK below {}", path.display()));
+        }
+        files.extend(found);
+    }
+    if files.is_empty() {
+        bail!(NotFound, "{}", without_apks.join("; "));
+    }
+    passed_over.extend(without_apks.into_iter().map(Diagnostic::warning));
+    Ok(files)
+}
+
+/// Verifies what [`files_to_verify`] found. `report` is given each file in that order.
+pub fn verify_all(
+    files: &[Result<PathBuf>],
     options: &DecodeOptions,
     mut report: impl FnMut(Checked) -> Result<()>,
 ) -> Result<Totals> {
-    let files: Vec<Result<PathBuf>> = paths.iter().flat_map(|path| apks_below(path)).collect();
-    if let ([], [first, ..]) = (&files[..], paths) {
-        bail!(NotFound, "there is no APK below {}", first.display());
-    }
     // Progress is counted in files, unless there is only one. Then its parts are counted too.
     let is_alone = files.len() == 1;
     let mut file_options = options.clone();
@@ -79,7 +97,7 @@ pub fn verify_all(
     };
 
     let mut totals = Totals::default();
-    for_each_in_order(&files, verify, |file, outcome| {
+    for_each_in_order(files, verify, |file, outcome| {
         totals.count(&outcome);
         report(Checked { path: file.as_deref().ok(), outcome, is_alone })
     })?;

@@ -31,6 +31,7 @@ mod safety;
 mod saved_files;
 mod set;
 mod sign;
+mod silence;
 mod support;
 mod translating;
 mod tree;

@@ -16,6 +16,8 @@ pub struct SigningKey {
     pub(super) private: PrivateKey,
     /// Never empty. The first certificate is the one for this key.
     chain: Vec<Certificate>,
+    /// Of the file that it was read from, which may be encrypted.
+    pub(super) file_sha256: [u8; 32],
 }
 
 pub(super) enum PrivateKey {
@@ -35,7 +37,7 @@ pub(super) struct Certificate {
 }
 
 impl SigningKey {
-    pub(super) fn new(private: PrivateKey, mut chain: Vec<Certificate>) -> Result<Self> {
+    pub(super) fn new(private: PrivateKey, mut chain: Vec<Certificate>, file_sha256: [u8; 32]) -> Result<Self> {
         let Some(first) = chain.first() else {
             return Err(error!(Signing, "the key has no certificate").with_remedy(Remedy::GiveCertificate));
         };
@@ -43,7 +45,7 @@ impl SigningKey {
             bail!(Signing, "the key does not match the certificate of {}", first.subject);
         };
         chain[..=own].rotate_right(1);
-        Ok(Self { private, chain })
+        Ok(Self { private, chain, file_sha256 })
     }
 
     /// Whom the certificate names, as in "CN=Android Debug".
@@ -85,7 +87,7 @@ impl PrivateKey {
         parsed.map(Self::Ec).map_err(|error| error!(Signing, "not a valid EC key on the curve P-256: {error}"))
     }
 
-    fn is_key_of(&self, certificate: &Certificate) -> bool {
+    pub(super) fn is_key_of(&self, certificate: &Certificate) -> bool {
         let der = &certificate.public_key;
         match self {
             Self::Rsa(key) => rsa::PublicKey::from_public_key_der(der).is_ok_and(|own| own == *key.as_public_key()),

@@ -9,15 +9,14 @@ use pkcs8::der::{AnyRef, Decode, Tag, Tagged};
 use pkcs8::pkcs5::{EncryptionScheme, pbes2::Kdf};
 use pkcs8::{EncryptedPrivateKeyInfoRef, PrivateKeyInfoRef};
 use rsa::pkcs1::DecodeRsaPrivateKey;
+use sha2::{Digest, Sha256};
 
 use super::key::{Certificate, PrivateKey, SigningKey};
+use crate::apk::key_material::{JAVA_KEYSTORE_MAGICS, MAX_KEY_FILE_SIZE, as_narrow_text};
 use crate::error::{Context, Result, bail, error};
 
-const MAX_FILE_SIZE: u64 = 4 << 20;
 /// The limit on scrypt's cost × block size × parallelism. scrypt needs 128 bytes for each unit, so this is 1 GiB.
 const MAX_SCRYPT_WORK: u64 = 1 << 23;
-/// JKS and JCEKS.
-const JAVA_KEYSTORE_MAGICS: [&[u8]; 2] = [b"\xfe\xed\xfe\xed", b"\xce\xce\xce\xce"];
 
 type Password<'a> = &'a mut dyn FnMut() -> Result<String>;
 
@@ -39,18 +38,31 @@ impl SigningKey {
     /// `password` is called at most once, and only if the key needs one. For a JKS keystore or an older kind of
     /// encryption, the error has the command that converts it.
     pub fn load(key: &Path, cert: Option<&Path>, alias: Option<&str>, password: Password) -> Result<Self> {
-        let KeyAndChain { private, mut chain } =
-            read(key).and_then(|bytes| parse_key_file(&bytes, alias, password)).in_file(key)?;
+        let bytes = read(key).in_file(key)?;
+        let KeyAndChain { private, mut chain } = parse_key_file(&bytes, alias, password).in_file(key)?;
         if let Some(cert) = cert {
             chain = read(cert).and_then(|bytes| parse_certificate_file(&bytes)).in_file(cert)?;
         }
-        Self::new(private, chain).in_file(key)
+        Self::new(private, chain, Sha256::digest(&bytes).into()).in_file(key)
+    }
+
+    /// Whether a file is a copy of the one that this key was read from, or holds the key in a form that needs no password.
+    pub(crate) fn is_in(&self, file: &[u8]) -> bool {
+        if Sha256::digest(file)[..] == self.file_sha256 {
+            return true;
+        }
+        let blocks = pem_blocks(&as_narrow_text(file)).unwrap_or_default();
+        let mut encodings = blocks.iter().map(pem::Pem::contents).chain([file]);
+        encodings.any(|der| {
+            let key = parse_key(der, &mut || Err(error!(Signing, "the key needs a password")));
+            key.is_ok_and(|key| key.is_key_of(self.certificate()))
+        })
     }
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    if File::open(path)?.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_SIZE {
+    if File::open(path)?.take(MAX_KEY_FILE_SIZE + 1).read_to_end(&mut bytes)? as u64 > MAX_KEY_FILE_SIZE {
         bail!(Signing, "too large to be a key or a certificate");
     }
     Ok(bytes)

@@ -129,6 +129,7 @@ fn place_files(yaml: &Yaml, tree: &mut Tree, project: &mut Project) {
         .all("unknownFiles")
         .filter_map(|method| Some((method.keys.get(1)?.as_str(), method.text == "0")))
         .collect();
+    project.unknown_files = methods.keys().map(|name| (*name).to_owned()).collect();
     project.settings.uncompressed = Uncompressed::describing([(TABLE_ENTRY, is_listed(TABLE_ENTRY))].into_iter());
 
     let is_hidden = |path: &&String| path_below(UNKNOWN, path).is_some_and(|name| tree.files.contains_key(name));

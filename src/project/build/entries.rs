@@ -5,11 +5,12 @@ use rayon::prelude::*;
 
 use super::output::Records;
 use super::pending::PendingEntry;
-use super::project::Project;
+use super::project::{Kind, Project};
 use crate::Diagnostic;
 use crate::apk::layout::Checksum;
 use crate::apk::{Blob, NewEntry};
 use crate::error::{Context, Result};
+use crate::model::{History, is_usual_place};
 use crate::project::cache::Cache;
 use crate::project::paths::RELOCATED;
 use crate::project::record::FileKey;
@@ -83,6 +84,24 @@ pub fn collect(
         entries.push(NewEntry { name, content, stored, stream });
     }
     Ok(entries)
+}
+
+/// Without a record of the original's entries, only what the tree lists by name is known to have been there.
+pub fn vouch_without_record(entries: &[NewEntry], project: &Project, history: &mut History) {
+    match project.kind {
+        Kind::Source => {}
+        Kind::Apktool => history.inherited.clone_from(&project.unknown_files),
+        Kind::Decoded => {
+            let listed = project.settings.files.iter().map(|(path, file)| file.entry.as_ref().unwrap_or(path).clone());
+            history.inherited.extend(listed);
+            for entry in entries.iter().filter(|it| !is_usual_place(&it.name) && !history.inherited.contains(&it.name))
+            {
+                let note =
+                    Diagnostic::note("APKs have few files here, and nothing says whether the original had this one");
+                history.diagnostics.push(note.in_file(&entry.name));
+            }
+        }
+    }
 }
 
 /// The `N` of `relocated/N/name`, which counts up through the archive; 0 for any other path.

@@ -9,12 +9,14 @@ mod encode;
 mod entries;
 mod linking;
 mod manifest;
+mod options;
 mod outdated;
 mod output;
 mod parse;
 mod pending;
 mod project;
 mod relink;
+mod selection;
 mod sharing;
 mod sources;
 mod versions;
@@ -155,14 +157,15 @@ impl Compiled {
     /// Compiles the tree in a folder. `output` is left out of it, should it be inside.
     fn of_folder(folder: &Path, output: Option<&Path>, options: &BuildOptions) -> Result<Self> {
         let mut warnings = Vec::new();
-        let tree = project::read_tree(folder, output, &options.limits, &mut warnings)?;
+        let tree = selection::read_tree(folder, output, &options.limits, &mut warnings)?;
         let mut compiled = Self::of_tree(tree, options).in_file(folder)?;
         compiled.diagnostics.splice(..0, warnings);
         Ok(compiled)
     }
 
     pub(crate) fn of_tree(mut tree: Tree, options: &BuildOptions) -> Result<Self> {
-        let project = Project::of(&mut tree, options)?;
+        let mut project = Project::of(&mut tree, options)?;
+        options::check(options, &tree, &mut project)?;
         compile::compile(&tree, project, options)
     }
 }

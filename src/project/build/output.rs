@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::changes::{ResourceChanges, resource_changes};
 use super::compile::Parts;
+use super::entries;
 use super::outdated;
 use super::project::{Kind, Project};
 use crate::apk::{NewEntry, ZipLayout};
@@ -72,6 +73,10 @@ impl Compiled {
             rayon::join(|| self.encode_table(), || (self.resource_changes(), read_small_files(&mut entries)));
         let table = table?;
         history.original = Some(self.original_faults());
+
+        if self.records.zip.is_none() {
+            entries::vouch_without_record(&entries, &self.project, &mut history);
+        }
 
         let settings = &self.project.settings;
         history.diagnostics.extend(outdated::check_uncompressed(settings, &entries, self.records.zip.as_ref()));

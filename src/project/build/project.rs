@@ -1,7 +1,6 @@
 //! The three kinds of tree, and the settings that each comes to.
 
-use std::fs;
-use std::path::Path;
+use std::collections::BTreeSet;
 
 use super::apktool_frameworks::UsedFrameworks;
 use super::manifest::ManifestEdits;
@@ -9,8 +8,8 @@ use super::parse::load;
 use super::{BuildOptions, apktool};
 use crate::binary::table::Library;
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, parse_hex};
-use crate::error::{Context, Result, bail};
-use crate::project::paths::{APKTOOL_SETTINGS, DIST, PRIVATE, RESOURCES, SETTINGS, SYMBOLS, is_backup, is_output};
+use crate::error::{Context, Result};
+use crate::project::paths::{APKTOOL_SETTINGS, SETTINGS, SYMBOLS};
 use crate::project::settings::{Contents, LibrarySettings, PackageSettings, Settings, Uncompressed};
 use crate::project::tree::Tree;
 use crate::symbols::{PackageSymbols, parse_listing};
@@ -37,55 +36,12 @@ pub struct Project {
     pub has_converted_line_ends: bool,
     /// Only Apktool's trees name any.
     pub used_frameworks: UsedFrameworks,
+    /// The entries that `apktool.yml` lists as the original's.
+    pub unknown_files: BTreeSet<String>,
     /// The tree has a signature that stays out of the APK.
     pub lost_signature: bool,
     pub notes: Vec<Diagnostic>,
     pub limits: Limits,
-}
-
-/// Lists the files of a folder that go into a build.
-pub fn read_tree(
-    folder: &Path,
-    output: Option<&Path>,
-    limits: &Limits,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Tree> {
-    if !fs::metadata(folder).in_file(folder)?.is_dir() {
-        bail!(
-            InvalidArgument,
-            "{}: this is not a folder; `build` takes the folder that `decode` made",
-            folder.display()
-        );
-    }
-    if !super::is_tree(folder) {
-        bail!(
-            InvalidArgument,
-            "{}: there is no {SETTINGS}, {APKTOOL_SETTINGS} or {MANIFEST_ENTRY} here",
-            folder.display()
-        );
-    }
-    let (is_decoded, is_apktool) = (folder.join(SETTINGS).is_file(), folder.join(APKTOOL_SETTINGS).is_file());
-    let is_wanted = |name: &str| match name {
-        PRIVATE => is_decoded,
-        DIST => false,
-        _ if name.starts_with('.') || is_backup(name) => false,
-        _ if is_decoded => true,
-        _ if is_apktool => apktool::is_input(name),
-        // Source lives among much that is no part of an APK.
-        _ => {
-            [MANIFEST_ENTRY, SYMBOLS, RESOURCES, "assets", "lib"].contains(&name)
-                || name.starts_with("classes") && name.ends_with(".dex")
-        }
-    };
-    let mut tree = Tree::read(folder, &is_wanted, limits, warnings)?;
-    let inside = || Some(fs::canonicalize(output?).ok()?.strip_prefix(fs::canonicalize(folder).ok()?).ok()?.to_owned());
-    if let Some(output) = inside() {
-        tree.files.retain(|path, _| Path::new(path) != output);
-    }
-    for (path, _) in tree.files.extract_if(.., |path, _| !path.contains('/') && is_output(path)) {
-        warnings.push(Diagnostic::note("taken for an earlier output, and left out").in_file(path));
-    }
-    Ok(tree)
 }
 
 impl Project {
@@ -106,6 +62,7 @@ impl Project {
             manifest_edits: ManifestEdits { debuggable: options.debuggable, ..ManifestEdits::default() },
             has_converted_line_ends: false,
             used_frameworks: UsedFrameworks::default(),
+            unknown_files: BTreeSet::new(),
             lost_signature: false,
             notes: Vec::new(),
             limits: *limits,

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::project::{Kind, Project};
+use super::selection::litter_left_out;
 use crate::Diagnostic;
 use crate::apk::Blob;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
@@ -109,7 +110,7 @@ pub fn sort<'t>(tree: &'t Tree, project: &'t Project, min_sdk: u16, diagnostics:
             settings.form.unwrap_or(if path == MANIFEST_ENTRY && !is_compiled { Form::Xml } else { Form::Verbatim });
         sorter.sources.files.push(FileSource { path, content, settings, entry, form, package: main, resource: None });
     }
-    drop_superseded(&mut sorter.sources.files);
+    drop_superseded(&mut sorter.sources.files, diagnostics);
     sorter.sources
 }
 
@@ -124,7 +125,7 @@ impl<'t> Sorter<'t> {
     ) -> Result<(), Diagnostic> {
         let fault = |message: &str| Diagnostic::error(message).in_file(path);
         if rest.split('/').any(is_resource_litter) {
-            return Ok(());
+            return Err(litter_left_out(rest).in_file(path));
         }
         let Some((folder_name, file_name)) = rest.split_once('/') else {
             return Err(Diagnostic::warning("a file directly in res/ is no resource, and is left out").in_file(path));
@@ -179,7 +180,7 @@ impl<'t> Sorter<'t> {
 }
 
 /// Of two files that differ only in versions which go without saying, no device would load the earlier.
-fn drop_superseded(files: &mut Vec<FileSource>) {
+fn drop_superseded(files: &mut Vec<FileSource>, diagnostics: &mut Vec<Diagnostic>) {
     let mut latest: HashMap<_, u16> = HashMap::default();
     let key = |file: &FileSource| {
         file.resource.as_ref().map(|it| (file.package, it.resource_type, it.name.to_owned(), it.folder.config.clone()))
@@ -188,5 +189,11 @@ fn drop_superseded(files: &mut Vec<FileSource>) {
     for file in files.iter().filter(|file| version(file) > 0) {
         latest.entry(key(file)).and_modify(|latest| *latest = version(file).max(*latest)).or_insert(version(file));
     }
-    files.retain(|file| latest.is_empty() || latest.get(&key(file)).is_none_or(|latest| *latest == version(file)));
+    if latest.is_empty() {
+        return;
+    }
+    for file in files.extract_if(.., |file| latest.get(&key(file)).is_some_and(|latest| *latest != version(file))) {
+        let note = Diagnostic::note("left out, since every device from minSdkVersion on loads a later version of it");
+        diagnostics.push(note.in_file(file.path));
+    }
 }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::DecodeReport;
 use super::files::Decoded;
-use crate::apk::Archive;
+use crate::apk::{Archive, KeyMaterial};
 use crate::binary::TABLE_ENTRY;
 use crate::error::Result;
 use crate::model::Snapshot;
@@ -49,10 +49,16 @@ pub(super) fn describe_files(files: &[Decoded], archive: &Archive, settings: &mu
             uncompressed: if is_implied { None } else { Some(is_stored) },
             ..file.settings.clone()
         };
-        if described != FileSettings::default() {
+        if described != FileSettings::default() || is_misplaced_key(file) {
             settings.files.insert(file.path.clone(), described);
         }
     }
+}
+
+/// `build` keeps such a key out unless the original had it. Being listed says so, even once `.arscribe/` is gone.
+fn is_misplaced_key(file: &Decoded) -> bool {
+    let is_elsewhere = file.xml.is_none() && !["res/", "assets/"].iter().any(|folder| file.path.starts_with(folder));
+    is_elsewhere && matches!(KeyMaterial::of(&file.entry.content()), Ok(Some(_)))
 }
 
 /// Writes the files that describe the others. `has_table` says whether the table was decoded.

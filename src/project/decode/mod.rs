@@ -108,7 +108,10 @@ struct Decoder<'a> {
 
 fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Result<DecodeReport> {
     let archive = apk.archive();
-    let keeps_compiled = options.keep_compiled && archive.is_some();
+    let keeps_compiled = options.keep_compiled;
+    if keeps_compiled && archive.is_none() {
+        bail!(InvalidArgument, "a bare table can't be left compiled: there is nothing else to unpack");
+    }
     let read_table = || if keeps_compiled { Ok(None) } else { apk.table_source() };
     let read_rest = || {
         if !keeps_compiled {

@@ -1,6 +1,7 @@
 //! `arscribe.toml`: what a tree means beyond its files.
 
 mod compression;
+mod ignore;
 mod print;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -8,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Deserialize;
 
 pub use self::compression::Uncompressed;
+pub use self::ignore::IgnorePattern;
 use super::paths::SETTINGS;
 use crate::apk::Blob;
 use crate::binary::table::{Library, Package, ResourceSpec, StagedAlias};
@@ -26,6 +28,7 @@ pub const FORMAT: u32 = 2;
 pub struct Settings {
     pub format: u32,
     pub contents: Contents,
+    pub ignore: Vec<IgnorePattern>,
     pub uncompressed: Uncompressed,
     pub original: Original,
     pub compiler: Compiler,

@@ -41,6 +41,9 @@ impl Display for Settings {
         if self.contents != Contents::Apk {
             writeln!(f, "contents = {}", word(self.contents))?;
         }
+        let ignored: Vec<String> = self.ignore.iter().map(|pattern| quoted(&pattern.written)).collect();
+        writeln!(f, "\n# Files to leave out of the APK, such as README.md, *.patch or keys/.")?;
+        writeln!(f, "ignore = [{}]", ignored.join(", "))?;
         let comment = "\n# Entries to store without compression, by name or by extension.\n";
         list(f, comment, "uncompressed", self.uncompressed.patterns().map(quoted))?;
         writeln!(
@@ -123,6 +126,6 @@ impl Display for FileSettings {
         ];
         let fields: Vec<String> =
             fields.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}", value?))).collect();
-        write!(f, "{{ {} }}", fields.join(", "))
+        if fields.is_empty() { f.write_str("{}") } else { write!(f, "{{ {} }}", fields.join(", ")) }
     }
 }

@@ -5,8 +5,8 @@ use std::path::Path;
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
+use crate::apk::Container;
 use crate::apk::bundle::{Bundle, Member};
-use crate::binary::MANIFEST_ENTRY;
 use crate::error::Result;
 use crate::{Apk, Diagnostic, OpenOptions};
 
@@ -15,12 +15,8 @@ const ALTERNATIVES: [&str; 4] = ["standalones/", "instant/", "system/", "archive
 
 /// `diagnostics` gets the names of what is passed over.
 pub fn open_all(path: &Path, options: &OpenOptions, diagnostics: &mut Vec<Diagnostic>) -> Result<Vec<Apk>> {
-    if !path.is_dir() {
-        // A bundle is a zip file too, but has no manifest.
-        let apk = Apk::open(path, options)?;
-        if apk.snapshot()?.archive().is_none_or(|archive| archive.find(MANIFEST_ENTRY).is_some()) {
-            return Ok(vec![apk]);
-        }
+    if !path.is_dir() && Container::of_path(path, &options.limits) != Some(Container::Splits) {
+        return Ok(vec![Apk::open(path, options)?]);
     }
     let Bundle { apks: members, others } = Bundle::open(path, &options.limits)?;
     let has_splits = members.iter().any(|member| alternative_folder(&member.name).is_none());

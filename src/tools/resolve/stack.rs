@@ -53,7 +53,15 @@ impl Stack {
             stack.assets.add_overlay(overlay, target)?;
         }
         notes.extend(stack.assets.diagnostics());
+        for flag in options.feature_flags.iter().filter(|flag| !stack.has_feature_flag(flag)) {
+            notes.push(Diagnostic::warning(format!("no value depends on the feature flag `{flag}`")));
+        }
         Ok(stack)
+    }
+
+    fn has_feature_flag(&self, name: &str) -> bool {
+        let mut groups = self.assets.packages().flat_map(|loaded| &loaded.package.types).flat_map(|kind| &kind.groups);
+        groups.any(|group| group.variant.flag.as_ref().is_some_and(|flag| flag.name == name))
     }
 
     fn target_of(&self, overlay: &Path, notes: &mut Vec<Diagnostic>) -> Result<Cookie> {

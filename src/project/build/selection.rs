@@ -1,0 +1,116 @@
+//! Which files of a folder go into a build, and what is said of the others.
+
+use std::fs;
+use std::path::Path;
+
+use super::apktool;
+use super::project::Kind;
+use crate::apk::{Blob, Container};
+use crate::binary::MANIFEST_ENTRY;
+use crate::error::{Context, Result, bail};
+use crate::project::paths::{
+    APKTOOL_SETTINGS, DIST, PRIVATE, RESOURCES, SETTINGS, SYMBOLS, is_backup, is_litter, is_output, is_workspace_data,
+};
+use crate::project::settings::{IgnorePattern, Settings};
+use crate::project::tree::{Choice, Tree, read_whole};
+use crate::{Diagnostic, Limits};
+
+/// Lists the files of a folder that go into a build. `output` is left out, should it be inside.
+pub fn read_tree(
+    folder: &Path,
+    output: Option<&Path>,
+    limits: &Limits,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Tree> {
+    if !fs::metadata(folder).in_file(folder)?.is_dir() {
+        if let Some(container) = Container::of_path(folder, limits) {
+            return Err(container.refusal()).in_file(folder);
+        }
+        bail!(
+            InvalidArgument,
+            "{}: this is not a folder; `build` takes the folder that `decode` made",
+            folder.display()
+        );
+    }
+    if !super::is_tree(folder) {
+        bail!(
+            InvalidArgument,
+            "{}: there is no {SETTINGS}, {APKTOOL_SETTINGS} or {MANIFEST_ENTRY} here",
+            folder.display()
+        );
+    }
+    let selection = Selection::of(folder, limits)?;
+    let mut tree = Tree::read(folder, &|path, is_folder| selection.choose(path, is_folder), limits, diagnostics)?;
+    let inside = || Some(fs::canonicalize(output?).ok()?.strip_prefix(fs::canonicalize(folder).ok()?).ok()?.to_owned());
+    if let Some(output) = inside() {
+        tree.files.retain(|path, _| Path::new(path) != output);
+    }
+    for (path, _) in tree.files.extract_if(.., |path, _| !path.contains('/') && is_output(path)) {
+        diagnostics.push(Diagnostic::note("taken for an earlier output, and left out").in_file(path));
+    }
+    Ok(tree)
+}
+
+struct Selection {
+    kind: Kind,
+    ignored: Vec<IgnorePattern>,
+}
+
+impl Selection {
+    fn of(folder: &Path, limits: &Limits) -> Result<Self> {
+        let settings = folder.join(SETTINGS);
+        if !settings.is_file() {
+            let kind = if folder.join(APKTOOL_SETTINGS).is_file() { Kind::Apktool } else { Kind::Source };
+            return Ok(Self { kind, ignored: Vec::new() });
+        }
+        let file = Blob::open(&settings)?;
+        let bytes = read_whole(&file, limits).in_file(&settings)?;
+        let ignored = match IgnorePattern::all_in(bytes.to_vec()) {
+            Some(ignored) => ignored,
+            None => Settings::parse(bytes.into_owned()).in_file(folder)?.ignore,
+        };
+        Ok(Self { kind: Kind::Decoded, ignored })
+    }
+
+    fn choose(&self, path: &str, is_folder: bool) -> Choice {
+        let top = path.split('/').next().unwrap_or(path);
+        let name = path.rsplit('/').next().unwrap_or(path);
+        let is_at_top = top == path;
+        if top == PRIVATE {
+            return if self.kind == Kind::Decoded && !is_litter(name) { Choice::Take } else { Choice::Skip };
+        }
+        if [SETTINGS, SYMBOLS, MANIFEST_ENTRY].contains(&path) {
+            return Choice::Take;
+        }
+        let is_expected =
+            path == DIST || is_at_top && is_workspace_data(name) || self.kind == Kind::Apktool && path == "build";
+        if is_expected || self.ignored.iter().any(|pattern| pattern.matches(path, is_folder)) {
+            return Choice::Skip;
+        }
+        if is_litter(name) || is_at_top && (name.starts_with('.') || is_backup(name)) {
+            return Choice::Report(litter_left_out(name));
+        }
+        match self.kind {
+            Kind::Apktool if is_at_top && !apktool::is_input(name) => {
+                Choice::Report(Diagnostic::note("left out, as Apktool would leave it out"))
+            }
+            Kind::Source if is_at_top && !is_source_input(name) => {
+                Choice::Report(Diagnostic::note("left out, since source has only res/, assets/, lib/ and dex files"))
+            }
+            _ => Choice::Take,
+        }
+    }
+}
+
+fn is_source_input(name: &str) -> bool {
+    [RESOURCES, "assets", "lib"].contains(&name) || name.starts_with("classes") && name.ends_with(".dex")
+}
+
+/// What is said of a file with this name, which an editor, a file manager or `patch` left behind.
+pub fn litter_left_out(name: &str) -> Diagnostic {
+    if name.ends_with(".rej") {
+        Diagnostic::warning("left out; it holds the parts of a patch that did not apply")
+    } else {
+        Diagnostic::note("left out, as a hidden file or a backup")
+    }
+}
