@@ -254,7 +254,8 @@ fn the_options_of_building_have_their_effect() -> Result<()> {
     (options.debuggable, options.keep_signature) = (true, true);
     let report = arscribe::build(&tree, &apk, &options)?;
     let changed: Vec<String> = report.changes.unwrap().into_iter().map(|change| change.name).collect();
-    assert_eq!((changed, report.diagnostics), (vec!["AndroidManifest.xml".to_owned()], Vec::new()));
+    assert_eq!(changed, ["AndroidManifest.xml"]);
+    assert!(fs::read(&apk)?.windows(11).any(|name| name == b"MANIFEST.MF"));
 
     let source = scratch.path().join("source");
     fs::create_dir_all(source.join("res/values"))?;

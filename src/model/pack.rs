@@ -105,16 +105,6 @@ impl Draft {
         Ok(packed)
     }
 
-    /// The file with all of its old signature, whether or not that fits. It is for reading back, and not for a device.
-    pub fn assemble(self) -> Result<Blob> {
-        match self.contents {
-            DraftContents::BareTable(file) => Ok(file),
-            DraftContents::Entries(entries) => {
-                plan(entries, self.history.layout.as_ref(), &self.manifest, &Signing::Keep)?.to_blob(true)
-            }
-        }
-    }
-
     pub fn pack(self, signing: &Signing) -> Result<Packed> {
         let History { layout, lineage, mut changes, explained, recompiled, inherited, mut diagnostics, .. } =
             self.history;

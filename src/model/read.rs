@@ -11,6 +11,7 @@ use crate::binary::table::{Bag, BagItem, Body};
 use crate::binary::xml::{self, Xml};
 use crate::binary::{self, ResId, StringId, Strings, ValueType};
 use crate::symbols::{Formats, Found, ResourceType, Symbols};
+use crate::text::values::Filler;
 
 /// Gives the ids in compiled values their names.
 pub struct Namer<'a> {
@@ -55,7 +56,7 @@ impl<'a> Namer<'a> {
     /// The value of a resource that is not a file.
     pub fn body(&self, resource_type: ResourceType, body: &Body, strings: &Strings) -> Value {
         let bag = match body {
-            Body::Value(value) if resource_type == ResourceType::Id && is_filler(*value, strings) => return Value::Id,
+            _ if resource_type == ResourceType::Id && Filler::of(body, strings).is_some() => return Value::Id,
             Body::Value(value) => return self.value(*value, strings),
             Body::Bag(bag) => bag,
         };
@@ -199,9 +200,4 @@ impl<'a> Namer<'a> {
         }
         element
     }
-}
-
-/// Whether an `id` resource's value is one of those that compilers fill its place with.
-pub(super) fn is_filler(value: binary::Value, strings: &Strings) -> bool {
-    value.target().is_none() && strings.text_of(value).is_none_or(str::is_empty)
 }

@@ -8,10 +8,9 @@ use crate::binary::{self, ResId, Strings, ValueType};
 use crate::error::{Context, Error, Result, bail};
 use crate::model::edits::Key;
 use crate::model::name::{Reference, ResourceName};
-use crate::model::read::is_filler;
 use crate::model::value::{AttrDefinition, Parent, Style, Value};
 use crate::symbols::{Attr, Formats, ResourceType, Symbols, implied_parent};
-use crate::text::values::style_order;
+use crate::text::values::{Filler, style_order};
 use crate::text::{ArrayKeys, Conventions, Dialect};
 
 pub struct Compiler<'a> {
@@ -56,9 +55,8 @@ impl Compiler<'_> {
         let mut bag = Bag::default();
         match value {
             Value::Id => {
-                return Ok(Body::Value(
-                    old_value.filter(|old| is_filler(*old, strings)).unwrap_or(binary::Value::FALSE),
-                ));
+                let filler = old.filter(|old| Filler::of(old, strings).is_some());
+                return Ok(filler.cloned().unwrap_or(Body::Value(binary::Value::FALSE)));
             }
             Value::Array(values) => {
                 let keys = old_bag.and_then(ArrayKeys::of).unwrap_or(self.conventions.array_keys);

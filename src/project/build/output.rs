@@ -11,7 +11,7 @@ use crate::apk::{NewEntry, ZipLayout};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Result};
 use crate::model::checks::Original;
-use crate::model::{Draft, DraftContents, EarlierManifest, History, Lineage, Packed, Signing, follow_manifest};
+use crate::model::{Draft, DraftContents, EarlierManifest, History, Lineage, follow_manifest};
 use crate::project::cache::Cache;
 use crate::project::record::{FileKey, FilesRecord, Stored, TableRecord};
 use crate::project::settings::Contents;
@@ -60,10 +60,6 @@ impl Compiled {
         } else {
             self.records.zip.is_some()
         }
-    }
-
-    pub fn pack(self, signing: &Signing) -> Result<Packed> {
-        self.into_draft()?.pack(signing)
     }
 
     /// Encodes the table, and puts it with the other entries.

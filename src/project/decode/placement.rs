@@ -116,7 +116,10 @@ impl<'a> Placement<'a> {
                     }
                 };
                 if resource_type == ResourceType::Id {
-                    add("ids_other.xml", take_unusual_ids(&mut entries, &table.strings));
+                    let unusual = take_unusual_ids(&mut entries, &table.strings);
+                    for (name, ids) in ["ids_other.xml", "ids_rare.xml"].into_iter().zip(unusual) {
+                        add(name, ids);
+                    }
                 }
                 add(&file_name(resource_type), entries);
             }

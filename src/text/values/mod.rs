@@ -7,7 +7,7 @@ mod print;
 mod print_bag;
 mod scan;
 
-pub use self::id_value::take_unusual_ids;
+pub use self::id_value::{Filler, take_unusual_ids};
 pub use self::parse::{Reader, parse_overlayable};
 pub use self::pins::{Pin, print_public};
 pub use self::print::{Section, print_overlayables, print_values};

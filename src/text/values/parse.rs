@@ -1,6 +1,6 @@
 //! The second pass over a values file: each definition's value, now that every name has an id.
 
-use super::id_value::{self, ID_VALUE};
+use super::id_value::{Filler, ID_VALUE};
 use super::scan::{Definition, Form, children, required, required_type, stated_member_id, unexpected};
 use crate::Diagnostic;
 use crate::binary::table::{Bag, BagItem, Body, FeatureFlag, Overlayable, Policy};
@@ -25,19 +25,19 @@ pub struct Reader<'a> {
     pub strings: Strings,
     pub diagnostics: Vec<Diagnostic>,
     /// What an id holds whose element is empty.
-    id_value: Exact,
+    id_value: Filler,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(file: &'a SourceFile<'a>, dialect: Dialect<'a>) -> Self {
-        Self { file, dialect, strings: Strings::default(), diagnostics: Vec::new(), id_value: id_value::FALSE }
+        Self { file, dialect, strings: Strings::default(), diagnostics: Vec::new(), id_value: Filler::FALSE }
     }
 
     /// Takes note of what the root says of the whole file.
     pub fn read_root(&mut self, root: Element) {
         let Some(stated) = root.attribute_in(EXTENSIONS, ID_VALUE) else { return };
-        let parsed = Exact::parse(stated.value()).map_err(|fault| self.file.place(fault, stated.value_span()));
-        self.id_value = self.note(parsed).unwrap_or(id_value::FALSE);
+        let parsed = Filler::parse(stated.value()).map_err(|fault| self.file.place(fault, stated.value_span()));
+        self.id_value = self.note(parsed).unwrap_or(Filler::FALSE);
     }
 
     pub fn note<T>(&mut self, parsed: Parsed<T>) -> Option<T> {
@@ -59,7 +59,8 @@ impl<'a> Reader<'a> {
 
     fn read_body(&mut self, &Definition { resource_type, name, form, element, .. }: &Definition) -> Parsed<Body> {
         let bag = match form {
-            Form::Item(formats) => return self.item(element, resource_type, formats).map(Body::Value),
+            Form::Item(formats) if resource_type == ResourceType::Id => return self.id(element, formats),
+            Form::Item(formats) => return self.item(element, formats).map(Body::Value),
             Form::Array(formats) => self.array(element, formats)?,
             Form::Style => self.style(element, name),
             Form::Plurals => self.plurals(element),
@@ -70,12 +71,9 @@ impl<'a> Reader<'a> {
     }
 
     /// A resource that is a single value. `usual` is what its element accepts if it has no `format`.
-    fn item(&mut self, element: Element, resource_type: ResourceType, usual: Formats) -> Parsed<Value> {
+    fn item(&mut self, element: Element, usual: Formats) -> Parsed<Value> {
         let stated = self.formats(element)?;
         let attr = Attr::plain(stated.unwrap_or(usual));
-        if resource_type == ResourceType::Id {
-            return self.id(element, &attr);
-        }
         // aapt2 obeys `format` only on <item>, so `<dimen format="integer">1</dimen>` is a float.
         if stated.is_some()
             && element.name() != "item"
@@ -191,13 +189,15 @@ impl<'a> Reader<'a> {
         Ok(Value::string(string))
     }
 
-    fn id(&mut self, element: Element, attr: &Attr) -> Parsed<Value> {
+    fn id(&mut self, element: Element, usual: Formats) -> Parsed<Body> {
+        let attr = Attr::plain(self.formats(element)?.unwrap_or(usual));
         if Content::of(element).literal().is_none_or(|text| !text.trim_ascii().is_empty()) {
-            return self.value(element, attr);
+            return self.value(element, &attr).map(Body::Value);
         }
-        Ok(match self.exact(element)?.unwrap_or(self.id_value) {
-            Exact::STRING => Value::string(self.strings.push("")),
-            Exact { kind, data } => Value::new(kind, data.unwrap_or(0)),
+        Ok(match self.exact(element)?.map_or(self.id_value, Filler::Value) {
+            Filler::EmptyBag => Body::Bag(Box::default()),
+            Filler::Value(Exact::STRING) => Body::Value(Value::string(self.strings.push(""))),
+            Filler::Value(Exact { kind, data }) => Body::Value(Value::new(kind, data.unwrap_or(0))),
         })
     }
 

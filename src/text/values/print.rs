@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::ITEM_ELEMENTS;
-use super::id_value::{self, ID_VALUE};
+use super::id_value::{Filler, ID_VALUE};
 use crate::Limits;
 use crate::binary::table::{Body, Entry, Group, Package, Policy, Type, Variant};
 use crate::binary::xml::ANDROID_NAMESPACE;
@@ -38,7 +38,7 @@ pub(super) struct Printer<'a> {
     /// The `arscribe:for` of the open start tag, which several annotations may ask for.
     pub fingerprint: Option<Fingerprint>,
     /// What the root says that its ids hold.
-    id_value: Exact,
+    id_value: Filler,
     uses_extensions: bool,
     uses_android: bool,
 }
@@ -63,7 +63,7 @@ pub fn print_values(
     let mut printer = Printer::new(strings, dialect, sections.iter().map(|section| section.entries.len()).sum());
     printer.room = limits.max_resource_size;
     let ids = sections.iter().filter(|section| ResourceType::of(section.kind) == ResourceType::Id);
-    printer.id_value = id_value::usual_filler(ids.flat_map(|section| section.entries.iter().copied()), strings);
+    printer.id_value = Filler::usual(ids.flat_map(|section| section.entries.iter().copied()), strings);
     for Section { kind, variant, entries } in sections {
         for &entry in entries {
             let Some(symbol) = dialect.scope.home.and_then(|home| home.by_id(package.id_of(kind, entry.index))) else {
@@ -77,10 +77,12 @@ pub fn print_values(
             };
             let is_hidden = variant.copy > 0 && kind.groups.iter().take(MAX_SEARCHED_GROUPS).any(hides_it);
             let printed = PrintedEntry { symbol, variant, entry, is_hidden };
-            match &entry.body {
-                Body::Value(value) if symbol.resource_type == ResourceType::Id => printer.id(printed, *value),
-                Body::Value(value) => printer.item(printed, *value),
-                Body::Bag(bag) => printer.bag(printed, bag),
+            let filler = if symbol.resource_type == ResourceType::Id { Filler::of(&entry.body, strings) } else { None };
+            match (filler, &entry.body) {
+                (Some(filler), _) if filler == printer.id_value => printer.id(printed, None),
+                (Some(Filler::Value(exact)), _) => printer.id(printed, Some(exact)),
+                (_, Body::Value(value)) => printer.item(printed, *value),
+                (_, Body::Bag(bag)) => printer.bag(printed, bag),
             }
             limits.check_resource_size("its text would have", printer.out.len() as u64)?;
         }
@@ -127,7 +129,7 @@ impl<'a> Printer<'a> {
             room: u64::MAX,
             content: String::new(),
             fingerprint: None,
-            id_value: id_value::FALSE,
+            id_value: Filler::FALSE,
             uses_extensions: false,
             uses_android: false,
         }
@@ -135,7 +137,7 @@ impl<'a> Printer<'a> {
 
     fn finish(mut self) -> String {
         let root_end = DECLARATION.len() + "<resources".len();
-        if self.id_value != id_value::FALSE {
+        if self.id_value != Filler::FALSE {
             self.uses_extensions = true;
             self.out.insert_str(root_end, &format!(" arscribe:{ID_VALUE}=\"{}\"", self.id_value));
         }
@@ -222,12 +224,11 @@ impl<'a> Printer<'a> {
         self.close_with_value(element, value, &Attr::plain(formats));
     }
 
-    /// An id's value is seldom read, so source leaves it out.
-    fn id(&mut self, printed: PrintedEntry, value: Value) {
-        let Some(filler) = id_value::filler(value, self.strings) else { return self.item(printed, value) };
+    /// An id's value is seldom read, so source leaves it out. `unusual` is one that the root doesn't state.
+    fn id(&mut self, printed: PrintedEntry, unusual: Option<Exact>) {
         self.open("item", printed);
-        if filler != self.id_value {
-            self.extension("type", filler);
+        if let Some(exact) = unusual {
+            self.extension("type", exact);
         }
         self.end_attributes();
         self.out.push_str(" />\n");

@@ -8,6 +8,7 @@ use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, Value, ValueType};
 const TYPES: [&str; 7] = ["string", "drawable", "color", "style", "layout", "plurals", "id"];
 const MIN_SDK: u32 = 0x0101_020c;
 const BACKGROUND: u32 = 0x0101_00d4;
+const TEXT: u32 = 0x0101_014f;
 const NONE: [&str; 0] = [];
 
 /// An app under construction.
@@ -93,7 +94,8 @@ impl App {
     /// A file whose one element refers to `target`.
     fn file(mut self, id: ResId, config: &str, element: &str, target: ResId) -> Self {
         let (mut xml, path) = (Xml::default(), format!("res/{}.xml", self.files.len()));
-        open(&mut xml, element, ("background", BACKGROUND), to(target));
+        let is_string = target.type_id() == self::id("string", 0).type_id();
+        open(&mut xml, element, if is_string { ("text", TEXT) } else { ("background", BACKGROUND) }, to(target));
         xml.nodes.push(Node::End);
         self.files.push(NewEntry::new(&path, xml.write(&XmlLayout::default()).unwrap(), false));
         self.text(id, config, &path)
@@ -206,7 +208,7 @@ fn another_package_is_checked_only_when_it_is_at_hand() {
     assert_eq!(split(5).beside(other(), ResId::APP).rules(), ["dangling-reference"]);
 
     let partial = || App::new(21).value(id("string", 1), "", to(id("string", 5)));
-    assert_eq!(partial().declare("overlay", 0x0101_0021, Value::FALSE).rules(), NONE);
+    assert_eq!(partial().declare("overlay", 0x0101_0021, Value::NULL_REFERENCE).rules(), NONE);
     assert_eq!(partial().declare("application", 0x0101_0591, Value::boolean(true)).rules(), NONE);
 }
 
