@@ -84,6 +84,9 @@ fn differing(
     differing.map(|(&id, &digest)| (id, Differing { id, digest, name: name(id) })).collect()
 }
 
+/// A way to tell which id a resource had in the original.
+type Sign<'a> = &'a dyn Fn(&Differing) -> Option<ResId>;
+
 /// Finds what each of `new` was in the original, by its new id, and takes that out of `old`. What stays there is gone.
 fn take_origins(
     old: &mut BTreeMap<ResId, Differing>,
@@ -97,7 +100,7 @@ fn take_origins(
 
     // From the surest sign to the least sure. A pin that has another name now is a renamed resource, but a new
     // resource that was merely given a vacant id is not.
-    let signs: [&dyn Fn(&Differing) -> Option<ResId>; 4] = [
+    let signs: [Sign; 4] = [
         &|now| in_place.get(&now.id).copied(),
         &|now| by_name.get(now.name.as_ref()?).copied(),
         &|now| by_digest.get(&now.digest).copied(),
