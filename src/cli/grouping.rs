@@ -34,10 +34,11 @@ pub fn folded(diagnostics: &[Diagnostic]) -> Vec<Diagnostic> {
     shown.into_iter().flatten().collect()
 }
 
-/// A message without its names, paths and numbers.
+/// A message without its names, paths, numbers and configurations, such as `(fr)`.
 fn wording(message: &str) -> String {
     let unquoted = message.split('`').step_by(2).flat_map(str::split_whitespace);
-    let words: Vec<&str> = unquoted.filter(|word| !word.contains(|c: char| c == '/' || c.is_ascii_digit())).collect();
+    let is_detail = |word: &str| word.contains(|c: char| matches!(c, '/' | '(' | '0'..='9'));
+    let words: Vec<&str> = unquoted.filter(|word| !is_detail(word)).collect();
     words.join(" ")
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::baseline::Baseline;
 use super::fault::{self, Found};
@@ -16,9 +16,6 @@ use crate::diagnostic::counted;
 use crate::error::{Error, Result};
 use crate::model::change::Change;
 use crate::model::snapshot::Snapshot;
-
-/// How many findings of one rule are spelt out.
-const MOST_REPORTED: usize = 20;
 
 /// What is known of the faults that an APK had before it was edited.
 #[derive(Debug, Clone, Default)]
@@ -130,19 +127,9 @@ impl NewFault {
 /// A warning for each fault or, if `is_strict`, an error made of them.
 pub fn report(faults: &[NewFault], original: &Original, is_strict: bool) -> Result<Vec<Diagnostic>> {
     let diagnostic = |text: String| if is_strict { Diagnostic::error(text) } else { Diagnostic::warning(text) };
-    let (mut diagnostics, mut counts) = (Vec::new(), HashMap::<Rule, usize>::default());
+    let mut diagnostics = Vec::new();
     for NewFault { rule, message, fix, .. } in faults {
-        let count = counts.entry(*rule).or_default();
-        *count += 1;
-        if *count <= MOST_REPORTED {
-            diagnostics.push(diagnostic(format!("{rule}: {message}")).with_help((*fix).to_owned()));
-        }
-    }
-    for rule in Rule::ALL {
-        if let Some(count) = counts.get(rule).filter(|&&count| count > MOST_REPORTED) {
-            let rest = Diagnostic::note(format!("{rule}: {} more are not shown", count - MOST_REPORTED));
-            diagnostics.push(rest.with_help("`arscribe lint` lists all that an APK has".to_owned()));
-        }
+        diagnostics.push(diagnostic(format!("{rule}: {message}")).with_help((*fix).to_owned()));
     }
     if faults.is_empty() {
         return Ok(diagnostics);
