@@ -29,7 +29,8 @@ const SHORTHANDS: [(&str, [&str; 2]); 4] = [
     ("layout_marginVertical", ["layout_marginTop", "layout_marginBottom"]),
 ];
 
-pub(super) fn api_level(attribute: ResId) -> u16 {
+/// The level that aapt2 goes by when it makes copies. For an attribute after [`LAST_TOLD_APART`] that is not its real one.
+fn api_level(attribute: ResId) -> u16 {
     if (attribute.package(), attribute.type_id()) != (ResId::FRAMEWORK, 1) {
         return 0;
     }

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::api_levels::PublicIds;
 use super::fault::Fault;
 use super::subject::{Role, Subject};
 use super::types::{Literal, is_loaded_alike, noun};
@@ -33,11 +34,13 @@ struct Definition {
 }
 
 pub fn check(subject: &Subject) -> Vec<Fault> {
+    let public_ids = PublicIds::of(subject);
     let (mut definitions, mut faults) = (HashMap::default(), Vec::new());
     for place in &subject.uses {
         let Role::Attribute(attribute) = place.role else { continue };
         let Some(literal) = Literal::of(subject, place.value) else { continue };
-        let definition = definitions.entry(attribute).or_insert_with(|| Definition::of(subject, attribute));
+        let definition =
+            definitions.entry(attribute).or_insert_with(|| Definition::of(subject, &public_ids, attribute));
         let target = place.value.target();
         let Some(objection) = definition.as_ref().and_then(|it| it.objection(literal, target.is_some())) else {
             continue;
@@ -65,8 +68,10 @@ struct Objection {
 
 impl Definition {
     /// `None` unless it is the APK's own or public in Android.
-    fn of(subject: &Subject, attribute: ResId) -> Option<Self> {
+    fn of(subject: &Subject, public_ids: &PublicIds, attribute: ResId) -> Option<Self> {
         let Some(resource) = subject.resources.get(&attribute) else {
+            // A ROM's private attribute may have the id of a later public one, whose formats say nothing of it.
+            public_ids.level_of(attribute)?;
             let symbol = Symbols::android().by_id(attribute)?;
             let attr = symbol.attr.as_ref()?;
             let min = ANDROID_MINIMUMS.iter().find(|(name, _)| *name == symbol.name).map(|(_, min)| *min);

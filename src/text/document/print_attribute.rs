@@ -9,13 +9,12 @@ use super::print::Printer;
 use super::{AttrLookup, RawText, keeps_escapes, legal_name};
 use crate::binary::xml::{ANDROID_NAMESPACE, Attribute, FEATURE_FLAG};
 use crate::binary::{ResId, Value};
-use crate::symbols::{Attr, Formats, Found, ResourceType};
+use crate::symbols::{Attr, Formats, Found, ResourceType, first_api_level};
 use crate::text::escape;
 use crate::text::fingerprint::{FOR, Fingerprint};
 use crate::text::literal::{ANYTHING, Exact};
 use crate::text::markup::{self, NamespacePackage, OWN_PACKAGE, PRIVATE_OF_PACKAGE, PUBLIC_OF_PACKAGE};
 use crate::text::source::{is_xml_char, is_xml_name};
-use crate::text::versions::api_level;
 
 struct ShownName<'a> {
     namespace: Cow<'a, str>,
@@ -157,7 +156,7 @@ impl<'a> Printer<'a> {
     fn was_public(&self, Found { package, symbol }: Found) -> bool {
         package.id == ResId::FRAMEWORK
             && symbol.is_public
-            && api_level(symbol.id) <= self.dialect.conventions.target_sdk.max(1)
+            && first_api_level(symbol.id).is_some_and(|level| level <= self.dialect.conventions.target_sdk.max(1))
     }
 
     fn push_value(&mut self, attribute: &Attribute, attr: &Attr) -> PrintedValue {
