@@ -46,7 +46,7 @@ impl Bundle {
 }
 
 /// macOS leaves a `._` file of attributes beside each file that it archives or copies.
-fn is_apk(name: &str) -> bool {
+pub(super) fn is_apk(name: &str) -> bool {
     let file = name.rsplit('/').next().unwrap_or(name);
     !file.starts_with("._") && file.to_ascii_lowercase().ends_with(".apk")
 }

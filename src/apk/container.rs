@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::bundle::is_apk;
 use super::{Archive, Blob};
 use crate::Limits;
 use crate::binary::xml::Xml;
@@ -102,10 +103,6 @@ impl Container {
     }
 }
 
-fn is_apk(name: &str) -> bool {
-    name.to_ascii_lowercase().ends_with(".apk")
-}
-
 /// `system/app/Settings.apk`, perhaps below another folder. bundletool's `system/system.apk` is none.
 fn is_apk_of_partition(name: &str) -> bool {
     let mut below_partition =
@@ -128,13 +125,14 @@ mod tests {
 
     #[test]
     fn each_kind_is_told_by_its_entries() {
-        let kinds: [(&[&str], _); 11] = [
+        let kinds: [(&[&str], _); 12] = [
             (&["BundleConfig.pb", "base/manifest/AndroidManifest.xml"], Some(Container::AppBundle)),
             (&["AndroidManifest.xml", "resources.pb"], Some(Container::ProtoApk)),
             (&["AndroidManifest.xml", "classes.jar"], Some(Container::Library)),
             (&["base.APK", "manifest.json"], Some(Container::Splits)),
             (&["toc.pb", "splits/base-master.apk", "system/system.apk"], Some(Container::Splits)),
             (&["rom/system/app/Settings.apk"], Some(Container::Rom)),
+            (&["__MACOSX/._base.apk"], None),
             (&["payload.bin"], Some(Container::Rom)),
             (&["images/super.img"], Some(Container::Rom)),
             (&["classes.dex", "assets/plugin.apk"], None),

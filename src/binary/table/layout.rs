@@ -1,6 +1,7 @@
 //! The choices behind a table's bytes that carry no meaning.
 
 use super::Variant;
+use super::newer_forms::{FIRST_WITH_COMPACT, FIRST_WITH_SPARSE};
 use crate::binary::Flaws;
 use crate::binary::chunk::UnknownChunk;
 use crate::binary::pool::{Encoding, PoolForm, PoolOrder};
@@ -129,9 +130,6 @@ pub enum Offsets {
 impl TableLayout {
     /// Gives up the forms of type chunks that this API level can't read. Returns whether there were any.
     pub fn fit_chunks_to(&mut self, min_sdk: u16) -> bool {
-        const FIRST_WITH_SPARSE: u16 = 26;
-        /// Of compact entries and of 16-bit offsets.
-        const FIRST_WITH_COMPACT: u16 = 34;
         let mut is_changed = false;
         for part in self.packages.iter_mut().flat_map(|package| &mut package.parts) {
             let PackagePart::Type(TypeLayout { form, .. }) = part else { continue };

@@ -70,7 +70,7 @@ pub fn check<'a>(subject: &Subject<'a>) -> Vec<Fault> {
             message: format!("{} has no default value, only {first}{others}{user}", subject.table.label(id)),
             effect: "on a device that matches none of its configurations, loading it throws Resources.NotFoundException",
             fix: "add a value in the folder with no qualifier, or remove the resource if nothing uses it",
-..Fault::default()
+            ..Fault::default()
         });
     }
     faults
