@@ -60,6 +60,7 @@ pub mod cli;
 pub mod fuzzing;
 #[cfg(all(test, not(fuzzing)))]
 mod fuzzing;
+pub mod rom;
 pub mod runtime;
 
 pub use apk::ChangeKind;
@@ -72,6 +73,7 @@ pub use limits::{Limit, Limits};
 pub use model::SigningKey;
 pub use model::{Apk, Change, Frameworks, OpenOptions, ResourceName, SaveOptions, SaveReport, Signing};
 pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, build, decode};
+pub use rom::Rom;
 pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};
 pub use tools::{diff, lint, merge, overlay};

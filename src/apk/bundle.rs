@@ -34,8 +34,7 @@ impl Bundle {
     /// Finds the APKs anywhere in an archive. Those of a folder are directly in it, or where bundletool puts them if it
     /// has `splits/`. Having none is an error.
     pub fn open(path: &Path, limits: &Limits) -> Result<Self> {
-        let mut bundle =
-            if path.is_dir() { in_folder(path)? } else { in_archive(path, Blob::open(path)?, limits).in_file(path)? };
+        let mut bundle = if path.is_dir() { in_folder(path)? } else { in_archive(path, limits).in_file(path)? };
         if bundle.apks.is_empty() {
             return Err(error!(NotFound, "holds no APK")).in_file(path);
         }
@@ -46,7 +45,7 @@ impl Bundle {
 }
 
 /// macOS leaves a `._` file of attributes beside each file that it archives or copies.
-pub(super) fn is_apk(name: &str) -> bool {
+pub fn is_apk(name: &str) -> bool {
     let file = name.rsplit('/').next().unwrap_or(name);
     !file.starts_with("._") && file.to_ascii_lowercase().ends_with(".apk")
 }
@@ -94,19 +93,36 @@ fn kind_of(cause: &io::Error) -> ErrorKind {
     }
 }
 
-fn in_archive(path: &Path, whole: Blob, limits: &Limits) -> Result<Bundle> {
+fn in_archive(path: &Path, limits: &Limits) -> Result<Bundle> {
+    let Extracted { files, others } = extract(path, is_apk, limits)?;
+    let apks = files.into_iter().map(|(name, file)| Ok(Member { name, file: file? })).collect::<Result<_>>()?;
+    Ok(Bundle { apks, others })
+}
+
+/// What [`extract`] took from a zip file, in the order of its entries.
+#[derive(Default)]
+pub struct Extracted {
+    /// Each wanted entry's name and content. One that is damaged spoils no other.
+    pub files: Vec<(String, Result<Blob>)>,
+    /// The names of the other files, and of links.
+    pub others: Vec<String>,
+}
+
+pub fn extract(path: &Path, is_wanted: impl Fn(&str) -> bool, limits: &Limits) -> Result<Extracted> {
+    let whole = Blob::open(path)?;
     let mut archive = ZipArchive::new(BufReader::new(File::open(path)?)).map_err(unreadable)?;
     check_count(archive.len() as u64, limits)?;
     // An APK is read at random, so the compressed ones are expanded first, all into one file.
     let expanded = temporary_file()?;
-    let mut expanded_len = 0;
     let expanded_blob = Blob::from_file(expanded.try_clone()?, u64::MAX);
-    let mut bundle = Bundle::default();
+    let mut extracted = Extracted::default();
     for index in 0..archive.len() {
-        let name = String::from_utf8_lossy(archive.by_index_raw(index).map_err(unreadable)?.name_raw()).into_owned();
-        if !is_apk(&name) {
+        let entry = archive.by_index_raw(index).map_err(unreadable)?;
+        let (name, is_link) = (String::from_utf8_lossy(entry.name_raw()).into_owned(), entry.is_symlink());
+        drop(entry);
+        if is_link || !is_wanted(&name) {
             if !name.ends_with('/') {
-                bundle.others.push(name);
+                extracted.others.push(name);
             }
             continue;
         }
@@ -116,16 +132,19 @@ fn in_archive(path: &Path, whole: Blob, limits: &Limits) -> Result<Bundle> {
             if let (CompressionMethod::Stored, Some(start)) = (entry.compression(), entry.data_start()) {
                 return whole.slice(start..start.saturating_add(size));
             }
-            check_total_size([expanded_len, size], limits)?;
+            // A damaged entry may have left a part of itself.
+            let start = expanded.metadata()?.len();
+            check_total_size([start, size], limits)?;
             let copied = io::copy(&mut entry.take(size.saturating_add(1)), &mut &expanded);
             if copied.map_err(|cause| Error::new(kind_of(&cause), cause.to_string()))? != size {
                 bail!(Malformed, "the data does not expand to the {size} bytes declared");
             }
-            expanded_len += size;
-            expanded_blob.slice(expanded_len - size..expanded_len)
+            expanded_blob.slice(start..start + size)
         };
-        let file = extract().within(&name)?;
-        bundle.apks.push(Member { name, file });
+        match extract().within(&name) {
+            Err(error) if error.is_limit() => return Err(error),
+            file => extracted.files.push((name, file)),
+        }
     }
-    Ok(bundle)
+    Ok(extracted)
 }

@@ -111,7 +111,7 @@ fn is_apk_of_partition(name: &str) -> bool {
 }
 
 /// `system.img`, `images/super.img`, `vendor.new.dat.br`, or the zip of them that a factory image has.
-fn is_partition_image(name: &str) -> bool {
+pub fn is_partition_image(name: &str) -> bool {
     let file = name.rsplit('/').next().unwrap_or(name);
     let Some((stem, extension)) = file.split_once('.') else { return false };
     PARTITIONS.contains(&stem) && (extension.starts_with("img") || extension.starts_with("new.dat"))

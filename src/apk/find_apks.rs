@@ -1,4 +1,4 @@
-//! Finds the APKs in a folder.
+//! Finds the files in a folder.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,38 +15,28 @@ pub fn apks_in_folder(folder: &Path) -> Result<Vec<PathBuf>> {
 /// Files with these extensions may hold APKs, and are opened to see.
 const CONTAINER_EXTENSIONS: [&str; 6] = ["aab", "aar", "apkm", "apks", "xapk", "zip"];
 
-/// The file itself, or every APK below a folder, sorted. A folder that can't be listed is an error in its place.
-/// `passed_over` names what may hold more APKs, and was not looked into.
-pub fn apks_below(root: &Path, limits: &Limits, passed_over: &mut Vec<Diagnostic>) -> Vec<Result<PathBuf>> {
-    if !root.is_dir() {
-        return vec![Ok(root.to_owned())];
-    }
+/// Every file below a folder, sorted. No link is followed, so nothing outside the folder is read and no file is listed
+/// twice. `passed_over` names what may hold more APKs, and was not looked into.
+pub fn files_below(root: &Path, limits: &Limits, passed_over: &mut Vec<Diagnostic>) -> Result<Vec<PathBuf>> {
     let mut found = Vec::new();
-    let mut pending = vec![Child { path: root.to_owned(), is_folder: true }];
-    while let Some(Child { path, is_folder }) = pending.pop() {
-        if is_folder {
-            match children(&path).in_file(&path) {
-                Ok(children) => pending.extend(children.into_iter().rev()),
-                Err(error) => found.push(Err(error)),
-            }
-        } else if is_apk_file(&path) {
-            found.push(Ok(path));
-        } else if let Some(remark) = why_passed_over(&path, root, limits) {
-            passed_over.push(remark.in_file(path.display().to_string()));
-        }
+    let mut pending: Vec<Child> = children(root).in_file(root)?.into_iter().rev().collect();
+    while let Some(Child { path, kind }) = pending.pop() {
+        let remark = if kind.is_dir() {
+            let listed = children(&path).map(|children| pending.extend(children.into_iter().rev()));
+            listed.err().map(|error| error.to_warning(|cause| format!("passed over: {cause}")))
+        } else if kind.is_file() {
+            found.push(path.clone());
+            remark_on_file(&path, limits)
+        } else {
+            remark_on_link(&path, root)
+        };
+        passed_over.extend(remark.map(|remark| remark.in_file(path.display().to_string())));
     }
-    found
+    Ok(found)
 }
 
-/// `None` for a file that nobody would expect to be read.
-fn why_passed_over(path: &Path, root: &Path, limits: &Limits) -> Option<Diagnostic> {
-    if path.is_dir() {
-        let is_read_elsewhere = path.canonicalize().ok()?.starts_with(root.canonicalize().ok()?);
-        return if is_read_elsewhere { None } else { Some(Diagnostic::note("passed over: this links to a folder")) };
-    }
-    if has_extension(path, "apk") {
-        return Some(Diagnostic::warning("passed over: this is no file, or a link that leads nowhere"));
-    }
+/// `None` for a file that nobody would expect to hold APKs.
+fn remark_on_file(path: &Path, limits: &Limits) -> Option<Diagnostic> {
     if ["apex", "capex"].iter().any(|extension| has_extension(path, extension)) {
         return Some(Diagnostic::note("passed over: an APEX module may have APKs in its image"));
     }
@@ -56,10 +46,25 @@ fn why_passed_over(path: &Path, root: &Path, limits: &Limits) -> Option<Diagnost
     Some(Container::of_path(path, limits)?.refusal().to_warning(|cause| format!("passed over: {cause}")))
 }
 
+/// `None` if what the link leads to is read at its own path, or is of no interest.
+fn remark_on_link(path: &Path, root: &Path) -> Option<Diagnostic> {
+    let real_root = root.canonicalize().ok()?;
+    let leads_inside = path.is_symlink() && path.canonicalize().is_ok_and(|target| target.starts_with(real_root));
+    if leads_inside {
+        None
+    } else if has_extension(path, "apk") {
+        Some(Diagnostic::warning("passed over: this is no file, or a link that leads outside or nowhere"))
+    } else if path.is_dir() {
+        Some(Diagnostic::note("passed over: this links to a folder"))
+    } else {
+        None
+    }
+}
+
 struct Child {
     path: PathBuf,
-    /// False for a link to one: ROMs have loops of them.
-    is_folder: bool,
+    /// Of a link itself, and not of what it leads to.
+    kind: fs::FileType,
 }
 
 /// What a folder holds, sorted.
@@ -67,7 +72,7 @@ fn children(folder: &Path) -> Result<Vec<Child>> {
     let mut children = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        children.push(Child { path: entry.path(), is_folder: entry.file_type()?.is_dir() });
+        children.push(Child { path: entry.path(), kind: entry.file_type()? });
     }
     children.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(children)

@@ -10,7 +10,7 @@ use super::find_apks::apks_in_folder;
 use crate::error::{Context, Result};
 
 /// The folders of a ROM's partition that hold APKs.
-const APK_FOLDERS: [&str; 4] = ["app", "priv-app", "overlay", "framework"];
+pub const APK_FOLDERS: [&str; 4] = ["app", "priv-app", "overlay", "framework"];
 /// From a partition to where frameworks may be: its own, and those of `system` beside or above it.
 const FRAMEWORK_FOLDERS: [&str; 4] = ["framework", "../framework", "../system/framework", "../system/system/framework"];
 

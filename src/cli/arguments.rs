@@ -95,7 +95,7 @@ pub struct InstalledArguments {
 impl InstalledArguments {
     pub fn to_frameworks(&self) -> Frameworks {
         let installed = self.frame_path.clone().or_else(|| Some(data_folder()?.join("frameworks")));
-        Frameworks { paths: Vec::new(), installed, tag: self.frame_tag.clone() }
+        Frameworks { installed, tag: self.frame_tag.clone(), ..Frameworks::default() }
     }
 }
 

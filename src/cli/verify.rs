@@ -52,8 +52,8 @@ impl Arguments {
         Ok(if totals.failed > 0 { Outcome::Failed } else { Outcome::found_if(totals.different > 0) })
     }
 
-    fn report(&self, Checked { path, outcome, is_alone }: Checked, console: &Console) -> Result<()> {
-        let name = path.map(|path| path.display().to_string()).unwrap_or_default();
+    fn report(&self, Checked { file, outcome, is_alone }: Checked, console: &Console) -> Result<()> {
+        let name = file.path().display().to_string();
         let verification = match outcome {
             Ok(verification) => verification,
             Err(error) => {

@@ -1,6 +1,8 @@
 //! Where the frameworks and shared libraries that an APK was built against are found.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
@@ -25,17 +27,70 @@ pub struct Frameworks {
     pub installed: Option<PathBuf>,
     /// Prefer the installed frameworks that have this tag.
     pub tag: Option<String>,
+    /// If set, these are used and nothing is looked for.
+    pub(crate) loaded: Option<Vec<Framework>>,
 }
 
-/// A framework's table, and where it came from.
+impl From<Vec<Framework>> for Frameworks {
+    fn from(loaded: Vec<Framework>) -> Self {
+        Self { loaded: Some(loaded), ..Self::default() }
+    }
+}
+
+/// A framework's table, and where it came from. Clones share the table.
+#[derive(Clone)]
 pub(crate) struct Framework {
     pub path: PathBuf,
-    pub table: Table,
+    pub table: Arc<Table>,
     /// Whether it was asked for, by its path or its tag, and not merely found.
     pub is_given: bool,
     pub is_split: bool,
     /// The packages of splits that were given after it, and that have no id of their own.
     hidden_splits: Vec<Package>,
+    /// Its names, once they have been listed. A shared library's are not kept, since its ids differ from app to app.
+    symbols: Arc<OnceLock<Vec<PackageSymbols>>>,
+}
+
+impl Framework {
+    pub fn of(apk: Snapshot) -> Result<Self> {
+        apk.naming(apk.table())?;
+        Ok(Self {
+            path: apk.path().map(Path::to_owned).unwrap_or_default(),
+            is_given: false,
+            is_split: apk.manifest().is_some_and(|manifest| manifest.split.is_some()),
+            table: Arc::new(apk.into_contents()?.table),
+            hidden_splits: Vec::new(),
+            symbols: Arc::default(),
+        })
+    }
+
+    fn symbols(&self, libraries: &[Library]) -> Vec<PackageSymbols> {
+        let list = || PackageSymbols::of_framework(&self.table, libraries);
+        let is_library = self.table.packages.iter().any(|package| package.id == 0);
+        if is_library { list() } else { self.symbols.get_or_init(list).clone() }
+    }
+}
+
+impl fmt::Debug for Framework {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Framework").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
+/// Frameworks, best first, and what was noticed while they were read.
+#[derive(Default)]
+pub(crate) struct LoadedFrameworks {
+    pub list: Vec<Framework>,
+    pub notes: Vec<Diagnostic>,
+}
+
+impl LoadedFrameworks {
+    /// Adds a framework, unless earlier ones have all its packages.
+    pub fn add(&mut self, framework: Framework) {
+        if !framework.table.packages.iter().all(|package| is_among(package, &self.list)) {
+            self.list.push(framework);
+        }
+    }
 }
 
 impl Frameworks {
@@ -51,6 +106,9 @@ impl Frameworks {
         limits: &Limits,
         notes: &mut Vec<Diagnostic>,
     ) -> Result<Vec<Framework>> {
+        if let Some(loaded) = &self.loaded {
+            return Ok(loaded.clone());
+        }
         let mut paths = Vec::new();
         for path in &self.paths {
             let apks = search::apks_at(path)?;
@@ -90,7 +148,7 @@ impl Frameworks {
         let mut frameworks: Vec<Framework> = Vec::new();
         for OpenedFramework { mut framework, damage } in found {
             let is_hidden = |package: &mut Package| is_among(package, &frameworks);
-            let hidden: Vec<Package> = framework.table.packages.extract_if(.., is_hidden).collect();
+            let hidden: Vec<Package> = Arc::make_mut(&mut framework.table).packages.extract_if(.., is_hidden).collect();
             if framework.is_split
                 && let Some(last) = frameworks.last_mut()
             {
@@ -153,10 +211,7 @@ fn open(path: &Path, limits: &Limits) -> Result<OpenedFramework> {
     // These are reported among an app's own warnings, where a bare entry name would be taken for one of the app's.
     let reword = |flaw: &Diagnostic| Diagnostic::warning(format!("a framework is damaged: {}", flaw.placed_message()));
     let damage = apk.diagnostics_with_path().iter().map(reword).collect();
-    let is_split = apk.manifest().is_some_and(|manifest| manifest.split.is_some());
-    let table = apk.into_contents()?.table;
-    let framework = Framework { path: path.to_owned(), table, is_given: false, is_split, hidden_splits: Vec::new() };
-    Ok(OpenedFramework { framework, damage })
+    Ok(OpenedFramework { framework: Framework::of(apk)?, damage })
 }
 
 /// Whether one of the frameworks has this package. Shared libraries all have the id 0, so they go by name.
@@ -167,7 +222,7 @@ fn is_among(package: &Package, frameworks: &[Framework]) -> bool {
 
 /// The names that frameworks give, for a table with these libraries.
 pub(crate) fn symbols_of(frameworks: &[Framework], libraries: &[Library]) -> Vec<PackageSymbols> {
-    frameworks.iter().flat_map(|framework| PackageSymbols::of_framework(&framework.table, libraries)).collect()
+    frameworks.iter().flat_map(|framework| framework.symbols(libraries)).collect()
 }
 
 /// The packages of those that are an app's splits.

@@ -61,7 +61,7 @@ pub use self::save::{SaveOptions, SaveReport, Saved};
 pub(crate) use self::screening::is_usual_place;
 pub(crate) use self::signature::Lineage;
 pub use self::signature::Signing;
-pub(crate) use self::snapshot::{ApkContents, Snapshot, TableSource};
+pub(crate) use self::snapshot::{ApkContents, Lazy, Snapshot, TableSource};
 pub use self::value::{
     AttrDefinition, AttrMember, Color, Dimension, File, Fraction, Parent, Plurals, Quantity, RawBag, Style, StyleItem,
     Text, Unit, Value,

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use foldhash::HashSet;
 
 use super::configs::ImpliedVersions;
-use super::frameworks::{Framework, Frameworks, symbols_of};
+use super::frameworks::{Framework, Frameworks, LoadedFrameworks, symbols_of};
 use super::{damage, files, name_hints};
 use crate::apk::{Archive, Blob, Entry, Input};
 use crate::binary::table::{Body, NewerForm, Table, TableLayout, UnfinishedLayout};
@@ -31,7 +31,7 @@ pub struct Snapshot {
 
     table: Lazy<Result<ReadTable>>,
     manifest: Lazy<Result<Option<ReadManifest>>>,
-    frameworks: Lazy<Result<ReadFrameworks>>,
+    frameworks: Lazy<Result<LoadedFrameworks>>,
     symbols: Lazy<Symbols>,
     conventions: Lazy<Conventions>,
     implied_versions: Lazy<ImpliedVersions>,
@@ -50,11 +50,6 @@ struct ReadTable {
 struct ReadManifest {
     xml: Xml,
     facts: Manifest,
-}
-
-struct ReadFrameworks {
-    frameworks: Vec<Framework>,
-    notes: Vec<Diagnostic>,
 }
 
 /// What it takes, beside a table's meaning, to record how the table was laid out.
@@ -259,9 +254,9 @@ impl Snapshot {
         let read = || {
             let mut notes = Vec::new();
             let frameworks = self.wanted_frameworks.load(self.path_in_rom.as_deref(), &self.limits, &mut notes)?;
-            Ok(ReadFrameworks { frameworks, notes })
+            Ok(LoadedFrameworks { list: frameworks, notes })
         };
-        Ok(&self.frameworks.try_get(read)?.frameworks)
+        Ok(&self.frameworks.try_get(read)?.list)
     }
 
     /// The names of its resources and of its frameworks', as a decoded tree has them.
@@ -355,11 +350,15 @@ pub(super) fn read_if_xml(name: &str, content: &Blob, limits: &Limits) -> Result
 
 /// A value that is worked out on first use. Two threads may both work it out, since neither waits for the other: a
 /// rayon thread that waits takes up other work meanwhile, which may need this very value.
-pub(super) struct Lazy<T>(OnceLock<T>);
+pub struct Lazy<T>(OnceLock<T>);
 
 impl<T> Lazy<T> {
     pub fn new() -> Self {
         Self(OnceLock::new())
+    }
+
+    pub fn if_known(&self) -> Option<&T> {
+        self.0.get()
     }
 
     pub fn get(&self, work_out: impl FnOnce() -> T) -> &T {

@@ -12,7 +12,7 @@ mod staging;
 mod tree;
 
 pub use self::build::{BuildOptions, BuildReport, build};
-pub(crate) use self::build::{Compiled, build_to, bytes_of};
+pub(crate) use self::build::{Compiled, build_to, bytes_of, is_tree};
 pub use self::decode::{DecodeOptions, DecodeReport, decode};
 pub(crate) use self::decode::{decode_in_memory, default_folder, dialect_of_entry};
 #[cfg(test)]

@@ -4,6 +4,7 @@
 
 use std::borrow::Cow;
 
+use super::shared::Shared;
 use super::{Attr, Formats, Member, PackageSymbols, ResourceType, Symbol};
 use crate::binary::ResId;
 
@@ -14,8 +15,8 @@ pub(super) static ANDROID: PackageSymbols = PackageSymbols {
     name: Cow::Borrowed("android"),
     id: ResId::FRAMEWORK,
     is_from_framework: false,
-    symbols: Cow::Borrowed(&SYMBOLS),
-    by_name: Cow::Borrowed(&BY_NAME),
+    symbols: Shared::BuiltIn(&SYMBOLS),
+    by_name: Shared::BuiltIn(&BY_NAME),
 };
 
 const fn symbol(id: u32, resource_type: ResourceType, name: &'static str, attr: Option<Attr>) -> Symbol {
@@ -58,7 +59,7 @@ mod tests {
         // The other packages hold the ids that resources had in previews.
         let package = &table.packages[0];
         let is_staged = |id: ResId| package.type_by_id(id.type_id()).unwrap().resources[id.entry() as usize].is_staged;
-        let mut symbols = PackageSymbols::of(package, &NameHints::default()).symbols.into_owned();
+        let mut symbols = PackageSymbols::of(package, &NameHints::default()).symbols.to_vec();
         symbols.retain(|symbol| symbol.is_public && !is_staged(symbol.id));
         let listing = HEADER.to_owned() + &print_listing(&[PackageSymbols::new("android".into(), 1, symbols)]);
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/src/symbols/android.symbols");

@@ -9,6 +9,7 @@ mod naming;
 mod new_ids;
 mod package;
 mod resource_type;
+mod shared;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 

@@ -6,6 +6,7 @@ use foldhash::HashSet;
 
 use super::name_hash::name_hash;
 use super::naming::{NameHints, name_resources};
+use super::shared::Shared;
 use super::{Attr, ResourceType, builtin};
 use crate::binary::ResId;
 use crate::binary::table::{Body, Library, Package, Table};
@@ -34,9 +35,9 @@ pub struct PackageSymbols {
     /// It was read from a framework or library, so a name that it lacks is not there.
     pub(super) is_from_framework: bool,
     /// Sorted by id.
-    pub(super) symbols: Cow<'static, [Symbol]>,
+    pub(super) symbols: Shared<Symbol>,
     /// The hash of each name and its position in `symbols`, sorted by hash, name and type.
-    pub(super) by_name: Cow<'static, [(u32, u32)]>,
+    pub(super) by_name: Shared<(u32, u32)>,
 }
 
 impl PackageSymbols {
@@ -70,7 +71,7 @@ impl PackageSymbols {
         let packages = framework.packages.iter().filter_map(|package| {
             let given = libraries.iter().find(|library| library.name == package.name).map(|library| library.id);
             let id = if package.id == 0 { given? } else { package.id };
-            let mut symbols = Self::of(package, &NameHints::default()).symbols.into_owned();
+            let mut symbols = std::mem::take(Self::of(package, &NameHints::default()).symbols.to_mut());
             symbols.retain(|symbol| !superseded.contains(&symbol.id));
             symbols.iter_mut().for_each(|symbol| symbol.id = ResId::new(id, symbol.id.type_id(), symbol.id.entry()));
             if package.name == builtin::ANDROID.name {

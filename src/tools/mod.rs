@@ -4,7 +4,7 @@ pub(crate) mod byte_diff;
 pub mod diff;
 pub(crate) mod dump;
 pub(crate) mod idmap;
-mod in_order;
+pub(crate) mod in_order;
 pub mod lint;
 pub mod merge;
 pub mod overlay;

@@ -43,12 +43,17 @@ impl Verification {
 /// # Ok::<(), arscribe::Error>(())
 /// ```
 pub fn verify(path: impl AsRef<Path>, limits: &Limits) -> Result<Verification> {
-    verify_file(path.as_ref(), &DecodeOptions { limits: *limits, ..DecodeOptions::default() })
+    verify_blob(
+        Blob::open(path.as_ref())?,
+        path.as_ref(),
+        &DecodeOptions { limits: *limits, ..DecodeOptions::default() },
+    )
 }
 
-pub(crate) fn verify_file(path: &Path, options: &DecodeOptions) -> Result<Verification> {
+/// `path` is only for messages.
+pub(crate) fn verify_blob(file: Blob, path: &Path, options: &DecodeOptions) -> Result<Verification> {
     // Names change nothing in a round trip, so the frameworks of the ROM around the file are not looked for.
-    let apk = Snapshot::from_blob(Blob::open(path)?, Some(path), &options.frameworks, &options.limits)?;
+    let apk = Snapshot::from_blob(file, Some(path), &options.frameworks, &options.limits)?;
     apk.naming(round_trip(&apk, options))
 }
 

@@ -6,17 +6,17 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::in_order::for_each_in_order;
-use super::verify::{Verification, verify_file};
-use crate::apk::apks_below;
-use crate::error::{Result, bail};
+use super::verify::{Verification, verify_blob};
+use crate::apk::Blob;
+use crate::error::Result;
 use crate::progress::Progress;
 use crate::project::DecodeOptions;
-use crate::{Diagnostic, Limits};
+use crate::rom::App;
+use crate::{Diagnostic, ErrorKind, Limits, OpenOptions, Rom};
 
 /// How one file of many fared.
 pub struct Checked<'a> {
-    /// `None` for a folder that can't be listed. The error names it.
-    pub path: Option<&'a Path>,
+    pub file: &'a Candidate,
     pub outcome: Result<Verification>,
     /// Whether there is no other file.
     pub is_alone: bool,
@@ -56,30 +56,61 @@ impl Totals {
     }
 }
 
-/// The files themselves, and every APK below the folders. `passed_over` names what may hold more.
+/// A file that was named, or an APK of a ROM.
+pub enum Candidate {
+    File(PathBuf),
+    InRom(App),
+}
+
+impl Candidate {
+    pub fn path(&self) -> &Path {
+        match self {
+            Self::File(path) => path,
+            Self::InRom(app) => &app.full_path,
+        }
+    }
+
+    fn blob(&self) -> Result<Blob> {
+        match self {
+            Self::File(path) => Blob::open(path),
+            Self::InRom(app) => app.blob(),
+        }
+    }
+}
+
+/// The files themselves, and every APK of the ROMs. `passed_over` names what may hold more.
 pub fn files_to_verify(
     paths: &[PathBuf],
     limits: &Limits,
     passed_over: &mut Vec<Diagnostic>,
-) -> Result<Vec<Result<PathBuf>>> {
+) -> Result<Vec<Candidate>> {
     let (mut files, mut without_apks) = (Vec::new(), Vec::new());
     for path in paths {
-        let found = apks_below(path, limits, passed_over);
-        if found.is_empty() {
-            without_apks.push(format!("there is no APK below {}", path.display()));
+        if !path.is_dir() && !Rom::is_at(path, limits) {
+            files.push(Candidate::File(path.clone()));
+            continue;
         }
-        files.extend(found);
+        match Rom::open_even_if_tree(path, &OpenOptions { limits: *limits, ..OpenOptions::default() }) {
+            Ok(rom) => {
+                passed_over.extend(rom.diagnostics());
+                files.extend(rom.apps().iter().cloned().map(Candidate::InRom));
+            }
+            Err(error) if error.kind() == ErrorKind::NotFound => without_apks.push(error),
+            Err(error) => return Err(error),
+        }
     }
-    if files.is_empty() {
-        bail!(NotFound, "{}", without_apks.join("; "));
+    if files.is_empty()
+        && let Some(error) = without_apks.pop()
+    {
+        return Err(error);
     }
-    passed_over.extend(without_apks.into_iter().map(Diagnostic::warning));
+    passed_over.extend(without_apks.iter().map(|error| error.to_warning(str::to_owned)));
     Ok(files)
 }
 
 /// Verifies what [`files_to_verify`] found. `report` is given each file in that order.
 pub fn verify_all(
-    files: &[Result<PathBuf>],
+    files: &[Candidate],
     options: &DecodeOptions,
     mut report: impl FnMut(Checked) -> Result<()>,
 ) -> Result<Totals> {
@@ -90,8 +121,8 @@ pub fn verify_all(
         file_options.progress = Progress::default();
     }
     options.progress.expect(files.len());
-    let verify = |file: &Result<PathBuf>| {
-        let outcome = file.clone().and_then(|path| verify_file(&path, &file_options));
+    let verify = |file: &Candidate| {
+        let outcome = file.blob().and_then(|blob| verify_blob(blob, file.path(), &file_options));
         options.progress.step();
         outcome
     };
@@ -99,7 +130,7 @@ pub fn verify_all(
     let mut totals = Totals::default();
     for_each_in_order(files, verify, |file, outcome| {
         totals.count(&outcome);
-        report(Checked { path: file.as_deref().ok(), outcome, is_alone })
+        report(Checked { file, outcome, is_alone })
     })?;
     Ok(totals)
 }

@@ -105,12 +105,10 @@ fn no_command_takes_another_container_for_an_apk() {
     for (names, said) in kinds {
         write_zip(&file, &names.iter().map(|name| (*name, &b"text"[..])).collect::<Vec<_>>());
         assert_eq!(Apk::open(&file, &Default::default()).unwrap_err().kind(), ErrorKind::Unsupported);
-        let runs = [
+        let mut runs = vec![
             arscribe!("decode", file, "-o", out),
             arscribe!("decode", apk, "--framework", file, "-o", out),
             arscribe!("build", file, "-o", out),
-            arscribe!("verify", file),
-            arscribe!("diff", apk, file),
             arscribe!("set", file, "string/a=b", "-o", out),
             arscribe!("sign", file, "-o", out),
             arscribe!("overlay", file, apk, "-o", out),
@@ -118,9 +116,12 @@ fn no_command_takes_another_container_for_an_apk() {
             arscribe!("idmap", file, apk),
             arscribe!("preload", file),
             arscribe!("dump", file),
-            arscribe!("lint", file),
             arscribe!("install-framework", file, "-p", out),
         ];
+        // These take a whole ROM.
+        if !names[0].starts_with("system/") {
+            runs.extend([arscribe!("verify", file), arscribe!("diff", apk, file), arscribe!("lint", file)]);
+        }
         for ran in runs {
             let stderr = ran.expect_status(2).stderr;
             assert!(stderr.contains(said), "{stderr}");

@@ -171,7 +171,7 @@ impl Compiled {
 }
 
 /// Whether a folder is something that `build` takes.
-fn is_tree(folder: &Path) -> bool {
+pub(crate) fn is_tree(folder: &Path) -> bool {
     [SETTINGS, APKTOOL_SETTINGS, MANIFEST_ENTRY].iter().any(|name| folder.join(name).is_file())
 }
 

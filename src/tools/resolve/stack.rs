@@ -43,7 +43,7 @@ impl Stack {
         // Loaded after the rest, a framework changes no shared library's id and hides no value.
         for framework in options.open.frameworks.load(Some(path), &options.open.limits, notes)? {
             if framework.table.packages.iter().any(|package| fills_a_gap(&assets, package)) {
-                assets.add_with_table(&framework.path, framework.table)?;
+                assets.add_with_table(&framework.path, std::sync::Arc::unwrap_or_clone(framework.table))?;
             }
         }
 

@@ -1,0 +1,85 @@
+//! Opens a ROM's apps with its frameworks, which are read once and shared.
+
+use rayon::prelude::*;
+
+use super::{App, Form, Rom};
+use crate::binary::ResId;
+use crate::error::Result;
+use crate::model::frameworks::{Framework, LoadedFrameworks};
+use crate::{Apk, OpenOptions};
+
+impl Rom {
+    /// Opens one of its apps, with the names of the ROM's frameworks, and for a split those of its base.
+    pub fn open_app(&self, app: &App) -> Result<Apk> {
+        self.open_app_with(app, Vec::new())
+    }
+
+    /// The same with further frameworks, which take the place of any that have their packages.
+    pub(crate) fn open_app_with(&self, app: &App, mut first: Vec<Framework>) -> Result<Apk> {
+        if let Some(damage) = &app.damage {
+            return Err(damage.clone());
+        }
+        if self.form == Form::SingleApk {
+            return Apk::open(&self.path, &self.options);
+        }
+        if app.split.is_some()
+            && let Some(base) = self.base_of(app)
+        {
+            first.push(self.as_framework(base)?);
+        }
+        let mut frameworks = LoadedFrameworks::default();
+        for framework in first.into_iter().chain(self.frameworks()?.list.iter().cloned()) {
+            // A framework must not find its own names, or those of another version of it, among the others'.
+            let is_itself = app.split.is_none() && framework.table.packages.iter().any(|it| it.name == app.package);
+            if !is_itself && framework.path != app.full_path {
+                frameworks.add(framework);
+            }
+        }
+        let options = OpenOptions { frameworks: frameworks.list.into(), limits: self.options.limits };
+        Apk::from_blob(app.blob()?, Some(&app.full_path), &options)
+    }
+
+    /// An app's table, to supply names to another: a split's base, or an overlay's target.
+    pub(crate) fn as_framework(&self, app: &App) -> Result<Framework> {
+        Framework::of(app.open_alone(self.limits())?)
+    }
+
+    /// The base beside a split, or else any that has its package.
+    fn base_of(&self, split: &App) -> Option<&App> {
+        let is_beside = |app: &&App| {
+            app.package == split.package && app.split.is_none() && app.full_path.parent() == split.full_path.parent()
+        };
+        self.apps.iter().find(is_beside).or_else(|| self.app(&split.package))
+    }
+
+    /// Call this before opening apps in parallel, or each thread may read the frameworks for itself.
+    pub(crate) fn frameworks(&self) -> Result<&LoadedFrameworks> {
+        self.frameworks.try_get(|| self.load_frameworks())
+    }
+
+    fn load_frameworks(&self) -> Result<LoadedFrameworks> {
+        let mut loaded = LoadedFrameworks::default();
+        if self.form == Form::SingleApk {
+            return Ok(loaded);
+        }
+        let (given, found): (Vec<_>, Vec<_>) = self
+            .options
+            .frameworks
+            .load(None, self.limits(), &mut loaded.notes)?
+            .into_iter()
+            .partition(|it| it.is_given);
+        loaded.list = given;
+        let candidates: Vec<&App> = self.apps.iter().filter(|app| app.may_be_framework).collect();
+        let opened: Vec<Result<Framework>> = candidates.par_iter().map(|app| self.as_framework(app)).collect();
+        for framework in opened {
+            match framework {
+                Ok(framework) if framework.table.packages.iter().any(|package| package.id == ResId::APP) => {}
+                Ok(framework) => loaded.add(framework),
+                Err(error) => loaded.notes.push(error.to_warning(|cause| format!("skipped a framework: {cause}"))),
+            }
+        }
+        // What is installed on this machine only fills gaps.
+        found.into_iter().for_each(|framework| loaded.add(framework));
+        Ok(loaded)
+    }
+}

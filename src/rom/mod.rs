@@ -1,0 +1,135 @@
+//! A ROM: the APKs below a folder or in a flashable zip, with their partitions, `build.prop` and frameworks.
+//!
+//! ```
+//! use arscribe::Rom;
+//!
+//! let rom = Rom::open("testdata/roms/1.0", &Default::default())?;
+//! assert_eq!(rom.properties().sdk_version(), Some(29));
+//!
+//! let settings = rom.app("org.example.settings").unwrap();
+//! assert_eq!(settings.path, "system/priv-app/Settings/Settings.apk");
+//! let title = rom.open_app(settings)?.get(&"string/app_name".parse()?, &Default::default())?;
+//! assert_eq!(title, Some("Settings".into()));
+//! # Ok::<(), arscribe::Error>(())
+//! ```
+//!
+//! Opening a ROM reads each APK's manifest and keeps no file open. A damaged APK stops nothing: it is listed, with its
+//! [`App::damage`].
+
+#![allow(dead_code, unused_imports)]
+
+mod app;
+mod files;
+mod frameworks;
+mod pairs;
+mod partition;
+mod properties;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+pub use self::app::App;
+use self::files::Files;
+pub(crate) use self::files::Form;
+pub(crate) use self::pairs::AppPair;
+pub use self::partition::{Partition, PartitionKind};
+pub use self::properties::Properties;
+use crate::apk::Container;
+use crate::error::{Context, Result, error};
+use crate::model::Lazy;
+use crate::model::frameworks::LoadedFrameworks;
+use crate::project::is_tree;
+use crate::{Diagnostic, Limits, OpenOptions};
+
+/// The apps of an unpacked image, of a flat folder or of a flashable zip.
+pub struct Rom {
+    path: PathBuf,
+    form: Form,
+    apps: Vec<App>,
+    partitions: Vec<Partition>,
+    properties: Properties,
+    diagnostics: Vec<Diagnostic>,
+    options: OpenOptions,
+    frameworks: Lazy<Result<LoadedFrameworks>>,
+}
+
+impl Rom {
+    /// Opens a folder that has APKs below it, or a zip of one. A single APK opens as a ROM of that one app, so that a
+    /// tool can take either.
+    ///
+    /// Frameworks that `options` names come before the ROM's own.
+    pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
+        let path = path.as_ref();
+        if is_tree(path) {
+            return Err(error!(InvalidArgument, "this folder is a tree, and not a ROM; build it first")).in_file(path);
+        }
+        Self::open_even_if_tree(path, options)
+    }
+
+    pub(crate) fn open_even_if_tree(path: &Path, options: &OpenOptions) -> Result<Self> {
+        let limits = &options.limits;
+        let Files { form, apks, texts, mut diagnostics } = Files::of(path, limits)?;
+        let apps: Vec<App> = apks.into_par_iter().map(|file| App::read(file, path, form, limits)).collect();
+        if let (Form::SingleApk, Some(damage)) = (form, &apps[0].damage) {
+            return Err(damage.clone());
+        }
+        let partitions = partition::all_of(&apps, &texts, path);
+        let properties = Properties::of(&partitions, &texts, limits, &mut diagnostics);
+        let (path, options) = (path.to_owned(), options.clone());
+        Ok(Self { path, form, apps, partitions, properties, diagnostics, options, frameworks: Lazy::new() })
+    }
+
+    /// Whether a path is a ROM, and not an APK or a tree.
+    pub fn is_at(path: impl AsRef<Path>, limits: &Limits) -> bool {
+        let path = path.as_ref();
+        if path.is_dir() { !is_tree(path) } else { Container::of_path(path, limits) == Some(Container::Rom) }
+    }
+
+    /// The folder or the file that it was opened from.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Every APK, by path.
+    pub fn apps(&self) -> &[App] {
+        &self.apps
+    }
+
+    /// The base APK of a package. Where the ROM has the package twice, this is the first by path.
+    pub fn app(&self, package: &str) -> Option<&App> {
+        self.apps.iter().find(|app| app.package == package && app.split.is_none() && app.damage.is_none())
+    }
+
+    /// In the order in which Android scans them. A flat folder has none.
+    pub fn partitions(&self) -> &[Partition] {
+        &self.partitions
+    }
+
+    /// What its `build.prop` files say.
+    pub fn properties(&self) -> &Properties {
+        &self.properties
+    }
+
+    /// What was passed over while it was opened, and what is wrong with any framework that has been read since. A damaged
+    /// APK is not among these.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let of_frameworks = self.frameworks.if_known().into_iter().flatten().flat_map(|loaded| &loaded.notes);
+        self.diagnostics.iter().chain(of_frameworks).cloned().collect()
+    }
+
+    pub(crate) fn form(&self) -> Form {
+        self.form
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.options.limits
+    }
+}
+
+impl fmt::Debug for Rom {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Rom").field("path", &self.path).field("apps", &self.apps.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,5 @@
+<?xml version="1.0" encoding="utf-8"?>
+<resources>
+    <string name="app_name">Reloj</string>
+    <string name="snooze">Posponer %d minutos</string>
+</resources>
