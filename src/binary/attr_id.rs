@@ -2,12 +2,15 @@
 
 use super::ResId;
 
+pub const THEME: ResId = ResId::from_bits(0x0101_0000);
 pub const NAME: ResId = ResId::from_bits(0x0101_0003);
+pub const SHARED_USER_ID: ResId = ResId::from_bits(0x0101_000b);
 pub const HAS_CODE: ResId = ResId::from_bits(0x0101_000c);
 pub const DEBUGGABLE: ResId = ResId::from_bits(0x0101_000f);
 pub const PRIORITY: ResId = ResId::from_bits(0x0101_001c);
 pub const TARGET_PACKAGE: ResId = ResId::from_bits(0x0101_0021);
 pub const VALUE: ResId = ResId::from_bits(0x0101_0024);
+pub const TEXT_APPEARANCE: ResId = ResId::from_bits(0x0101_0034);
 pub const ID: ResId = ResId::from_bits(0x0101_00d0);
 pub const DRAWABLE: ResId = ResId::from_bits(0x0101_0199);
 pub const MIN_SDK_VERSION: ResId = ResId::from_bits(0x0101_020c);

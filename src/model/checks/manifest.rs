@@ -142,6 +142,11 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         }
         ancestors.push(Ancestor { element, tag: if is_checked { Some(tag) } else { None } });
     }
+    let is_application =
+        |(depth, element): &(usize, &Element)| *depth == 1 && xml.strings.text(element.name) == "application";
+    if xml.elements().filter(is_application).count() > 1 {
+        problems.push("there is a second <application>, and Android reads only the first".to_owned());
+    }
     let fault = |problem: String| Fault {
         message: format!("{MANIFEST_ENTRY}: {problem}"),
         identity: Identity::of_detail(problem),
@@ -166,6 +171,10 @@ fn root_problems(xml: &Xml, root: &Element, is_framework: bool) -> Vec<String> {
     }
     if let Some(split) = xml.plain_attribute(root, "split").filter(|split| !split.is_empty() && !is_java_name(split)) {
         problems.push(format!("`{split}` can't name a split"));
+    }
+    let shared_user = root.attribute(attr_id::SHARED_USER_ID).and_then(|it| xml.strings.text_of(it.value));
+    if let Some(user) = shared_user.filter(|user| !user.is_empty() && !is_framework && !is_package_name(user)) {
+        problems.push(format!("android:sharedUserId is `{user}`, and must have the form of a package name"));
     }
     let mut plain = root.attributes.iter().filter(|attribute| attribute.namespace.is_none());
     let core_app = plain.find(|attribute| xml.strings.text(attribute.name) == "coreApp").map(|it| it.value);
@@ -197,6 +206,13 @@ fn element_problems(xml: &Xml, element: &Element, needs: &Needs) -> Vec<String> 
             problems.push("has a name that no package can have".to_owned());
         }
         _ => {}
+    }
+    // Android takes text here for the code name of a preview, and refuses the app on every release.
+    for (id, name) in [(attr_id::MIN_SDK_VERSION, "minSdkVersion"), (attr_id::TARGET_SDK_VERSION, "targetSdkVersion")] {
+        let text = element.attribute(id).and_then(|attribute| xml.strings.text_of(attribute.value));
+        if let Some(text) = text.filter(|text| !text.starts_with(char::is_uppercase)) {
+            problems.push(format!("has `{text}` as android:{name}, which is neither an API level nor a code name"));
+        }
     }
     let lacking = needs.attributes.iter().filter(|attribute| !has_attribute(element, attribute));
     problems.extend(lacking.map(|attribute| format!("has no android:{attribute}")));

@@ -6,6 +6,7 @@
 mod api_levels;
 mod arrays;
 mod attributes;
+mod bags;
 mod baseline;
 mod cycles;
 mod defaults;
@@ -15,7 +16,9 @@ mod fault;
 mod files;
 mod finding;
 mod format;
+mod locales;
 mod manifest;
+mod markup;
 mod platform;
 mod references;
 mod rule;

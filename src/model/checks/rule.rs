@@ -5,7 +5,10 @@ use std::str::FromStr;
 
 use super::fault::Fault;
 use super::subject::Subject;
-use super::{api_levels, arrays, attributes, cycles, defaults, files, format, manifest, platform, references, types};
+use super::{
+    api_levels, arrays, attributes, bags, cycles, defaults, files, format, locales, manifest, markup, platform,
+    references, types,
+};
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Error, error};
 
@@ -73,12 +76,27 @@ rules! {
     EncodingTooNew = "encoding-too-new", checked by api_levels::new_encodings;
     /// The manifest has something that aapt2 or a device refuses.
     InvalidManifest = "invalid-manifest", checked by manifest::check;
+    /// An attribute is written so that Android doesn't read it.
+    IgnoredAttribute = "ignored-attribute", checked by markup::ignored_attributes;
+    /// A view or a drawable lacks an attribute that it can't be inflated without.
+    MissingAttribute = "missing-attribute", checked by markup::missing_attributes;
+    /// A style, a layout or a drawable is called for, and the reference is to something else.
+    WrongReference = "wrong-reference", checked by types::wrong_references;
+    /// A plural has no item for some numbers.
+    MissingQuantity = "missing-quantity", checked by bags::missing_quantities;
+    /// A style gives two values to one attribute.
+    RepeatedItem = "repeated-item", checked by bags::repeated_items;
+    /// A value's locale has a code that Android never asks for.
+    UnusedLocale = "unused-locale", checked by locales::check;
 }
 
 impl Rule {
     /// Whether it holds a resource's values against each other.
     pub(super) fn compares_configs(self) -> bool {
-        matches!(self, Self::NoDefaultConfig | Self::FormatMismatch | Self::ArrayLength | Self::TypeMismatch)
+        matches!(
+            self,
+            Self::NoDefaultConfig | Self::UnusedLocale | Self::FormatMismatch | Self::ArrayLength | Self::TypeMismatch
+        )
     }
 
     /// Whether it is about how a table is written, and not about its values.

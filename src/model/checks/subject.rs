@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::baseline::Baseline;
 use super::document::Document;
+use super::markup::Flaw;
 use crate::Diagnostic;
 use crate::apk::Entry;
 use crate::binary::table::{Body, Table};
@@ -59,6 +60,8 @@ pub struct Subject<'a> {
     pub resources: BTreeMap<ResId, ResourceValues<'a>>,
     /// The manifest's first, and then those of each resource.
     pub uses: Vec<Use<'a>>,
+    /// Each XML file that has any, with its mistakes.
+    pub flaws: Vec<(Use<'a>, Arc<[Flaw]>)>,
     /// A warning for each file that could not be read.
     pub unchecked: Vec<Diagnostic>,
     /// The same as `min_sdk`, unless that is only assumed.
@@ -101,6 +104,15 @@ pub struct Use<'a> {
     /// Whether Android loads the target along with what refers to it, so that a loop of such references never ends. It does
     /// for an alias or a style's parent, and not for a style's item.
     pub is_followed: bool,
+    /// The type that an XML attribute must refer to, if no other will do.
+    pub wanted: Option<ResourceType>,
+}
+
+impl<'a> Use<'a> {
+    /// Only a place, with no value yet.
+    fn at(holder: Option<ResId>, config: &'a Config, file: Option<&'a str>) -> Self {
+        Self { holder, config, file, role: Role::Value, value: Value::EMPTY, is_followed: false, wanted: None }
+    }
 }
 
 /// What a [`Use`] is to the resource that has it.
@@ -130,19 +142,17 @@ impl<'a> Subject<'a> {
             baseline: scope.baseline,
             resources: values_by_id(table),
             uses: Vec::new(),
+            flaws: Vec::new(),
             unchecked: Vec::new(),
             own_package_id: table.packages.get(apk.own_package()?).map(|package| package.id),
         };
         match apk.manifest_xml() {
             Ok(None) => {}
-            Ok(Some(xml)) => subject.uses.extend(Document::of(xml).attributes.iter().map(|attribute| Use {
-                holder: None,
-                config: &DEFAULT_CONFIG,
-                file: Some(MANIFEST_ENTRY),
-                role: Role::Attribute(attribute.id),
-                value: attribute.value,
-                is_followed: false,
-            })),
+            Ok(Some(xml)) => {
+                let (place, document) = (Use::at(None, &DEFAULT_CONFIG, Some(MANIFEST_ENTRY)), Document::of(xml));
+                add_uses_in_file(&mut subject.uses, place, ResourceType::Xml, &document);
+                subject.flaws.push((place, document.flaws));
+            }
             Err(error) => subject.unchecked.push(not_checked(&error)),
         }
         let documents = scope.documents.unwrap_or_else(|| subject.read_documents());
@@ -150,16 +160,14 @@ impl<'a> Subject<'a> {
             let start = subject.uses.len();
             for &value in &resource.values {
                 let file = apk.file_of(resource.resource_type, value.body).map(|file| file.name.as_str());
-                let place = Use {
-                    holder: Some(id),
-                    config: value.config,
-                    file,
-                    role: Role::Value,
-                    value: Value::EMPTY,
-                    is_followed: false,
-                };
+                let place = Use::at(Some(id), value.config, file);
                 match file.and_then(|file| documents.get(file)) {
-                    Some(document) => add_uses_in_file(&mut subject.uses, place, resource.resource_type, document),
+                    Some(document) => {
+                        add_uses_in_file(&mut subject.uses, place, resource.resource_type, document);
+                        if !document.flaws.is_empty() {
+                            subject.flaws.push((place, document.flaws.clone()));
+                        }
+                    }
                     None => add_uses_in_table(&mut subject.uses, place, resource.resource_type, value.body),
                 }
             }
@@ -191,6 +199,11 @@ impl<'a> Subject<'a> {
 
     pub fn file_of(&self, resource: &ResourceValues, body: &Body) -> Option<&'a Entry> {
         self.apk.file_of(resource.resource_type, body)
+    }
+
+    /// `None` for the manifest.
+    pub fn type_of_holder(&self, place: &Use) -> Option<ResourceType> {
+        Some(self.resources.get(&place.holder?)?.resource_type)
     }
 
     /// Those in a resource's values and in its files.
@@ -329,7 +342,13 @@ fn add_uses_in_file<'a>(uses: &mut Vec<Use<'a>>, place: Use<'a>, resource_type: 
             _ => false,
         };
         let is_followed = is_loaded && attribute.value.kind.is_reference();
-        uses.push(Use { role: Role::Attribute(attribute.id), value: attribute.value, is_followed, ..place });
+        uses.push(Use {
+            role: Role::Attribute(attribute.id),
+            value: attribute.value,
+            is_followed,
+            wanted: attribute.wanted,
+            ..place
+        });
     }
 }
 

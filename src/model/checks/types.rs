@@ -1,4 +1,4 @@
-//! Values of another type than the code that loads them expects, and styles whose parent is no style.
+//! Values of another type than the code that loads them expects, and references to the wrong type of resource.
 
 use std::collections::BTreeMap;
 
@@ -135,6 +135,49 @@ pub fn wrong_parents(subject: &Subject) -> Vec<Fault> {
                 effect: "the style inherits no items, or can't be loaded at all",
                 fix: "name a style as its parent",
                 ..Fault::at(place, "")
+            });
+        }
+    }
+    faults
+}
+
+pub fn wrong_references(subject: &Subject) -> Vec<Fault> {
+    use ResourceType::{Array, Bool, Dimen, Drawable, Fraction, Integer, Layout, Mipmap, Plurals, Style, Xml};
+    let mut faults = Vec::new();
+    for (place, target) in subject.references().filter(|(place, _)| place.value.kind.is_reference()) {
+        let holder_type = subject.type_of_holder(place);
+        let wanted = match place.role {
+            Role::Value => holder_type,
+            // An app's own XML may mean anything by `style`.
+            Role::Attribute(ResId::NONE) if holder_type != Some(Layout) => None,
+            _ => place.wanted,
+        };
+        let Some(wanted @ (Style | Layout | Drawable | Mipmap)) = wanted else { continue };
+        // A resource of any type may be an alias, and Android goes by where that leads.
+        let found = match subject.resources.get(&target) {
+            Some(resource) if matches!(resource.values[0].body, Body::Value(value) if value.target().is_some()) => None,
+            Some(resource) => Some(resource.resource_type),
+            None => Symbols::android().by_id(target).map(|symbol| symbol.resource_type),
+        };
+        let Some(found) = found.filter(|found| found.is_standard()) else { continue };
+        let is_wrong = match wanted {
+            Style => found != Style,
+            Layout => !matches!(found, Layout | Xml),
+            _ => matches!(
+                found,
+                Array | Bool | Dimen | Fraction | Integer | Layout | Plurals | ResourceType::String | Style
+            ),
+        };
+        if is_wrong {
+            faults.push(Fault {
+                message: format!(
+                    "{} refers to {} where a {wanted} belongs",
+                    subject.place_of(place),
+                    subject.name(target)
+                ),
+                effect: "loading it throws, or the style has no effect",
+                fix: "refer to a resource of that type",
+                ..Fault::at(place, wanted)
             });
         }
     }
