@@ -23,6 +23,7 @@ mod files;
 mod frameworks;
 mod pairs;
 mod partition;
+mod patch_folder;
 mod properties;
 
 use std::fmt;
