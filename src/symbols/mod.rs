@@ -124,6 +124,11 @@ impl Symbols {
         self.external.iter().map(|(package, _)| package.clone()).collect()
     }
 
+    /// Those of the [externals](Self::externals) that were read from a table, and so have all their names.
+    pub fn frameworks(&self) -> impl Iterator<Item = &PackageSymbols> {
+        self.external.iter().map(|(package, _)| package).filter(|package| package.is_from_framework)
+    }
+
     /// One for each of the table's packages.
     pub fn own(&self) -> &[PackageSymbols] {
         &self.own

@@ -37,8 +37,11 @@ impl<'a> Comparison<'a> {
         let min_sdk = [old, new].iter().filter_map(|apk| Some(apk.manifest()?.min_sdk)).min().unwrap_or(1);
         let (old, new) =
             rayon::join(|| old.naming(Index::of(old, old_package)), || new.naming(Index::of(new, new_package)));
-        let (old, new) = (old?, new?);
-        let have_ids_moved = old.resources.iter().any(|(key, listed)| new.target(listed.id) != Target::Own(*key));
+        let (mut old, mut new) = (old?, new?);
+        old.keep_frameworks_of(&new);
+        new.keep_frameworks_of(&old);
+        let have_ids_moved = old.frameworks != new.frameworks
+            || old.resources.iter().any(|(key, listed)| new.target(listed.id) != Target::Own(*key));
         Ok(Self { old, new, min_sdk, have_ids_moved })
     }
 

@@ -4,7 +4,7 @@ use similar::TextDiff;
 
 use super::comparison::Comparison;
 use super::difference::Difference;
-use super::index::{Index, Target};
+use super::index::{Identity, Index};
 use super::meaning::Meaning;
 use crate::apk::Entry;
 use crate::binary::table::FeatureFlag;
@@ -35,7 +35,7 @@ struct ParsedAttribute<'a> {
 /// Android finds an attribute by its id if it has one, and otherwise by its name.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum AttributeKey<'a> {
-    Attr(Target<'a>),
+    Attr(Identity<'a>),
     Plain { namespace: &'a str, name: &'a str },
 }
 
@@ -167,7 +167,7 @@ fn events<'x>(xml: &'x Xml, index: &Index<'x>) -> Vec<Event<'x>> {
             ResId::NONE => {
                 AttributeKey::Plain { namespace: xml.text_or_empty(it.namespace), name: xml.strings.text(it.name) }
             }
-            id => AttributeKey::Attr(index.target(id)),
+            id => AttributeKey::Attr(index.identity(id)),
         };
         let raw_text = telling_raw_text(it, &xml.strings, index.dialect.scope);
         ParsedAttribute { key, value: index.meaning(it.value, &xml.strings), raw_text }

@@ -9,7 +9,7 @@ use crate::binary::ResId;
 use crate::binary::table::{Entry, Table, Type, Variant};
 use crate::error::Result;
 use crate::model::{ResourceName, Snapshot};
-use crate::symbols::{ResourceType, Scope};
+use crate::symbols::{PackageSymbols, ResourceType, Scope, Symbols};
 use crate::text::Dialect;
 
 /// What a resource is known by on both sides.
@@ -63,6 +63,9 @@ pub struct Index<'a> {
     pub dialect: Dialect<'a>,
     pub resources: IndexMap<Key<'a>, IndexedResource<'a>, foldhash::fast::RandomState>,
     keys: HashMap<ResId, Key<'a>>,
+    own_package: &'a str,
+    /// The packages of frameworks whose resources are compared by name.
+    pub(super) frameworks: Vec<&'a PackageSymbols>,
 }
 
 /// What an id stands for.
@@ -74,11 +77,20 @@ pub enum Target<'a> {
     Foreign(ResId),
 }
 
+/// What an id is compared by. Two builds of a framework give different ids to one name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Identity<'a> {
+    /// A resource of the same table, or of a framework that both sides have.
+    Name(Key<'a>),
+    Number(ResId),
+}
+
 impl<'a> Index<'a> {
     /// The keys of the packages called `own_package` have no package.
-    pub fn of(apk: &'a Snapshot, own_package: &str) -> Result<Self> {
+    pub fn of(apk: &'a Snapshot, own_package: &'a str) -> Result<Self> {
         let (table, symbols, dialect) = (apk.table()?, apk.symbols()?, apk.dialect(apk.own_package()?)?);
-        let mut index = Self { apk, table, dialect, resources: IndexMap::default(), keys: HashMap::default() };
+        let (resources, keys, frameworks) = (IndexMap::default(), HashMap::default(), symbols.frameworks().collect());
+        let mut index = Self { apk, table, dialect, resources, keys, own_package, frameworks };
         for (number, (package, names)) in table.packages.iter().zip(symbols.own()).enumerate() {
             let package_name = if package.name == own_package { None } else { Some(package.name.as_str()) };
             for table_type in &package.types {
@@ -117,5 +129,26 @@ impl<'a> Index<'a> {
 
     pub fn target(&self, id: ResId) -> Target<'a> {
         self.keys.get(&id).map_or(Target::Foreign(id), |key| Target::Own(*key))
+    }
+
+    pub fn identity(&self, id: ResId) -> Identity<'a> {
+        let key = self.keys.get(&id).copied().or_else(|| self.key_in_framework(id));
+        key.map_or(Identity::Number(id), Identity::Name)
+    }
+
+    fn key_in_framework(&self, id: ResId) -> Option<Key<'a>> {
+        // The symbols of Android's framework leave out those that are built in.
+        let android = Symbols::android();
+        let built_in = self.frameworks.iter().any(|package| package.name == android.name).then_some(android);
+        let mut packages = self.frameworks.iter().copied().chain(built_in);
+        let (package, symbol) = packages.find_map(|package| Some((&*package.name, package.by_id(id)?)))?;
+        // A split's base is among its frameworks.
+        let package = if package == self.own_package { None } else { Some(package) };
+        Some(Key { package, resource_type: symbol.resource_type, name: &symbol.name, repeat: 0 })
+    }
+
+    /// Goes by number for the frameworks that the other side has no names for.
+    pub(super) fn keep_frameworks_of(&mut self, other: &Self) {
+        self.frameworks.retain(|ours| other.frameworks.iter().any(|theirs| theirs.name == ours.name));
     }
 }

@@ -1,13 +1,13 @@
 //! What a value means, apart from ids and string pools.
 
-use super::index::{Index, Target};
+use super::index::{Identity, Index};
 use crate::binary::{ResId, Span, Strings, Value, ValueType};
 
 /// A value as an app sees it, with none of the ways that compilers have to spell one thing.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Meaning<'a> {
     Text(&'a str, Vec<&'a Span>),
-    Link(ValueType, Target<'a>),
+    Link(ValueType, Identity<'a>),
     Number(ValueType, u64),
 }
 
@@ -35,7 +35,7 @@ impl<'a> Index<'a> {
                 _ if kind.is_attribute() => ValueType::ATTRIBUTE,
                 _ => ValueType::REFERENCE,
             };
-            return Meaning::Link(kind, self.target(id));
+            return Meaning::Link(kind, self.identity(id));
         }
         match kind {
             _ if kind.is_color() => Meaning::Number(ValueType::ARGB8, data.into()),

@@ -4,6 +4,7 @@ mod beyond_values;
 mod comparison;
 mod difference;
 mod files;
+mod filter;
 mod index;
 mod meaning;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod wording;
 
 pub(super) use self::comparison::{ChangedResource, Comparison};
 pub use self::difference::{Difference, Subject, ValueConfig};
+pub use self::filter::{Filter, Pattern};
 pub(super) use self::index::{Key, TableValue, Target};
 pub(super) use self::values::Pair;
 use crate::error::Result;

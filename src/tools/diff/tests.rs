@@ -35,3 +35,22 @@ fn a_renamed_package_is_paired_but_a_removed_one_is_not() {
     let (both, one) = (table(&[(0x01, "android", false), (0x7f, "a.b", true)]), table(&[(0x01, "android", false)]));
     assert_eq!(lines(&both, &one), ["removed bool/on (default): true", "removed package a.b: id 0x7f"]);
 }
+
+/// The clock of one version of the small ROM, with the framework of one version or with none.
+fn clock(version: &str, framework_version: Option<&str>) -> Apk {
+    let mut options = crate::OpenOptions::default();
+    let framework = framework_version.map(|it| format!("testdata/roms/{it}/system/framework/platform-res.apk"));
+    options.frameworks.paths.extend(framework.map(Into::into));
+    let bytes = std::fs::read(format!("testdata/roms/{version}/system/app/Clock/Clock.apk")).unwrap();
+    Apk::from_bytes(bytes, &options).unwrap()
+}
+
+#[test]
+fn references_into_a_framework_go_by_name_if_both_sides_have_it() {
+    let has_hands = |old: Apk, new: Apk| lines(&old, &new).iter().any(|line| line.starts_with("changed color/hands"));
+    assert!(!has_hands(clock("1.0", Some("1.0")), clock("2.0", Some("2.0"))));
+    assert!(has_hands(clock("1.0", None), clock("2.0", Some("2.0"))));
+    assert_eq!(lines(&clock("1.0", None), &clock("1.0", Some("2.0"))), [""; 0]);
+    // The same id is another colour in the other framework.
+    assert!(has_hands(clock("1.0", Some("1.0")), clock("1.0", Some("2.0"))));
+}

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use similar::{Algorithm, capture_diff_slices};
 
 use super::comparison::Comparison;
-use super::index::{Index, Key, TableValue, Target};
+use super::index::{Identity, Index, Key, TableValue};
 use super::meaning::Meaning;
 use crate::binary::table::{Bag, BagItem, Body, Variant};
 use crate::error::Result;
@@ -94,7 +94,7 @@ impl<'a> Comparison<'a> {
     }
 
     pub(super) fn same_parent(&self, old: &Bag, new: &Bag) -> bool {
-        self.old.target(old.parent) == self.new.target(new.parent)
+        self.old.identity(old.parent) == self.new.identity(new.parent)
     }
 
     /// An array's items are told apart by their order, and those of any other bag by their keys.
@@ -113,11 +113,11 @@ impl<'a> Comparison<'a> {
         } else if resource_type == ResourceType::Array {
             pairs.extend((0..old_values.len()).map(|at| ItemPair { old_at: Some(at), new_at: Some(at) }));
         } else {
-            let mut by_key: IndexMap<Target, [Vec<usize>; 2]> = IndexMap::default();
+            let mut by_key: IndexMap<Identity, [Vec<usize>; 2]> = IndexMap::default();
             for (side, (index, bag)) in [(&self.old, old), (&self.new, new)].into_iter().enumerate() {
                 // Only aapt reads whether an attribute asks for translation, and aapt2 leaves that out.
                 for (at, item) in bag.items.iter().enumerate().filter(|(_, item)| item.key != BagItem::LOCALIZATION) {
-                    by_key.entry(index.target(item.key)).or_default()[side].push(at);
+                    by_key.entry(index.identity(item.key)).or_default()[side].push(at);
                 }
             }
             for [old, new] in by_key.values() {

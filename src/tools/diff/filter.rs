@@ -1,0 +1,115 @@
+//! Which resources a comparison is about.
+
+use std::str::FromStr;
+
+use crate::diagnostic::did_you_mean;
+use crate::error::{Error, Result, bail, error};
+use crate::{Config, ResourceName, ResourceType};
+
+/// Narrows a comparison to some resources. The default takes everything.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Filter {
+    /// If there are any, a resource must match one.
+    pub only: Vec<Pattern>,
+    /// Takes only the values of this configuration. A version that its qualifiers imply may be left out, so `xhdpi`
+    /// takes `xhdpi-v4`. `es` takes neither `es-rMX` nor `es-land`.
+    pub config: Option<Config>,
+}
+
+/// `[package:]type/name`, with `*`, `?` and `[a-z]` as in a shell: `string/*`, `android:bool/config_*`. The package is
+/// that of the app. `*` alone stands for `*/*`.
+#[derive(Debug, Clone)]
+pub struct Pattern {
+    package: Option<glob::Pattern>,
+    resource_type: glob::Pattern,
+    name: glob::Pattern,
+}
+
+impl Filter {
+    /// Whether it may take anything of the app with this package.
+    pub fn takes_app(&self, package: &str) -> bool {
+        self.only.is_empty() || self.only.iter().any(|pattern| pattern.matches_app(package))
+    }
+
+    /// Whether it takes an app's resource in at least one configuration.
+    pub fn takes_resource(&self, package: &str, resource: &ResourceName) -> bool {
+        self.only.is_empty() || self.only.iter().any(|pattern| pattern.matches(package, resource))
+    }
+
+    /// Whether it takes the value that an app's resource has in a configuration.
+    pub fn takes_value(&self, package: &str, resource: &ResourceName, config: &Config) -> bool {
+        let complete = |it: &Config| it.with_sdk_version(it.sdk_version().max(it.implied_sdk_version()));
+        self.config.as_ref().is_none_or(|wanted| complete(wanted) == complete(config))
+            && self.takes_resource(package, resource)
+    }
+
+    /// Whether it takes what is no resource, such as the manifest, assets and code. Only the default filter does.
+    pub fn takes_non_resources(&self) -> bool {
+        self.only.is_empty() && self.config.is_none()
+    }
+}
+
+impl Pattern {
+    fn matches_app(&self, package: &str) -> bool {
+        self.package.as_ref().is_none_or(|pattern| pattern.matches(package))
+    }
+
+    fn matches(&self, package: &str, resource: &ResourceName) -> bool {
+        self.matches_app(package)
+            && self.resource_type.matches(resource.resource_type.as_str())
+            && self.name.matches(&resource.name)
+    }
+}
+
+impl FromStr for Pattern {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let bare = text.strip_prefix('@').unwrap_or(text);
+        let (package, rest) = bare.split_once(':').map_or((None, bare), |(package, rest)| (Some(package), rest));
+        let (resource_type, name) = if rest == "*" { ("*", "*") } else { rest.split_once('/').unwrap_or_default() };
+        if resource_type.is_empty() || name.is_empty() || package == Some("") {
+            bail!(InvalidArgument, "expected a pattern such as string/* or android:bool/config_*, found `{text}`");
+        }
+        // A misspelt type would match nothing, which reads as "no difference".
+        if !resource_type.contains(['*', '?', '[']) {
+            let is_standard = resource_type.parse::<ResourceType>()?.is_standard();
+            if !is_standard && did_you_mean(resource_type, ResourceType::standard_names()).is_some() {
+                return Err(ResourceType::unknown(resource_type));
+            }
+        }
+        let glob = |part: &str| {
+            glob::Pattern::new(part).map_err(|cause| error!(InvalidArgument, "`{text}` is no pattern: {}", cause.msg))
+        };
+        Ok(Self { package: package.map(glob).transpose()?, resource_type: glob(resource_type)?, name: glob(name)? })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn takes(filter: &Filter, package: &str, name: &str, config: &str) -> bool {
+        filter.takes_value(package, &name.parse().unwrap(), &config.parse().unwrap())
+    }
+
+    #[test]
+    fn a_value_must_match_one_pattern_and_the_configuration() {
+        let only = ["string/*", "android:bool/config_*"].map(|text| text.parse().unwrap()).into();
+        let mut filter = Filter { only, config: None };
+        assert!(takes(&filter, "a.b", "string/x", "es") && takes(&filter, "android", "bool/config_x", "land"));
+        assert!(!takes(&filter, "a.b", "bool/config_x", "es") && !takes(&filter, "android", "bool/x", "es"));
+        filter.config = Some("xhdpi".parse().unwrap());
+        assert!(takes(&filter, "a.b", "string/x", "xhdpi-v4"));
+        assert!(!takes(&filter, "a.b", "string/x", "xhdpi-v21") && !takes(&filter, "a.b", "string/x", "es-xhdpi"));
+        assert!(!filter.takes_non_resources() && Filter::default().takes_non_resources());
+    }
+
+    #[test]
+    fn a_pattern_that_can_match_nothing_is_refused() {
+        for text in ["", "app_name", "strings/*", "string/", ":string/a", "string/[a"] {
+            assert!(text.parse::<Pattern>().is_err(), "{text}");
+        }
+    }
+}
