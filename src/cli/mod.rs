@@ -9,6 +9,7 @@ mod completions;
 mod console;
 mod decode;
 mod diff;
+mod diff_output;
 mod dump;
 mod grouping;
 mod idmap;

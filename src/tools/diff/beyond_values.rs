@@ -32,6 +32,16 @@ struct Namesakes<'a> {
 
 impl Comparison<'_> {
     pub fn beyond_values(&self, notes: &mut Vec<Diagnostic>) -> Result<Vec<Difference>> {
+        let mut found = self.declarations(notes);
+        // A bare table says nothing of what else its APK held.
+        if let (Some(old), Some(new)) = (self.old.apk.archive(), self.new.apk.archive()) {
+            found.extend(self.entries(old, new, notes)?);
+        }
+        Ok(found)
+    }
+
+    /// What differs in the tables, apart from values.
+    pub(super) fn declarations(&self, notes: &mut Vec<Diagnostic>) -> Vec<Difference> {
         let mut found = compare(packages(&self.old), packages(&self.new));
         // Whether a table has a package with no resources is up to its compiler.
         found.retain(|difference| {
@@ -40,11 +50,7 @@ impl Comparison<'_> {
         });
         found.extend(compare(overlayables(&self.old), overlayables(&self.new)));
         found.extend(self.visibility(notes));
-        // A bare table says nothing of what else its APK held.
-        if let (Some(old), Some(new)) = (self.old.apk.archive(), self.new.apk.archive()) {
-            found.extend(self.entries(old, new, notes)?);
-        }
-        Ok(found)
+        found
     }
 
     fn visibility(&self, notes: &mut Vec<Diagnostic>) -> Vec<Difference> {

@@ -47,9 +47,15 @@ impl<'a> Comparison<'a> {
 
     /// Sorted by package, type and name.
     pub fn changed_resources(&self) -> Result<Vec<ChangedResource<'a>>> {
+        self.changed_resources_among(|_| true)
+    }
+
+    /// The same, with only the wanted resources compared.
+    pub fn changed_resources_among(&self, is_wanted: impl Fn(&Key) -> bool) -> Result<Vec<ChangedResource<'a>>> {
         let mut keys: Vec<Key> = self.old.resources.keys().chain(self.new.resources.keys()).copied().collect();
         keys.sort_unstable();
         keys.dedup();
+        keys.retain(is_wanted);
         let if_changed = |key: Key<'a>| match self.pairs(key) {
             Ok(pairs) if pairs.iter().all(|pair| pair.is_same) => None,
             Ok(pairs) => Some(Ok(ChangedResource { key, pairs })),

@@ -134,7 +134,7 @@ impl Serialize for Difference {
 }
 
 impl Subject {
-    fn category(&self) -> &'static str {
+    pub(super) fn category(&self) -> &'static str {
         match self {
             Self::Value { .. } => "value",
             Self::Visibility(_) => "visibility",

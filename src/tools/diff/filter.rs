@@ -1,5 +1,6 @@
 //! Which resources a comparison is about.
 
+use std::fmt;
 use std::str::FromStr;
 
 use crate::diagnostic::did_you_mean;
@@ -21,6 +22,7 @@ pub struct Filter {
 /// that of the app. `*` alone stands for `*/*`.
 #[derive(Debug, Clone)]
 pub struct Pattern {
+    text: String,
     package: Option<glob::Pattern>,
     resource_type: glob::Pattern,
     name: glob::Pattern,
@@ -62,6 +64,12 @@ impl Pattern {
     }
 }
 
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
 impl FromStr for Pattern {
     type Err = Error;
 
@@ -82,7 +90,8 @@ impl FromStr for Pattern {
         let glob = |part: &str| {
             glob::Pattern::new(part).map_err(|cause| error!(InvalidArgument, "`{text}` is no pattern: {}", cause.msg))
         };
-        Ok(Self { package: package.map(glob).transpose()?, resource_type: glob(resource_type)?, name: glob(name)? })
+        let package = package.map(glob).transpose()?;
+        Ok(Self { text: text.to_owned(), package, resource_type: glob(resource_type)?, name: glob(name)? })
     }
 }
 

@@ -63,7 +63,7 @@ pub struct Index<'a> {
     pub dialect: Dialect<'a>,
     pub resources: IndexMap<Key<'a>, IndexedResource<'a>, foldhash::fast::RandomState>,
     keys: HashMap<ResId, Key<'a>>,
-    own_package: &'a str,
+    pub(super) own_package: &'a str,
     /// The packages of frameworks whose resources are compared by name.
     pub(super) frameworks: Vec<&'a PackageSymbols>,
 }

@@ -1,21 +1,27 @@
-//! What differs between two APKs, by resource name and configuration: see [`Apk::diff`].
+//! What differs between two APKs or two ROMs, by resource name and configuration: see [`Apk::diff`] and
+//! [`Rom::diff`](crate::Rom::diff).
 
+mod apps;
 mod beyond_values;
 mod comparison;
 mod difference;
 mod files;
 mod filter;
+mod findings;
 mod index;
 mod meaning;
+mod page;
 #[cfg(test)]
 mod tests;
 mod values;
 mod wording;
 
+pub use self::apps::{AppDiff, AppStatus, Counts, DiffOptions, Tally, Totals};
 pub(super) use self::comparison::{ChangedResource, Comparison};
 pub use self::difference::{Difference, Subject, ValueConfig};
 pub use self::filter::{Filter, Pattern};
 pub(super) use self::index::{Key, TableValue, Target};
+pub(crate) use self::page::{Heading, Page};
 pub(super) use self::values::Pair;
 use crate::error::Result;
 use crate::{Apk, Diagnostic};
@@ -50,13 +56,8 @@ impl Apk {
     pub fn diff(&self, new: &Self) -> Result<DiffReport> {
         let comparison = Comparison::new(self, new)?;
         let mut diagnostics = super::diagnostics_of_all([self, new]);
-        let mut differences = Vec::new();
-        for ChangedResource { key, pairs } in comparison.changed_resources()? {
-            for pair in pairs.into_iter().filter(|pair| !pair.is_same) {
-                differences.extend(comparison.put_in_words(key, pair)?);
-            }
-        }
-        differences.extend(comparison.beyond_values(&mut diagnostics)?);
+        let findings = comparison.findings(&Filter::default(), &mut diagnostics)?;
+        let differences = findings.into_iter().map(|finding| finding.difference).collect();
         Ok(DiffReport { differences, diagnostics })
     }
 }
