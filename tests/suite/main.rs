@@ -10,6 +10,7 @@ mod by_name;
 mod cases;
 mod corpus;
 mod diff;
+mod diff_page;
 mod dump;
 mod editing;
 mod error_kinds;
