@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use serde::Serializer;
+
 use crate::limits::Limit;
 use crate::remedy::{Advice, Remedy, Wording};
 
@@ -81,6 +83,12 @@ impl Diagnostic {
     pub(crate) fn in_file(mut self, file: impl Into<String>) -> Self {
         self.0.file = Some(file.into());
         self
+    }
+
+    /// Puts an APK's path before the entry that this is about, if it is about one.
+    pub(crate) fn within_file(self, path: &str) -> Self {
+        let place = self.file().map_or(path.to_owned(), |entry| format!("{path}: {entry}"));
+        self.in_file(place)
     }
 
     pub(crate) fn at(mut self, position: Position) -> Self {
@@ -219,6 +227,22 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 /// `1 error`, `2 errors`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// For serde's `serialize_with`: a value in a JSON report, as it displays.
+pub(crate) fn as_text<S: Serializer>(value: &impl fmt::Display, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(value)
+}
+
+/// The same, with `null` for `None`.
+pub(crate) fn as_optional_text<S: Serializer>(
+    value: &Option<impl fmt::Display>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    match value {
+        Some(value) => as_text(value, serializer),
+        None => serializer.serialize_none(),
+    }
 }
 
 /// What to append to a message that has only one line for its help: `; did you mean…`, or nothing.

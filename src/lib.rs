@@ -15,6 +15,7 @@
 //! | open an APK, read and edit it, sign and save it | [`Apk`], in [`model`] |
 //! | compare two APKs, or find faults that show only on a device | [`Apk::diff`], [`Apk::lint`] |
 //! | make an overlay of edits, or join split APKs | [`Apk::overlay`], [`Apk::merge`] |
+//! | search a ROM, lint it, or see how far it is translated | [`Rom::find`], [`Rom::lint`], [`Rom::coverage`] |
 //! | turn an APK or a bare table into a tree | [`decode`] |
 //! | compile a tree, Apktool's tree or plain source | [`build`] |
 //! | check that a file round-trips, in memory | [`verify`] |
@@ -76,7 +77,7 @@ pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, build,
 pub use rom::Rom;
 pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};
-pub use tools::{diff, lint, merge, overlay};
+pub use tools::{diff, find, lint, merge, overlay, translations};
 
 /// The guide's examples run as tests.
 #[cfg(all(doctest, feature = "sign"))]

@@ -5,6 +5,7 @@
 
 Each table is sorted rows of a fixed width, so it is searched where it lies. A row starts with a language and a region
 (two bytes each, packed as in a resource table) and a script (four letters). A row of parents.bin adds the parent's region.
+A row of plurals.bin is a language and one byte, with a bit for each of QUANTITIES that the language has.
 """
 
 import json
@@ -26,6 +27,10 @@ EXTRA_PARENTS = {
 }
 # Android reads parents from ICU's locale files, and these locales have none.
 WITHOUT_PARENT = {"es-JP", "pt-FR"}
+
+QUANTITIES = ["zero", "one", "two", "few", "many", "other"]
+# Android's folders keep the old codes of these languages.
+OLD_CODES = {"iw": "he", "in": "id", "ji": "yi"}
 
 
 def split(tag):
@@ -53,6 +58,7 @@ def main(package):
             json.load(archive.extractfile(f"package/supplemental/{name}.json"))["supplemental"][name]
             for name in ("likelySubtags", "parentLocales")
         )
+        plurals = json.load(archive.extractfile("package/supplemental/plurals.json"))["supplemental"]
 
     scripts = {(language, region): script for language, region, script in EXTRA_SCRIPTS}
     representatives = set(EXTRA_REPRESENTATIVES)
@@ -74,10 +80,18 @@ def main(package):
             script = script or scripts.get((language, region)) or scripts[language, ""]
             parents.append(row(language, region, script) + pack(parent_region, "0"))
 
+    forms = {
+        language: sum(1 << bit for bit, name in enumerate(QUANTITIES) if f"pluralRule-count-{name}" in rules)
+        for language, rules in plurals["plurals-type-cardinal"].items()
+        if "-" not in language and language != "und"
+    }
+    forms |= {old: forms[new] for old, new in OLD_CODES.items()}
+
     tables = {
         "scripts": [row(*locale, script) for locale, script in scripts.items()],
         "representatives": [row(*locale) for locale in representatives],
         "parents": parents,
+        "plurals": [pack(language, "a") + bytes([bits]) for language, bits in forms.items()],
     }
     for name, rows in tables.items():
         (OUTPUT / f"{name}.bin").write_bytes(b"".join(sorted(rows)))

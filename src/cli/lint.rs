@@ -2,13 +2,14 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::apps::{AboutApp, Failures};
 use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::{Console, Outcome};
-use crate::Apk;
-use crate::diagnostic::counted;
+use crate::diagnostic::{counted, printable};
 use crate::error::Result;
 use crate::lint::{LintOptions, LintReport, Rule};
+use crate::{Apk, Diagnostic, Rom};
 
 /// Find faults that show only on a device
 #[derive(clap::Args)]
@@ -17,11 +18,15 @@ Examples:
   arscribe lint Settings.apk
   arscribe lint Settings.apk --framework system/framework    # also checks references to the ROM's resources
   arscribe lint app.apk --allow locale-too-new --json
+  arscribe lint next-rom/ --baseline rom/
 
 Exit status: 0 no finding, 1 a finding, 2 an error.")]
 pub struct Arguments {
-    /// An APK, or a bare resources.arsc
-    apk: PathBuf,
+    /// An APK, a bare resources.arsc, or a ROM: a folder or a flashable zip
+    target: PathBuf,
+    /// Report only what this earlier APK or ROM did not have
+    #[arg(long, value_name = "OLD")]
+    baseline: Option<PathBuf>,
     /// Leave out this rule
     #[arg(short = 'A', long, value_name = "RULE", value_delimiter = ',')]
     #[arg(value_parser = PossibleValuesParser::new(Rule::ALL.iter().map(|rule| rule.as_str())).try_map(|name| name.parse::<Rule>()))]
@@ -38,18 +43,52 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let apk = Apk::open(&self.apk, &self.frameworks.to_open_options(console.limits))?;
-        let LintReport { findings, diagnostics } =
-            apk.lint(&LintOptions { allowed: self.allow, min_sdk: self.min_sdk })?;
-        console.say_all(&diagnostics);
-        console.report(|out| {
-            findings.iter().try_for_each(|finding| {
-                if self.json { write_json(out, finding) } else { Ok(writeln!(out, "{finding}\n")?) }
-            })
-        })?;
-        if !self.json {
-            console.done(format_args!("{}: {}", self.apk.display(), counted(findings.len(), "finding")))?;
+        let options = LintOptions { allowed: self.allow.clone(), min_sdk: self.min_sdk };
+        let open_options = self.frameworks.to_open_options(console.limits);
+        let is_rom = Rom::is_at(&self.target, &console.limits);
+        let mut failures = Failures::new(console, self.json);
+        let mut count = 0;
+        if is_rom || self.baseline.is_some() {
+            let rom = Rom::open(&self.target, &open_options)?;
+            let baseline = self.baseline.as_ref().map(|path| Rom::open(path, &open_options)).transpose()?;
+            rom.lint(&options, baseline.as_ref(), |app, outcome| match outcome {
+                Ok(report) => {
+                    count += report.findings.len();
+                    failures.has_any |= report.diagnostics.iter().any(Diagnostic::is_error);
+                    self.print(&report, &app.path, &app.package, is_rom, console)
+                }
+                Err(error) => failures.report(app, &error),
+            })?;
+            console.say_all(&[&rom].into_iter().chain(&baseline).flat_map(Rom::diagnostics).collect::<Vec<_>>());
+        } else {
+            // Unlike an app of a ROM, an APK that is named alone is checked even if its manifest is damaged.
+            let apk = Apk::open(&self.target, &open_options)?;
+            let report = apk.lint(&options)?;
+            count = report.findings.len();
+            let name = self.target.file_name().unwrap_or_default().to_string_lossy();
+            let package = apk.snapshot()?.manifest().map_or("", |manifest| &manifest.package);
+            self.print(&report, &name, package, is_rom, console)?;
         }
-        Ok(Outcome::found_if(!findings.is_empty()))
+        if !self.json {
+            let noun = if self.baseline.is_some() { "new finding" } else { "finding" };
+            console.done(format_args!("{}: {}", self.target.display(), counted(count, noun)))?;
+        }
+        Ok(failures.outcome_or(Outcome::found_if(count > 0)))
+    }
+
+    fn print(&self, report: &LintReport, apk: &str, package: &str, is_rom: bool, console: &Console) -> Result<()> {
+        console.say_all(&report.diagnostics);
+        console.report(|out| {
+            for finding in &report.findings {
+                if self.json {
+                    write_json(out, &AboutApp { apk, package, fields: finding })?;
+                } else if is_rom {
+                    writeln!(out, "{}: {finding}\n", printable(apk))?;
+                } else {
+                    writeln!(out, "{finding}\n")?;
+                }
+            }
+            Ok(())
+        })
     }
 }

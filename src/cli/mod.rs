@@ -3,6 +3,7 @@
 #![allow(rustdoc::invalid_html_tags, reason = "the flags' doc comments are help text, and name XML elements")]
 
 mod apktool;
+mod apps;
 mod arguments;
 mod build;
 mod completions;
@@ -11,6 +12,7 @@ mod decode;
 mod diff;
 mod diff_output;
 mod dump;
+mod find;
 mod grouping;
 mod idmap;
 mod install_framework;
@@ -23,6 +25,7 @@ mod remedies;
 mod resolve;
 mod set;
 mod sign;
+mod translations;
 mod verify;
 
 use std::io;
@@ -69,6 +72,8 @@ enum Command {
     Preload(preload::Arguments),
     Dump(dump::Arguments),
     Lint(lint::Arguments),
+    Find(find::Arguments),
+    Translations(translations::Arguments),
     #[command(visible_alias = "if")]
     InstallFramework(install_framework::Arguments),
     Completions(completions::Arguments),
@@ -124,6 +129,8 @@ fn run(command: Command, console: &Console) -> Result<Outcome> {
         Command::Preload(arguments) => arguments.run(console),
         Command::Dump(arguments) => arguments.run(console),
         Command::Lint(arguments) => arguments.run(console),
+        Command::Find(arguments) => arguments.run(console),
+        Command::Translations(arguments) => arguments.run(console),
         Command::InstallFramework(arguments) => arguments.run(console),
         Command::Completions(arguments) => arguments.run(console),
         Command::Man(arguments) => arguments.run(console),

@@ -2,6 +2,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::apps::AboutApp;
 use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::remedies::error_with_flags;
@@ -21,7 +22,7 @@ Examples:
 
 Exit status: 0 all identical, 1 some differ, 2 some could not be read or built.")]
 pub struct Arguments {
-    /// APKs, bare tables, or folders: a folder means every APK below it
+    /// APKs, bare tables, or ROMs: a folder or a flashable zip means every APK in it
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Print one JSON object for each file, and one of totals
@@ -53,28 +54,26 @@ impl Arguments {
     }
 
     fn report(&self, Checked { file, outcome, is_alone }: Checked, console: &Console) -> Result<()> {
-        let name = file.path().display().to_string();
+        let name = file.full_path.display().to_string();
+        let (apk, package) = (file.path.as_str(), file.package.as_str());
         let verification = match outcome {
             Ok(verification) => verification,
             Err(error) => {
                 console.fail(&error);
-                let object = json!({ "path": name, "status": "failed", "error": error_with_flags(&error).to_string() });
+                let fields = json!({ "path": name, "status": "failed", "error": error_with_flags(&error).to_string() });
+                let object = AboutApp { apk, package, fields };
                 return if self.json { console.report(|out| write_json(out, &object)) } else { Ok(()) };
             }
         };
         let status = if verification.is_identical() { "identical" } else { "different" };
-        let in_this_file = |warning: &Diagnostic| {
-            let place = warning.file().map_or(name.clone(), |entry| format!("{name}: {entry}"));
-            warning.clone().in_file(place)
-        };
+        let in_this_file = |warning: &Diagnostic| warning.clone().within_file(&name);
         console.say_all(&verification.diagnostics.iter().map(in_this_file).collect::<Vec<_>>());
         console.report(|out| {
             if self.json {
                 let Verification { undecoded, differences, .. } = &verification;
-                return write_json(
-                    out,
-                    &json!({ "path": name, "status": status, "undecoded": undecoded, "differences": differences }),
-                );
+                let fields =
+                    json!({ "path": name, "status": status, "undecoded": undecoded, "differences": differences });
+                return write_json(out, &AboutApp { apk, package, fields });
             }
             if !verification.is_identical() || is_alone || console.is_verbose {
                 writeln!(out, "{}: {status}", printable(&name))?;

@@ -15,6 +15,7 @@ mod qualifier;
 #[cfg(test)]
 mod tests;
 mod token;
+mod translating;
 mod vendor;
 
 pub use configuration::Config;

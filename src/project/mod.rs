@@ -19,5 +19,7 @@ pub(crate) use self::paths::is_portable_name;
 #[cfg(test)]
 pub(crate) use self::record::Stored;
 pub(crate) use self::settings::Form;
+pub(crate) use self::staging::Staging;
+pub(crate) use self::tree::Sink;
 #[cfg(any(fuzzing, test))]
 pub(crate) use self::{record::FORMAT_1_MARK, record::MARK as RECORD_MARK, tree::Tree};

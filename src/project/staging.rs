@@ -31,6 +31,24 @@ impl Staging {
             Ok(_) => check_replaceable(destination, may_replace, source).in_file(destination)?,
             Err(_) => destination.to_owned(),
         };
+        Self::beside(destination)
+    }
+
+    /// For a folder that people will work in, which must never take the place of their work.
+    pub fn for_new_or_empty(destination: &Path) -> Result<Self> {
+        if fs::symlink_metadata(destination).is_err() {
+            return Self::beside(destination.to_owned());
+        }
+        let check = || {
+            if !destination.is_dir() || fs::read_dir(destination)?.next().is_some() {
+                bail!(AlreadyExists, "it exists and is not an empty folder; name another, so that no work is lost");
+            }
+            check_replaceable(destination, true, Path::new(""))
+        };
+        Self::beside(check().in_file(destination)?)
+    }
+
+    fn beside(destination: PathBuf) -> Result<Self> {
         let parent = destination.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let create = || {
             fs::create_dir_all(parent)?;

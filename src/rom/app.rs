@@ -52,6 +52,11 @@ impl App {
         app
     }
 
+    /// An APK that is in no ROM. Its path is its file's name.
+    pub(crate) fn alone(path: &Path, limits: &Limits) -> Self {
+        Self::read(RomFile::alone(path), path, Form::SingleApk, limits)
+    }
+
     fn read_manifest(&mut self, limits: &Limits) -> Result<()> {
         let apk = self.open_alone(limits)?;
         let (Some(xml), Some(manifest)) = (apk.naming(apk.manifest_xml())?, apk.manifest()) else { return Ok(()) };

@@ -30,6 +30,11 @@ enum Source {
 }
 
 impl RomFile {
+    pub fn alone(path: &Path) -> Self {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Self { path: name, source: Source::Disk(path.to_owned()) }
+    }
+
     pub fn open(&self) -> Result<Blob> {
         match &self.source {
             Source::Disk(path) => Blob::open(path),
@@ -56,8 +61,7 @@ impl Files {
         } else if Container::of_path(path, limits) == Some(Container::Rom) {
             (Form::Zip, in_zip(path, limits, &mut diagnostics)?)
         } else {
-            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            let apks = vec![RomFile { path: name, source: Source::Disk(path.to_owned()) }];
+            let apks = vec![RomFile::alone(path)];
             return Ok(Self { form: Form::SingleApk, apks, texts: Vec::new(), diagnostics });
         };
         found.wanted.sort_by(|a, b| a.path.cmp(&b.path));
@@ -132,6 +136,13 @@ fn in_folder(root: &Path, limits: &Limits, diagnostics: &mut Vec<Diagnostic>) ->
 
 fn in_zip(zip: &Path, limits: &Limits, diagnostics: &mut Vec<Diagnostic>) -> Result<Found> {
     let extracted = extract(zip, |name| is_apk(name) || is_text_of_device(name), limits).in_file(zip)?;
+    let mut pass_over = |path: &str, obstacle: &str| {
+        let warning = Diagnostic::warning(format!("passed over {path}: {obstacle}"));
+        diagnostics.push(warning.in_file(zip.display().to_string()));
+    };
+    for link in extracted.others.iter().filter(|name| is_apk(name)) {
+        pass_over(link, "it is a link");
+    }
     let mut found = Found { images: extracted.others, wanted: Vec::new() };
     found.images.retain(|name| is_image(name));
     for (path, blob) in extracted.files {
@@ -145,8 +156,7 @@ fn in_zip(zip: &Path, limits: &Limits, diagnostics: &mut Vec<Diagnostic>) -> Res
             found.wanted.push(RomFile { path, source: Source::Extracted(blob.in_file(zip)) });
             continue;
         };
-        diagnostics
-            .push(Diagnostic::warning(format!("passed over {path}: {obstacle}")).in_file(zip.display().to_string()));
+        pass_over(&path, obstacle);
     }
     Ok(found)
 }

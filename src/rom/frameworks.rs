@@ -52,6 +52,16 @@ impl Rom {
         self.apps.iter().find(is_beside).or_else(|| self.app(&split.package))
     }
 
+    /// The other APKs that make up one app with this one: its splits, or its base and that base's other splits.
+    pub(crate) fn other_parts_of(&self, app: &App) -> Vec<&App> {
+        let base_path = |part: &App| match part.split {
+            Some(_) => self.base_of(part).map(|base| base.path.clone()),
+            None => Some(part.path.clone()),
+        };
+        let others = self.apps.iter().filter(|other| other.package == app.package && other.path != app.path);
+        others.filter(|other| base_path(other) == base_path(app)).collect()
+    }
+
     /// Call this before opening apps in parallel, or each thread may read the frameworks for itself.
     pub(crate) fn frameworks(&self) -> Result<&LoadedFrameworks> {
         self.frameworks.try_get(|| self.load_frameworks())

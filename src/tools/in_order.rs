@@ -5,17 +5,22 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
 use crate::error::Result;
+use crate::rom::{App, Rom};
 
 /// Runs `work` on several items at a time, and hands each result to `report` on this thread, in the items' order and as
 /// soon as its turn has come. An error from `report` ends the run.
 ///
 /// Each thread finishes one item before it takes the next, which bounds memory. A parallel iterator would start further
-/// items while it waits for the parallel parts of one. Call this from outside the rayon pool, since it blocks.
+/// items while it waits for the parallel parts of one.
 pub fn for_each_in_order<T: Sync, R: Send>(
     items: &[T],
     work: impl Fn(&T) -> R + Sync,
     mut report: impl FnMut(&T, R) -> Result<()>,
 ) -> Result<()> {
+    // A thread of the pool must not block, since the work may have no other to run on.
+    if rayon::current_thread_index().is_some() {
+        return items.iter().try_for_each(|item| report(item, work(item)));
+    }
     let next = AtomicUsize::new(0);
     let (sender, results) = mpsc::channel();
     std::thread::scope(|scope| {
@@ -46,6 +51,16 @@ pub fn for_each_in_order<T: Sync, R: Send>(
     })
 }
 
+/// The same for a ROM's apps, once its frameworks are read.
+pub fn for_each_app<R: Send>(
+    rom: &Rom,
+    work: impl Fn(&App) -> R + Sync,
+    report: impl FnMut(&App, R) -> Result<()>,
+) -> Result<()> {
+    rom.frameworks()?;
+    for_each_in_order(rom.apps(), work, report)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -65,5 +80,12 @@ mod tests {
         });
         assert!(ended.is_err());
         assert_eq!(seen, items[..150]);
+    }
+
+    #[test]
+    fn work_stays_in_the_pool_of_its_caller() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let report = |_: &u8, is_in_pool: bool| if is_in_pool { Ok(()) } else { bail!(InvalidArgument, "it left") };
+        pool.install(|| for_each_in_order(&[1, 2], |_| pool.current_thread_index().is_some(), report)).unwrap();
     }
 }

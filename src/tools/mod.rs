@@ -3,6 +3,7 @@
 pub(crate) mod byte_diff;
 pub mod diff;
 pub(crate) mod dump;
+pub mod find;
 pub(crate) mod idmap;
 pub(crate) mod in_order;
 pub mod lint;
@@ -11,6 +12,7 @@ pub mod overlay;
 pub(crate) mod preload;
 pub(crate) mod resolve;
 pub(crate) mod set;
+pub mod translations;
 pub(crate) mod verify;
 pub(crate) mod verify_all;
 

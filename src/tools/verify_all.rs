@@ -1,13 +1,12 @@
 //! Verifies many files, such as a whole ROM.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Serialize;
 
 use super::in_order::for_each_in_order;
 use super::verify::{Verification, verify_blob};
-use crate::apk::Blob;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::project::DecodeOptions;
@@ -16,7 +15,7 @@ use crate::{Diagnostic, ErrorKind, Limits, OpenOptions, Rom};
 
 /// How one file of many fared.
 pub struct Checked<'a> {
-    pub file: &'a Candidate,
+    pub file: &'a App,
     pub outcome: Result<Verification>,
     /// Whether there is no other file.
     pub is_alone: bool,
@@ -56,44 +55,18 @@ impl Totals {
     }
 }
 
-/// A file that was named, or an APK of a ROM.
-pub enum Candidate {
-    File(PathBuf),
-    InRom(App),
-}
-
-impl Candidate {
-    pub fn path(&self) -> &Path {
-        match self {
-            Self::File(path) => path,
-            Self::InRom(app) => &app.full_path,
-        }
-    }
-
-    fn blob(&self) -> Result<Blob> {
-        match self {
-            Self::File(path) => Blob::open(path),
-            Self::InRom(app) => app.blob(),
-        }
-    }
-}
-
 /// The files themselves, and every APK of the ROMs. `passed_over` names what may hold more.
-pub fn files_to_verify(
-    paths: &[PathBuf],
-    limits: &Limits,
-    passed_over: &mut Vec<Diagnostic>,
-) -> Result<Vec<Candidate>> {
+pub fn files_to_verify(paths: &[PathBuf], limits: &Limits, passed_over: &mut Vec<Diagnostic>) -> Result<Vec<App>> {
     let (mut files, mut without_apks) = (Vec::new(), Vec::new());
     for path in paths {
         if !path.is_dir() && !Rom::is_at(path, limits) {
-            files.push(Candidate::File(path.clone()));
+            files.push(App::alone(path, limits));
             continue;
         }
         match Rom::open_even_if_tree(path, &OpenOptions { limits: *limits, ..OpenOptions::default() }) {
             Ok(rom) => {
                 passed_over.extend(rom.diagnostics());
-                files.extend(rom.apps().iter().cloned().map(Candidate::InRom));
+                files.extend(rom.apps().iter().cloned());
             }
             Err(error) if error.kind() == ErrorKind::NotFound => without_apks.push(error),
             Err(error) => return Err(error),
@@ -110,7 +83,7 @@ pub fn files_to_verify(
 
 /// Verifies what [`files_to_verify`] found. `report` is given each file in that order.
 pub fn verify_all(
-    files: &[Candidate],
+    files: &[App],
     options: &DecodeOptions,
     mut report: impl FnMut(Checked) -> Result<()>,
 ) -> Result<Totals> {
@@ -121,8 +94,8 @@ pub fn verify_all(
         file_options.progress = Progress::default();
     }
     options.progress.expect(files.len());
-    let verify = |file: &Candidate| {
-        let outcome = file.blob().and_then(|blob| verify_blob(blob, file.path(), &file_options));
+    let verify = |file: &App| {
+        let outcome = file.blob().and_then(|blob| verify_blob(blob, &file.full_path, &file_options));
         options.progress.step();
         outcome
     };

@@ -11,6 +11,9 @@ static REPRESENTATIVES: &[[u8; 8]] = include_bytes!("representatives.bin").as_ch
 /// Language, region, script, and the parent's region, wherever the parent isn't the bare language.
 static PARENTS: &[[u8; 10]] = include_bytes!("parents.bin").as_chunks().0;
 
+/// Language, and a bit for each plural form that it has: from the lowest, zero, one, two, few, many and other.
+static PLURALS: &[[u8; 3]] = include_bytes!("plurals.bin").as_chunks().0;
+
 /// The rest of the row that starts with `key`.
 fn find<const WIDTH: usize, const REST: usize>(table: &[[u8; WIDTH]], key: &[Code]) -> Option<[u8; REST]> {
     let key = key.as_flattened();
@@ -20,6 +23,10 @@ fn find<const WIDTH: usize, const REST: usize>(table: &[[u8; WIDTH]], key: &[Cod
 
 pub fn likely_script(language: Code, region: Code) -> Option<Script> {
     find(SCRIPTS, &[language, region]).or_else(|| find(SCRIPTS, &[language, NO_CODE]))
+}
+
+pub fn plural_forms(language: Code) -> Option<u8> {
+    find(PLURALS, &[language]).map(|[bits]| bits)
 }
 
 /// A language in one script, whose regions form a tree: `es-MX` is under `es-419`, which is under `es`.
@@ -55,6 +62,7 @@ mod tests {
     fn tables_are_sorted_with_one_row_a_key() {
         assert!(SCRIPTS.is_sorted_by(|a, b| a[..4] < b[..4]));
         assert!(REPRESENTATIVES.is_sorted_by(|a, b| a < b));
+        assert!(PLURALS.is_sorted_by(|a, b| a[..2] < b[..2]));
         assert!(PARENTS.is_sorted_by(|a, b| a[..8] < b[..8]));
     }
 

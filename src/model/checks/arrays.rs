@@ -27,6 +27,7 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
                 } else {
                     "in that language, the items no longer match those of an array that goes with this one"
                 },
+                may_crash: is_short,
                 fix: "give the translation the same items as the original, or remove it",
                 ..Fault::default()
             });

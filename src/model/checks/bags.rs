@@ -25,6 +25,7 @@ pub fn missing_quantities(subject: &Subject) -> Vec<Fault> {
                     identity: Identity::of_value(id, value.config, ""),
                     message: format!("{} has no item for `other`", subject.place(id, value.config)),
                     effect: "for a number that has no item, getQuantityString throws Resources.NotFoundException",
+                    may_crash: true,
                     fix: "add <item quantity=\"other\">, since Android takes no item from another language",
                     ..Fault::default()
                 });

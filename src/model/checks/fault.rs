@@ -17,6 +17,8 @@ pub struct Fault {
     pub message: String,
     pub effect: &'static str,
     pub fix: &'static str,
+    /// For a fault of a translation, whether the app may throw, and not just show something wrong.
+    pub may_crash: bool,
     /// Resources that suffer from it, and that may come and go while it stays the same fault.
     pub also_affected: Vec<ResId>,
     /// The entry that it is in, if that is not the table.

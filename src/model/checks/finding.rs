@@ -3,12 +3,12 @@
 use std::fmt;
 
 use indexmap::IndexMap;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use super::fault::Found;
 use super::rule::Rule;
 use crate::binary::ResId;
-use crate::diagnostic::printable;
+use crate::diagnostic::{as_text, printable};
 use crate::error::Result;
 use crate::model::name::{Reference, ResourceName};
 use crate::model::read::Namer;
@@ -50,10 +50,6 @@ pub struct AffectedResource {
     /// What messages call it: `type/name` as the table spells it, even if that is obfuscated.
     #[serde(rename = "name")]
     pub label: String,
-}
-
-fn as_text<S: Serializer>(value: &impl fmt::Display, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(value)
 }
 
 impl Finding {

@@ -9,6 +9,7 @@ use crate::binary::table::Body;
 use crate::symbols::ResourceType;
 
 const THROWS: &str = "in that language, formatting the string throws IllegalFormatException";
+const MAY_THROW: &str = "in that language, formatting throws unless the argument has that type";
 
 /// What a conversion needs its argument to be.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -69,6 +70,7 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
                 // A malformed specifier is quoted with the words after it, which are no part of the fault.
                 identity: Identity::of_value(id, config, what.split(" at `").next().unwrap_or_default()),
                 effect,
+                may_crash: [THROWS, MAY_THROW].contains(&effect),
                 fix: "use the same specifiers as the original, and write a plain percent sign as %%",
                 ..Fault::default()
             }));
@@ -144,7 +146,7 @@ impl<'a> Format<'a> {
                 Some(Argument { needs: given, specifier: theirs }) if given != needs => {
                     let effect = match (needs, given) {
                         (Needs::Anything, _) => "in that language, the argument shows without its local formatting",
-                        (_, Needs::Anything) => "in that language, formatting throws unless the argument has that type",
+                        (_, Needs::Anything) => MAY_THROW,
                         _ => THROWS,
                     };
                     return Some(Mismatch { what: format!("has `{ours}` where the original has `{theirs}`"), effect });

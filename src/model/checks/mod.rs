@@ -23,7 +23,10 @@ mod platform;
 mod references;
 mod rule;
 mod subject;
+mod translations;
 mod types;
+
+use foldhash::HashSet;
 
 pub use self::baseline::Baseline;
 pub use self::document::Document;
@@ -31,17 +34,19 @@ pub use self::edit::{Edit, NewFault, Original, report};
 pub use self::finding::{AffectedResource, Finding};
 pub use self::rule::Rule;
 use self::subject::{Scope, Subject};
+pub use self::translations::{TranslationFault, translation_faults};
 use super::snapshot::Snapshot;
 use crate::Diagnostic;
 use crate::error::Result;
 use crate::remedy::Remedy;
 
-/// All that these rules find in an APK. `min_sdk` stands in for the manifest's, and `unchecked` is told what could not be
-/// checked.
+/// All that these rules find in an APK, less the faults whose keys are `known`. `min_sdk` stands in for the manifest's,
+/// and `unchecked` is told what could not be checked.
 pub fn find_all(
     apk: &Snapshot,
     rules: &[Rule],
     min_sdk: Option<u16>,
+    known: &HashSet<String>,
     unchecked: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Finding>> {
     let mut subject = Subject::of(apk, Scope { min_sdk, ..Scope::default() })?;
@@ -51,5 +56,15 @@ pub fn find_all(
     }
     unchecked.append(&mut subject.unchecked);
     let faults = fault::find(&subject, rules);
-    fault::group(faults).into_iter().map(|group| Finding::of(&group, apk)).collect()
+    let mut findings = Vec::new();
+    for group in fault::group(faults) {
+        // The finding is made of the new faults alone, since its message speaks of the first.
+        let keys = Finding::of(&group, apk)?.keys;
+        let new: Vec<_> =
+            group.into_iter().zip(keys).filter(|(_, key)| !known.contains(key)).map(|(it, _)| it).collect();
+        if !new.is_empty() {
+            findings.push(Finding::of(&new, apk)?);
+        }
+    }
+    Ok(findings)
 }

@@ -1,7 +1,10 @@
 //! Faults that build without complaint and show only on a device: see [`Apk::lint`].
 
+mod rom;
 #[cfg(test)]
 mod tests;
+
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::model::checks::find_all;
@@ -44,10 +47,15 @@ impl Apk {
     /// # Ok::<(), arscribe::Error>(())
     /// ```
     pub fn lint(&self, options: &LintOptions) -> Result<LintReport> {
+        self.lint_except(options, &HashSet::default())
+    }
+
+    /// Leaves out the faults whose keys are `known`.
+    fn lint_except(&self, options: &LintOptions, known: &HashSet<String>) -> Result<LintReport> {
         let apk = self.snapshot()?;
         let mut unchecked = Vec::new();
         let rules: Vec<Rule> = Rule::ALL.iter().copied().filter(|rule| !options.allowed.contains(rule)).collect();
-        let findings = apk.naming(find_all(apk, &rules, options.min_sdk, &mut unchecked))?;
+        let findings = apk.naming(find_all(apk, &rules, options.min_sdk, known, &mut unchecked))?;
         Ok(LintReport { findings, diagnostics: [self.diagnostics(), unchecked].concat() })
     }
 }

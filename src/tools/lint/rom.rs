@@ -1,0 +1,91 @@
+//! Lints every app of a ROM, and leaves out what an older one had.
+
+use foldhash::{HashMap, HashSet};
+
+use super::{LintOptions, LintReport};
+use crate::error::Result;
+use crate::rom::{App, Form};
+use crate::tools::in_order::for_each_app;
+use crate::{Apk, Diagnostic, Rom};
+
+impl Rom {
+    /// Runs [`Apk::lint`] on each app with the ROM's frameworks, on each split with its base, and on each overlay with its
+    /// target.
+    ///
+    /// With a `baseline`, a finding keeps only the places whose [keys](super::Finding::keys) the same app lacks there, and
+    /// is left out if none remains. If that app can't be read, every finding is kept, and the report's diagnostics have an
+    /// error.
+    ///
+    /// `report` is given each app in the order of [`Rom::apps`], with its findings or with why it can't be read. An error
+    /// from `report` ends the run.
+    ///
+    /// ```
+    /// use arscribe::Rom;
+    ///
+    /// let old = Rom::open("testdata/roms/1.0", &Default::default())?;
+    /// let new = Rom::open("testdata/roms/2.0", &Default::default())?;
+    /// let mut faulty = Vec::new();
+    /// new.lint(&Default::default(), Some(&old), |app, report| {
+    ///     faulty.extend(report?.findings.iter().map(|finding| format!("{}: {}", app.package, finding.rule)));
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(faulty, ["org.example.clock: format-mismatch"]);
+    /// # Ok::<(), arscribe::Error>(())
+    /// ```
+    pub fn lint(
+        &self,
+        options: &LintOptions,
+        baseline: Option<&Self>,
+        report: impl FnMut(&App, Result<LintReport>) -> Result<()>,
+    ) -> Result<()> {
+        let mut old_by_path: HashMap<&str, &App> = HashMap::default();
+        if let Some(baseline) = baseline {
+            baseline.frameworks()?;
+            let pairs = baseline.pair_with(self);
+            old_by_path.extend(pairs.iter().filter_map(|pair| Some((pair.new?.path.as_str(), pair.old?))));
+        }
+        let lint = |app: &App| {
+            let (mut known, mut unread) = (HashSet::default(), None);
+            if let (Some(baseline), Some(old)) = (baseline, old_by_path.get(app.path.as_str())) {
+                match baseline.lint_app(old, options, &HashSet::default()) {
+                    Ok(old) => known.extend(old.findings.into_iter().flat_map(|finding| finding.keys)),
+                    Err(error) => unread = Some(error.to_diagnostic()),
+                }
+            }
+            let mut report = self.lint_app(app, options, &known)?;
+            report.diagnostics.extend(unread);
+            Ok(report)
+        };
+        for_each_app(self, lint, report)
+    }
+
+    fn lint_app(&self, app: &App, options: &LintOptions, known: &HashSet<String>) -> Result<LintReport> {
+        let mut notes = Vec::new();
+        let mut report = self.open_with_target(app, &mut notes)?.lint_except(options, known)?;
+        report.diagnostics.append(&mut notes);
+        if self.form() != Form::SingleApk {
+            let path = app.full_path.display().to_string();
+            report.diagnostics = report.diagnostics.iter().map(|it| it.clone().within_file(&path)).collect();
+        }
+        Ok(report)
+    }
+
+    /// Opens an app. An overlay gets the names of its target too, or else a note.
+    fn open_with_target(&self, app: &App, notes: &mut Vec<Diagnostic>) -> Result<Apk> {
+        let Some(package) = app.overlay_target.as_ref().filter(|_| self.form() != Form::SingleApk) else {
+            return self.open_app(app);
+        };
+        let mut packages = self.frameworks()?.list.iter().flat_map(|framework| &framework.table.packages);
+        if packages.any(|it| it.name == *package) {
+            return self.open_app(app);
+        }
+        match self.app(package).map(|target| self.as_framework(target)) {
+            Some(Ok(target)) => return self.open_app_with(app, vec![target]),
+            Some(Err(error)) => {
+                notes.push(error.to_warning(|cause| format!("not checked against its target: {cause}")))
+            }
+            None => notes.push(Diagnostic::note(format!("not checked against its target: the ROM has no {package}"))),
+        }
+        self.open_app(app)
+    }
+}
