@@ -51,19 +51,24 @@ impl Arguments {
         if is_rom || self.baseline.is_some() {
             let rom = Rom::open(&self.target, &open_options)?;
             let baseline = self.baseline.as_ref().map(|path| Rom::open(path, &open_options)).transpose()?;
+            // These are said together at the end, where many that are alike are shown as one.
+            let mut diagnostics = Vec::new();
             rom.lint(&options, baseline.as_ref(), |app, outcome| match outcome {
                 Ok(report) => {
                     count += report.findings.len();
-                    failures.has_any |= report.diagnostics.iter().any(Diagnostic::is_error);
+                    diagnostics.extend_from_slice(&report.diagnostics);
                     self.print(&report, &app.path, &app.package, is_rom, console)
                 }
                 Err(error) => failures.report(app, &error),
             })?;
-            console.say_all(&[&rom].into_iter().chain(&baseline).flat_map(Rom::diagnostics).collect::<Vec<_>>());
+            diagnostics.extend([&rom].into_iter().chain(&baseline).flat_map(Rom::diagnostics));
+            console.say_all(&diagnostics);
+            failures.has_any |= diagnostics.iter().any(Diagnostic::is_error);
         } else {
             // Unlike an app of a ROM, an APK that is named alone is checked even if its manifest is damaged.
             let apk = Apk::open(&self.target, &open_options)?;
             let report = apk.lint(&options)?;
+            console.say_all(&report.diagnostics);
             count = report.findings.len();
             let name = self.target.file_name().unwrap_or_default().to_string_lossy();
             let package = apk.snapshot()?.manifest().map_or("", |manifest| &manifest.package);
@@ -77,7 +82,6 @@ impl Arguments {
     }
 
     fn print(&self, report: &LintReport, apk: &str, package: &str, is_rom: bool, console: &Console) -> Result<()> {
-        console.say_all(&report.diagnostics);
         console.report(|out| {
             for finding in &report.findings {
                 if self.json {

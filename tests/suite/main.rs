@@ -26,6 +26,7 @@ mod merge;
 mod overlay;
 mod preload;
 mod resolve;
+mod rom_files;
 mod rom_guide;
 mod round_trip;
 mod safety;
