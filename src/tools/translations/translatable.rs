@@ -14,10 +14,15 @@ pub fn has_words(body: &Body, strings: &Strings) -> bool {
     body.values().filter_map(|value| strings.text_of(value)).any(|text| has_word(text) && !is_for_programs(text.trim()))
 }
 
-/// `%1$s – %2$d` and the path `M0,0 L4,4z` have letters, but no two in a row. One is enough in other scripts.
+/// One letter will do, as in `%dh`, unless it ends a format specifier or is a command in a drawing's path.
 fn has_word(text: &str) -> bool {
-    let has_pair = text.as_bytes().windows(2).any(|pair| pair.iter().all(u8::is_ascii_alphabetic));
-    has_pair || text.chars().any(|character| !character.is_ascii() && character.is_alphabetic())
+    let mut parts = text.split('%');
+    let letters = |part: &str| part.chars().filter(|character| character.is_alphabetic()).count();
+    let has_letter = parts.next().is_some_and(|first| letters(first) > 0) || parts.any(|part| letters(part) > 1);
+    let is_path = text.starts_with('M')
+        && text.contains(|character: char| character.is_ascii_digit())
+        && text.chars().all(|character| character.is_ascii_digit() || "MmLlHhVvCcSsQqTtAaZz ,.-".contains(character));
+    has_letter && !is_path
 }
 
 /// An address, a path, a key or the name of a class.
@@ -42,7 +47,7 @@ mod tests {
 
     #[test]
     fn words_are_told_from_data() {
-        for text in ["OK", "%d min", "Loading...", "and/or", "e.g.", "是", "See https://example.org"] {
+        for text in ["OK", "%dh", "M", "Loading...", "and/or", "e.g.", "是", "See https://example.org"] {
             assert!(is_words(text), "{text}");
         }
         for text in
