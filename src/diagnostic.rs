@@ -21,6 +21,8 @@ struct Details {
     advice: Option<Advice>,
     /// It is about a name of another package, which a framework might define.
     lacks_foreign_name: bool,
+    /// The resource that it says is not defined, as `[package:]type/name`.
+    undefined_name: Option<String>,
 }
 
 /// How much a [`Diagnostic`] matters. The gravest sorts first.
@@ -65,6 +67,7 @@ impl Diagnostic {
             message,
             advice: None,
             lacks_foreign_name: false,
+            undefined_name: None,
         }))
     }
 
@@ -127,6 +130,22 @@ impl Diagnostic {
             Remedy::RaiseLimit(limit) => Some(*limit),
             _ => None,
         }
+    }
+
+    /// This fault as a note, for a place where it is none. `consequence` follows its message.
+    pub(crate) fn into_note(mut self, consequence: &str) -> Self {
+        self.0.severity = Severity::Note;
+        self.0.message = format!("{}, {consequence}", self.0.message);
+        self
+    }
+
+    pub(crate) fn for_undefined_name(mut self, name: String) -> Self {
+        self.0.undefined_name = Some(name);
+        self
+    }
+
+    pub(crate) fn undefined_name(&self) -> Option<&str> {
+        self.0.undefined_name.as_deref()
     }
 
     pub(crate) fn for_foreign_name(mut self) -> Self {

@@ -80,6 +80,26 @@ impl Error {
         Self(Box::new(Details { kind, places: Vec::new(), message, advice: None, diagnostics }))
     }
 
+    /// All the values, or else one error that has the faults of every failure.
+    pub(crate) fn all_of<T>(results: Vec<Result<T>>) -> Result<Vec<T>> {
+        let (mut values, mut errors) = (Vec::new(), Vec::new());
+        for result in results {
+            match result {
+                Ok(value) => values.push(value),
+                Err(error) => errors.push(error),
+            }
+        }
+        if errors.len() <= 1 {
+            return errors.pop().map_or(Ok(values), Err);
+        }
+        let faults_of = |error: &Self| match (error.diagnostics(), error.0.places.last()) {
+            ([], _) => vec![error.to_diagnostic()],
+            (faults, None) => faults.to_vec(),
+            (faults, Some(place)) => faults.iter().map(|fault| fault.clone().within(place)).collect(),
+        };
+        Err(Self::from_diagnostics(errors.iter().flat_map(faults_of).collect()).with_kind(errors[0].kind()))
+    }
+
     /// A fault in text that is in no file, such as an argument. It keeps its help, and loses its position.
     pub(crate) fn from_unplaced(fault: &Diagnostic) -> Self {
         let kind = fault.limit().map_or(ErrorKind::InvalidArgument, ErrorKind::Limit);

@@ -77,7 +77,7 @@ pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, build,
 pub use rom::Rom;
 pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};
-pub use tools::{diff, find, lint, merge, overlay, translations};
+pub use tools::{apply, diff, find, lint, merge, overlay, translations};
 
 /// The guide's examples run as tests.
 #[cfg(all(doctest, feature = "sign"))]

@@ -46,6 +46,12 @@ pub(crate) enum Remedy {
     LoadPackage,
     NameTheme,
 
+    /// A patch has values for names that the app lacks.
+    AddMissing,
+    /// A patch is in conflict with the ROM.
+    Force,
+    GiveKeyFolder,
+
     ChooseProduct,
     ChooseConfig,
     GiveMinSdk,
@@ -107,6 +113,9 @@ impl fmt::Display for Remedy {
             Self::NameFrameworkFolder => f.write_str("name a folder in `Frameworks::installed`"),
             Self::Replace => f.write_str("set `DecodeOptions::replace` to replace it"),
             Self::CannotReplace => f.write_str("`DecodeOptions::replace` does not replace it"),
+            Self::AddMissing => f.write_str("to add a resource, use <add-resource> or `ApplyOptions::add_missing`"),
+            Self::Force => f.write_str("`ApplyOptions::force` takes the patch's side"),
+            Self::GiveKeyFolder => f.write_str("`ApplyOptions::keys` gives each app its own key"),
             Self::NameOutput => f.write_str("name the output"),
             Self::NameOtherOutput => f.write_str("name another output"),
             Self::LoadPackage => f.write_str("load its APK too"),

@@ -46,7 +46,7 @@ pub use new_entry::NewEntry;
 pub use plan::{ChangeKind, Plan, PlannedContent};
 pub use records::Header;
 #[cfg(feature = "sign")]
-pub use sign::SigningKey;
+pub use sign::{KeyFolder, Signer, SigningKey};
 pub use signing_block::SigningBlock;
 
 /// The entry that holds the digest of a source stamp's certificate. The stamp itself is in the signing block.

@@ -29,6 +29,7 @@ pub(super) struct Pair<'a> {
 /// The part of a v2 or v3 signer that its signature covers.
 struct SignedData<'a> {
     digests: &'a [u8],
+    certificates: &'a [u8],
     attributes: &'a [u8],
 }
 
@@ -78,6 +79,11 @@ impl<'a> SigningBlock<'a> {
         Some(u64::from_le_bytes(len.try_into().ok()?))
     }
 
+    /// The certificate of the first signer, in v3 or else in v2.
+    pub fn certificate(&self) -> Option<&'a [u8]> {
+        items(self.signers(V3_BLOCK).chain(self.signers(V2_BLOCK)).next()?.certificates).next()
+    }
+
     /// Whether v3 has a newer key than v1 and v2 have.
     pub fn has_rotated_key(&self) -> bool {
         let mut attributes = self.signers(V3_BLOCK).flat_map(|signer| items(signer.attributes)).filter_map(Pair::read);
@@ -93,12 +99,12 @@ impl<'a> SigningBlock<'a> {
         items(signers).filter_map(move |signer| {
             let mut rest = items(signer).next()?;
             let digests = take_item(&mut rest)?;
-            let _certificates = take_item(&mut rest)?;
+            let certificates = take_item(&mut rest)?;
             if scheme == V3_BLOCK {
                 // The lowest and the highest API level that the signer is for.
                 rest = rest.get(8..)?;
             }
-            Some(SignedData { digests, attributes: take_item(&mut rest)? })
+            Some(SignedData { digests, certificates, attributes: take_item(&mut rest)? })
         })
     }
 }

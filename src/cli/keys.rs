@@ -1,11 +1,12 @@
 //! The flags that choose a key, and where its password comes from.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use crate::apk::search::data_folder;
+use crate::apply::KeyFolder;
 use crate::error::{Context, Result, bail, error};
 use crate::text::source::decode_text;
 use crate::{Signing, SigningKey};
@@ -70,15 +71,21 @@ impl KeyArguments {
             return std::env::var(name)
                 .map_err(|_| error!(Signing, "the environment variable {name} holds no password"));
         }
-        match std::env::var(PASSWORD_VARIABLE) {
-            Ok(password) => Ok(password),
-            Err(_) if std::io::stdin().is_terminal() => Ok(rpassword::prompt_password("Password for the key: ")?),
-            Err(_) => bail!(
-                Signing,
-                "it needs a password; give --password-file or --password-env, or set {PASSWORD_VARIABLE}"
-            ),
-        }
+        usual_password("the key", "give --password-file or --password-env, or set")
     }
+}
+
+/// From the environment, or else from a person. `advice` is followed by the variable's name.
+fn usual_password(key: &str, advice: &str) -> Result<String> {
+    match std::env::var(PASSWORD_VARIABLE) {
+        Ok(password) => Ok(password),
+        Err(_) if std::io::stdin().is_terminal() => Ok(rpassword::prompt_password(format!("Password for {key}: "))?),
+        Err(_) => bail!(Signing, "it needs a password; {advice} {PASSWORD_VARIABLE}"),
+    }
+}
+
+pub fn open_key_folder(folder: &Path) -> Result<KeyFolder> {
+    KeyFolder::open(folder, |key| usual_password(&key.display().to_string(), "set"))
 }
 
 impl SigningArguments {

@@ -3,6 +3,7 @@
 #![allow(rustdoc::invalid_html_tags, reason = "the flags' doc comments are help text, and name XML elements")]
 
 mod apktool;
+mod apply;
 mod apps;
 mod arguments;
 mod build;
@@ -63,6 +64,7 @@ enum Command {
     Build(build::Arguments),
     Verify(verify::Arguments),
     Diff(diff::Arguments),
+    Apply(apply::Arguments),
     Set(set::Arguments),
     Sign(sign::Arguments),
     Overlay(overlay::Arguments),
@@ -120,6 +122,7 @@ fn run(command: Command, console: &Console) -> Result<Outcome> {
         Command::Build(arguments) => arguments.run(console),
         Command::Verify(arguments) => arguments.run(console),
         Command::Diff(arguments) => arguments.run(console),
+        Command::Apply(arguments) => arguments.run(console),
         Command::Set(arguments) => arguments.run(console),
         Command::Sign(arguments) => arguments.run(console),
         Command::Overlay(arguments) => arguments.run(console),

@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::element::Element;
+use super::exposure::Membership;
 use super::name::{Reference, ResourceName};
 use super::value::Value;
 use crate::apk::Blob;
@@ -24,6 +25,8 @@ pub(super) struct Edits {
     pub superseded: HashMap<String, ResourceName>,
     /// Numbers that edits use as ids. No new resource may take one.
     pub mentioned_ids: HashSet<ResId>,
+    /// Whether the values came from the text compiler, which has checked them by the rules of source.
+    pub are_compiled: bool,
 }
 
 /// A resource's name within the table.
@@ -44,6 +47,10 @@ pub(super) struct ResourceEdit {
     pub values: IndexMap<Variant, Option<Value>>,
     /// Whether it has no value left. It keeps its id, should it be given one again.
     pub is_removed: bool,
+    /// `None` leaves it as it is.
+    pub is_public: Option<bool>,
+    /// Likewise.
+    pub memberships: Option<Vec<Membership>>,
 }
 
 /// A resource as the original has it.
@@ -85,7 +92,14 @@ impl Edits {
             if let Some(origin) = &origin {
                 self.by_id.insert(origin.id, at);
             }
-            self.resources.push(ResourceEdit { key: key.clone(), origin, values: IndexMap::new(), is_removed: false });
+            self.resources.push(ResourceEdit {
+                key: key.clone(),
+                origin,
+                values: IndexMap::new(),
+                is_removed: false,
+                is_public: None,
+                memberships: None,
+            });
         }
         &mut self.resources[at]
     }

@@ -37,7 +37,11 @@ impl Apk {
     /// Replaces or adds an entry, such as `assets/notes.txt` or `classes.dex`. The bytes are stored as they are given;
     /// for a resource's file, [`set`](Self::set) is the way.
     pub fn write_entry(&mut self, name: &str, bytes: impl Into<Vec<u8>>) -> Result<()> {
-        self.edit_entry(name, EntryEdit::Bytes(bytes.into().into()))
+        self.write_blob(name, bytes.into().into())
+    }
+
+    pub(crate) fn write_blob(&mut self, name: &str, content: Blob) -> Result<()> {
+        self.edit_entry(name, EntryEdit::Bytes(content))
     }
 
     /// Removes an entry. Saving fails if it is still a resource's file.
@@ -57,6 +61,12 @@ impl Apk {
     /// Replaces the manifest.
     pub fn set_manifest(&mut self, root: Element) -> Result<()> {
         self.set_xml(MANIFEST_ENTRY, root)
+    }
+
+    /// The same for one that the text compiler made; see [`put_compiled`](Self::put_compiled).
+    pub(crate) fn set_compiled_manifest(&mut self, root: Element) -> Result<()> {
+        self.edits_mut().are_compiled = true;
+        self.set_manifest(root)
     }
 
     /// The root element of an entry that is compiled XML. For a layout or another resource, [`get`](Self::get) finds the

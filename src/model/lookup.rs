@@ -6,6 +6,7 @@ use super::apk::Apk;
 use super::configs::with_implied_version;
 use super::edits::{Key, Origin, ResourceEdit};
 use super::name::ResourceName;
+use super::snapshot::Snapshot;
 use super::value::Value;
 use crate::binary::table::{Body, Variant};
 use crate::binary::xml::Xml;
@@ -102,7 +103,10 @@ impl Apk {
     }
 
     pub(super) fn original_body(&self, located: &Located, variant: &Variant) -> Result<Option<&Body>> {
-        Ok(self.original_values(located)?.get(variant).copied())
+        let Some(Origin { id, .. }) = located.origin else { return Ok(None) };
+        let table_type = self.original.table()?.packages[located.key.package].type_by_id(id.type_id());
+        let group = table_type.and_then(|table_type| table_type.groups.iter().find(|group| group.variant == *variant));
+        Ok(group.and_then(|group| group.entry(id.entry())).map(|entry| &entry.body))
     }
 
     /// Where a resource has values now, the default first.
@@ -117,14 +121,34 @@ impl Apk {
 
     /// Where a resource's value for a configuration is, or would go. One table may spell a configuration both with its
     /// implied version and without, and the spelling that this resource has wins.
-    pub(super) fn variant_for(&self, located: &Located, config: &Config) -> Result<Variant> {
-        let usual = Variant::from(self.original.implied_versions()?.complete(config));
-        let versioned = Variant::from(with_implied_version(config));
+    pub(super) fn variant_for(&self, located: &Located, written: &Variant) -> Result<Variant> {
+        let usual = Variant { config: self.original.implied_versions()?.complete(&written.config), ..written.clone() };
+        let versioned = with_implied_version(&written.config);
+        if versioned == written.config && written.config.sdk_version() == 0 {
+            return Ok(usual);
+        }
         let edited = located.edit.iter().flat_map(|edit| edit.values.keys());
         let known = self.original_values(located)?.into_keys().chain(edited);
-        let alike =
-            known.filter(|it| Variant { config: with_implied_version(&it.config), ..(*it).clone() } == versioned);
-        Ok(alike.max_by_key(|variant| (variant.config == *config, **variant == usual)).unwrap_or(&usual).clone())
+        let alike = known.filter(|it| {
+            (&it.flag, it.copy) == (&written.flag, written.copy) && with_implied_version(&it.config) == versioned
+        });
+        Ok(alike.max_by_key(|variant| (*variant == written, **variant == usual)).unwrap_or(&usual).clone())
+    }
+
+    /// The same by name.
+    pub(crate) fn variant_of(&self, name: &ResourceName, written: &Variant) -> Result<Variant> {
+        self.variant_for(&self.locate(name)?, written)
+    }
+
+    /// Where a resource has values now.
+    pub(crate) fn variants_of(&self, name: &ResourceName) -> Result<Vec<Variant>> {
+        self.variants(&self.locate(name)?)
+    }
+
+    /// Whether the APK has a resource, or for a split, whether its base has.
+    pub(crate) fn knows(&self, name: &ResourceName) -> Result<bool> {
+        let located = self.locate(name)?;
+        Ok(located.exists() || located.edit.is_none() && name.as_written().find(self.original_scope()?).is_some())
     }
 
     pub(super) fn has_file(&self, located: &Located) -> Result<bool> {
@@ -136,7 +160,7 @@ impl Apk {
 
     pub(crate) fn has_value(&self, name: &ResourceName, config: &Config) -> Result<bool> {
         let located = self.locate(name)?;
-        Ok(self.variants(&located)?.contains(&self.variant_for(&located, config)?))
+        Ok(self.variants(&located)?.contains(&self.variant_for(&located, &config.clone().into())?))
     }
 
     /// The number of the table's package that has or would have a resource.
@@ -149,10 +173,15 @@ impl Apk {
         self.naming(|| Ok(self.original.symbols()?.scope(self.original.own_package()?)))
     }
 
+    /// The APK as it was opened.
+    pub(crate) fn original(&self) -> &Snapshot {
+        &self.original
+    }
+
     /// The XML file that a value was before any edit, if it was one that can be read.
     pub(crate) fn original_xml(&self, name: &ResourceName, config: &Config) -> Result<Option<Xml>> {
         let located = self.locate(name)?;
-        let body = self.original_body(&located, &self.variant_for(&located, config)?)?;
+        let body = self.original_body(&located, &self.variant_for(&located, &config.clone().into())?)?;
         let entry = body.and_then(|body| self.original.file_of(name.resource_type, body));
         Ok(entry.and_then(|entry| self.original.xml_in(entry).ok().flatten()))
     }

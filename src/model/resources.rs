@@ -84,9 +84,14 @@ impl Apk {
     ///
     /// There is no fallback from `es-rMX` to `es`; [`runtime`](crate::runtime) says what a device would choose.
     pub fn get(&self, name: &ResourceName, config: &Config) -> Result<Option<Value>> {
+        self.get_variant(name, &config.clone().into())
+    }
+
+    /// The same for a value that may be behind a feature flag.
+    pub(crate) fn get_variant(&self, name: &ResourceName, variant: &Variant) -> Result<Option<Value>> {
         self.naming(|| {
             let located = self.locate(name)?;
-            let variant = self.variant_for(&located, config)?;
+            let variant = self.variant_for(&located, variant)?;
             if let Some(edited) = located.edit.and_then(|edit| edit.values.get(&variant)) {
                 return Ok(edited.clone());
             }
@@ -118,9 +123,13 @@ impl Apk {
     /// Removes a resource's value in one configuration, and says whether it had one. With its last value the resource
     /// is [removed](Self::remove).
     pub fn remove_value(&mut self, name: &ResourceName, config: &Config) -> Result<bool> {
+        self.remove_variant(name, &config.clone().into())
+    }
+
+    pub(crate) fn remove_variant(&mut self, name: &ResourceName, variant: &Variant) -> Result<bool> {
         let variant = self.naming(|| {
             let located = self.existing(name)?;
-            let variant = self.variant_for(&located, config)?;
+            let variant = self.variant_for(&located, variant)?;
             Ok(self.variants(&located)?.contains(&variant).then_some(variant))
         })?;
         let Some(variant) = variant else { return Ok(false) };
@@ -150,14 +159,29 @@ impl Apk {
 
     /// Sets a value, whether or not the resource exists.
     fn put(&mut self, name: &ResourceName, config: &Config, value: Value) -> Result<()> {
-        let (key, origin, variant, value) = self.naming(|| {
+        let value = self.naming(|| self.checked(&self.locate(name)?, value).within(name))?;
+        self.put_unchecked(name, &config.clone().into(), value)
+    }
+
+    /// The same for a value that the text compiler made. Source can say more than a program may, such as an integer that
+    /// is a float, so from here on no value is held against its type or its attribute.
+    pub(crate) fn put_compiled(&mut self, name: &ResourceName, variant: &Variant, value: Value) -> Result<()> {
+        self.edits_mut().are_compiled = true;
+        let value = match value {
+            Value::File(_) | Value::Xml(_) => self.naming(|| self.checked(&self.locate(name)?, value).within(name))?,
+            value => value,
+        };
+        self.put_unchecked(name, variant, value)
+    }
+
+    fn put_unchecked(&mut self, name: &ResourceName, variant: &Variant, value: Value) -> Result<()> {
+        let (key, origin, variant) = self.naming(|| {
             let located = self.locate(name)?;
             if located.origin.is_none() {
                 self.check_new_name(name, &located.key)?;
             }
-            let variant = self.variant_for(&located, config)?;
-            let value = self.checked(&located, value).within(name)?;
-            Ok((located.key, located.origin, variant, value))
+            let variant = self.variant_for(&located, variant)?;
+            Ok((located.key, located.origin, variant))
         })?;
         self.add_ids(value.defined_ids())?;
         self.supersede(name, std::slice::from_ref(&variant))?;
@@ -206,7 +230,8 @@ impl Apk {
     fn describe(&self, located: &Located) -> Result<Resource> {
         let id = located.origin.as_ref().map(|origin| origin.id);
         let symbols = self.original.symbols()?.own().get(located.key.package);
-        let is_public = id.and_then(|id| symbols?.by_id(id)).is_some_and(|symbol| symbol.is_public);
+        let was_public = id.and_then(|id| symbols?.by_id(id)).is_some_and(|symbol| symbol.is_public);
+        let is_public = located.edit.and_then(|edit| edit.is_public).unwrap_or(was_public);
         let plain = self.variants(located)?.into_iter().filter(|variant| variant.flag.is_none() && variant.copy == 0);
         Ok(Resource { name: self.name_of(&located.key)?, id, is_public, configs: plain.map(|it| it.config).collect() })
     }

@@ -5,13 +5,14 @@ use std::path::Path;
 use super::apk::Apk;
 use super::change::Change;
 use super::checks::{Baseline, Original};
+use super::edits::ResourceEdit;
 use super::link::Linker;
 use super::pack::Packed;
 use super::signature::Signing;
 use super::snapshot::Snapshot;
-use crate::Diagnostic;
 use crate::apk::write_atomically;
 use crate::error::{Result, bail};
+use crate::{Diagnostic, ResourceType};
 
 /// How to save. Start from `default()` and set fields.
 #[derive(Debug, Clone, Default)]
@@ -78,7 +79,7 @@ impl Apk {
         self.save(path, &Signing::Sign(key.into()).into())
     }
 
-    fn pack(&mut self, options: &SaveOptions) -> Result<Packed> {
+    pub(crate) fn pack(&mut self, options: &SaveOptions) -> Result<Packed> {
         if self.edits.is_empty() && self.history.is_none() && !options.signing.has_key() {
             return Ok(Packed {
                 file: self.original.blob().clone(),
@@ -90,6 +91,25 @@ impl Apk {
         }
         let packed = self.pack_anew(options);
         self.original.naming(packed)
+    }
+
+    /// Whether any edit has been made. It may yet turn out to have set what was there.
+    pub(crate) fn is_edited(&self) -> bool {
+        !self.edits.is_empty()
+    }
+
+    /// Whether the edits change what other APKs can refer to.
+    pub(crate) fn changes_names(&self) -> bool {
+        let is_attr = |edit: &ResourceEdit| edit.key.resource_type == ResourceType::Attr;
+        self.edits
+            .resources
+            .iter()
+            .any(|it| it.origin.is_none() || it.is_removed || it.is_public.is_some() || is_attr(it))
+    }
+
+    /// A [snapshot](Self::snapshot) of its own.
+    pub(crate) fn to_snapshot(&self) -> Result<Snapshot> {
+        self.original.with_blob(self.snapshot()?.blob().clone())
     }
 
     fn pack_anew(&mut self, options: &SaveOptions) -> Result<Packed> {

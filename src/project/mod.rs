@@ -5,6 +5,7 @@ mod cache;
 mod decode;
 mod digests;
 mod folders;
+pub(crate) mod patch;
 mod paths;
 mod record;
 mod settings;

@@ -39,6 +39,11 @@ impl Rom {
         Apk::from_blob(app.blob()?, Some(&app.full_path), &options)
     }
 
+    /// Whether the other apps are opened with this one's names. The frameworks must have been read.
+    pub(crate) fn is_framework(&self, app: &App) -> bool {
+        self.frameworks().is_ok_and(|loaded| loaded.list.iter().any(|framework| framework.path == app.full_path))
+    }
+
     /// An app's table, to supply names to another: a split's base, or an overlay's target.
     pub(crate) fn as_framework(&self, app: &App) -> Result<Framework> {
         Framework::of(app.open_alone(self.limits())?)

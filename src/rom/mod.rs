@@ -21,6 +21,8 @@
 mod app;
 mod files;
 mod frameworks;
+mod magisk;
+mod output;
 mod pairs;
 mod partition;
 mod patch_folder;
@@ -32,8 +34,10 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 pub use self::app::App;
-use self::files::Files;
 pub(crate) use self::files::Form;
+use self::files::{Files, RomFile};
+pub use self::output::Destination;
+pub(crate) use self::output::Output;
 pub(crate) use self::pairs::AppPair;
 pub use self::partition::{Partition, PartitionKind};
 pub use self::properties::Properties;
@@ -51,6 +55,7 @@ pub struct Rom {
     apps: Vec<App>,
     partitions: Vec<Partition>,
     properties: Properties,
+    texts: Vec<RomFile>,
     diagnostics: Vec<Diagnostic>,
     options: OpenOptions,
     frameworks: Lazy<Result<LoadedFrameworks>>,
@@ -79,7 +84,7 @@ impl Rom {
         let partitions = partition::all_of(&apps, &texts, path);
         let properties = Properties::of(&partitions, &texts, limits, &mut diagnostics);
         let (path, options) = (path.to_owned(), options.clone());
-        Ok(Self { path, form, apps, partitions, properties, diagnostics, options, frameworks: Lazy::new() })
+        Ok(Self { path, form, apps, partitions, properties, texts, diagnostics, options, frameworks: Lazy::new() })
     }
 
     /// Whether a path is a ROM, and not an APK or a tree.
@@ -103,6 +108,11 @@ impl Rom {
         self.apps.iter().find(|app| app.package == package && app.split.is_none() && app.damage.is_none())
     }
 
+    /// The overlays that name this package as their target, whether or not a device turns them on.
+    pub fn overlays_of(&self, package: &str) -> impl Iterator<Item = &App> {
+        self.apps.iter().filter(move |app| app.overlay_target.as_deref() == Some(package))
+    }
+
     /// In the order in which Android scans them. A flat folder has none.
     pub fn partitions(&self) -> &[Partition] {
         &self.partitions
@@ -118,6 +128,11 @@ impl Rom {
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let of_frameworks = self.frameworks.if_known().into_iter().flatten().flat_map(|loaded| &loaded.notes);
         self.diagnostics.iter().chain(of_frameworks).cloned().collect()
+    }
+
+    /// Whether it has a `build.prop` or a configuration of overlays at this path.
+    pub(crate) fn has_text(&self, path: &str) -> bool {
+        self.texts.iter().any(|text| text.path == path)
     }
 
     pub(crate) fn form(&self) -> Form {

@@ -81,15 +81,6 @@ pub(super) fn all_of(apps: &[App], texts: &[RomFile], rom: &Path) -> Vec<Partiti
     partitions
 }
 
-impl super::Rom {
-    /// Where a device has the file at this path of the ROM, such as `vendor/overlay/Bar.apk` for
-    /// `system/system/vendor/overlay/Bar.apk`. `None` if the file is in no partition.
-    pub(crate) fn path_on_device(&self, path: &str) -> Option<String> {
-        let partition = Partition::around(path, &self.path)?;
-        Some(format!("{}/{}", partition.kind, &path[partition.prefix.len()..]))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -80,7 +80,7 @@ impl<'a> Name<'a> {
     }
 
     pub fn not_found(self, scope: Scope) -> Diagnostic {
-        let mut fault = Diagnostic::error(format!("`{self}` is not defined"));
+        let mut fault = Diagnostic::error(format!("`{self}` is not defined")).for_undefined_name(self.to_string());
         if let Some(package) = self.package {
             fault = fault.for_foreign_name();
             if !scope.symbols.has_package_named(package) {

@@ -1,5 +1,6 @@
 //! Whole jobs, made of the layers below.
 
+pub mod apply;
 pub(crate) mod byte_diff;
 pub mod diff;
 pub(crate) mod dump;

@@ -60,7 +60,7 @@ impl SigningKey {
     }
 }
 
-fn read(path: &Path) -> Result<Vec<u8>> {
+pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if File::open(path)?.take(MAX_KEY_FILE_SIZE + 1).read_to_end(&mut bytes)? as u64 > MAX_KEY_FILE_SIZE {
         bail!(Signing, "too large to be a key or a certificate");
@@ -78,7 +78,7 @@ fn certificates_among(blocks: &[pem::Pem]) -> Result<Vec<Certificate>> {
     certificates.map(|block| Certificate::from_der(block.contents())).collect()
 }
 
-fn parse_certificate_file(bytes: &[u8]) -> Result<Vec<Certificate>> {
+pub(super) fn parse_certificate_file(bytes: &[u8]) -> Result<Vec<Certificate>> {
     let chain = certificates_among(&pem_blocks(bytes)?)?;
     if chain.is_empty() { Ok(vec![Certificate::from_der(bytes)?]) } else { Ok(chain) }
 }

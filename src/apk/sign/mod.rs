@@ -19,6 +19,7 @@ mod debug_key;
 mod jar;
 mod key;
 mod key_file;
+mod key_folder;
 #[cfg(test)]
 mod tests;
 
@@ -26,6 +27,7 @@ use std::fmt;
 
 use foldhash::HashSet;
 pub use key::SigningKey;
+pub use key_folder::{KeyFolder, Signer};
 
 use super::deflate::Compressor;
 use super::plan::Plan;

@@ -25,6 +25,7 @@ pub struct Linker {
     pub conventions: Conventions,
     pub own_package: usize,
     pub(super) min_sdk: u16,
+    are_compiled: bool,
     /// For each resource that was edited, in the order of the edits. `None` for one that was added and removed again.
     pub(super) targets: Vec<Option<Target>>,
     pub(super) removed: HashMap<ResId, ResourceName>,
@@ -51,6 +52,7 @@ impl Linker {
             own_package: self.own_package,
             conventions: &self.conventions,
             min_sdk: self.min_sdk,
+            checks_values: !self.are_compiled,
         }
     }
 
@@ -121,6 +123,7 @@ impl Apk {
             conventions: self.original.conventions()?.clone(),
             own_package: self.original.own_package()?,
             min_sdk: self.original.manifest().map_or(1, |manifest| manifest.min_sdk),
+            are_compiled: self.edits.are_compiled,
             targets,
             removed,
             first_package,

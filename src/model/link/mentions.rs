@@ -10,6 +10,7 @@ use crate::binary::table::{Body, Table};
 use crate::binary::xml::Xml;
 use crate::binary::{MANIFEST_ENTRY, ResId, Strings, Value, ValueType};
 use crate::error::{Result, bail};
+use crate::model::apk::Apk;
 use crate::model::edits::{Edits, EntryEdit};
 use crate::model::files::possible_path;
 use crate::model::name::ResourceName;
@@ -51,6 +52,35 @@ pub fn check_removed_resources(table: &Table, entries: &Entries, removed: &HashM
         }
     }
     Ok(())
+}
+
+/// A reference to a resource.
+pub struct Use {
+    pub target: ResId,
+    /// The resource whose value or file has the reference. `None` for the manifest.
+    pub user: Option<ResId>,
+}
+
+impl Apk {
+    /// Every reference to one of these resources, in the APK as it would be saved.
+    pub(crate) fn uses_of(&self, targets: &HashSet<ResId>) -> Result<Vec<Use>> {
+        let apk = self.snapshot()?;
+        let (table, entries) = (apk.naming(apk.table())?, Entries::new(apk.archive(), *apk.limits()));
+        let is_wanted = |target: &ResId| targets.contains(target);
+        let in_documents: HashMap<&str, Vec<ResId>> =
+            search_documents(table, &entries, |xml| targets_in(xml).filter(is_wanted).collect()).into_iter().collect();
+        let in_document =
+            |path: Option<&str>| path.and_then(|path| in_documents.get(path)).into_iter().flatten().copied();
+
+        let mut uses: Vec<Use> = in_document(Some(MANIFEST_ENTRY)).map(|target| Use { target, user: None }).collect();
+        for (user, resource_type, body) in values(table) {
+            let in_file = in_document(possible_path(resource_type, body, &table.strings));
+            uses.extend(
+                targets_of(body).filter(is_wanted).chain(in_file).map(|target| Use { target, user: Some(user) }),
+            );
+        }
+        Ok(uses)
+    }
 }
 
 /// Fails if an entry that was removed is still a resource's file.

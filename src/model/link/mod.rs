@@ -10,6 +10,7 @@ mod xml;
 
 use self::archive::Entries;
 pub use self::ids::Linker;
+pub use self::mentions::Use;
 use self::resources::TableEditor;
 use super::apk::Apk;
 use super::edits::EntryEdit;

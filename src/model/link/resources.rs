@@ -12,6 +12,7 @@ use crate::binary::{self, ResId, nine_patch};
 use crate::error::{Context, Result, bail};
 use crate::model::change::Change;
 use crate::model::edits::{Edits, Key, ResourceEdit};
+use crate::model::exposure::set_memberships;
 use crate::model::files::{NINE_PATCH, extension_of, free_entry_name, possible_path, usual_entry};
 use crate::model::name::ResourceName;
 use crate::model::pack::History;
@@ -90,8 +91,26 @@ impl<'a> TableEditor<'a> {
         }
         if edit.is_removed {
             self.retire(key, target);
+        } else {
+            self.expose(edit, target);
         }
         Ok(())
+    }
+
+    /// Applies what the edit says of the resource's visibility and of its overlayables.
+    fn expose(&mut self, edit: &ResourceEdit, Target { id, name }: &Target) {
+        let mut is_changed = false;
+        if let Some(is_public) = edit.is_public {
+            let resource = self.table_type(&edit.key, *id).resource_or_insert(id.entry());
+            is_changed |= std::mem::replace(&mut resource.is_public, is_public) != is_public;
+        }
+        if let Some(memberships) = &edit.memberships {
+            is_changed |= set_memberships(&mut self.table.packages[edit.key.package], *id, memberships);
+        }
+        if is_changed && edit.origin.is_some() {
+            self.history.changes.push(Change::new(ChangeKind::Changed, name.to_string()));
+        }
+        self.is_table_changed |= is_changed;
     }
 
     fn table_type(&mut self, key: &Key, id: ResId) -> &mut Type {

@@ -18,6 +18,8 @@ pub struct Compiler<'a> {
     pub own_package: usize,
     pub conventions: &'a Conventions,
     pub min_sdk: u16,
+    /// Whether a value must suit its attribute, and a style have each attribute once and a style for its parent.
+    pub checks_values: bool,
 }
 
 impl Compiler<'_> {
@@ -95,7 +97,7 @@ impl Compiler<'_> {
         let parent = match (&style.parent, implied_parent(&key.name)) {
             (Parent::Style(parent), _) => {
                 let id = self.id(parent)?;
-                if old.is_none_or(|old| old.parent != id) {
+                if self.checks_values && old.is_none_or(|old| old.parent != id) {
                     self.id_of_type(parent, ResourceType::Style).within("its parent")?;
                 }
                 id
@@ -115,10 +117,12 @@ impl Compiler<'_> {
             // The item at the same position comes first, for a style that has one attribute twice.
             let old = old_items.get(position).into_iter().chain(old_items).find(|old| old.key == key);
             let is_key = |it: &&BagItem| it.key == key;
-            if items.iter().filter(is_key).count() >= old_items.iter().filter(is_key).count().max(1) {
+            if self.checks_values
+                && items.iter().filter(is_key).count() >= old_items.iter().filter(is_key).count().max(1)
+            {
                 bail!(InvalidArgument, "it has two items for `{}`", item.attribute);
             }
-            if old.is_none() {
+            if self.checks_values && old.is_none() {
                 self.id_of_type(&item.attribute, ResourceType::Attr)?;
             }
             let value = self.value(&item.value, self.symbols.attr(key), old.map(|old| old.value), strings);
@@ -164,6 +168,7 @@ impl Compiler<'_> {
         old: Option<binary::Value>,
         strings: &mut Strings,
     ) -> Result<binary::Value> {
+        let attr = if self.checks_values || matches!(value, Value::Named(_)) { attr } else { None };
         let new = match value {
             Value::Text(text) => binary::Value::string(strings.push_styled(&text.text, text.spans.clone())),
             Value::Bool(value) => binary::Value::boolean(*value),
@@ -193,7 +198,9 @@ impl Compiler<'_> {
         if let Some(old) = old.filter(|old| means_the_same(*old, new, strings)) {
             return Ok(old);
         }
-        check_suits(value, new.data, attr)?;
+        if self.checks_values {
+            check_suits(value, new.data, attr)?;
+        }
         Ok(new)
     }
 }

@@ -26,6 +26,10 @@ impl Quantity {
         BagItem::QUANTITIES.map(|(word, _)| word)
     }
 
+    pub(crate) fn word(self) -> &'static str {
+        Self::words()[self as usize]
+    }
+
     pub(crate) fn from_word(word: &str) -> Option<Self> {
         BagItem::QUANTITIES.iter().position(|(known, _)| *known == word).map(|at| Self::ALL[at])
     }

@@ -31,8 +31,16 @@ impl File {
     /// A file on disk, which stays open and must not change until the APK is saved.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-        Ok(Self { extension: extension_of(&name).to_owned(), content: Blob::open(path)? })
+        Ok(Self::named(&path.file_name().unwrap_or_default().to_string_lossy(), Blob::open(path)?))
+    }
+
+    /// A file with the extension that this name or path has.
+    pub(crate) fn named(name: &str, content: Blob) -> Self {
+        Self { extension: extension_of(&name.to_ascii_lowercase()).to_owned(), content }
+    }
+
+    pub(crate) fn content(&self) -> &Blob {
+        &self.content
     }
 
     /// Such as `png` or `9.png`.
@@ -57,7 +65,7 @@ impl File {
     }
 
     /// The same file with its nine-patch compiled, if it is one and has a border still.
-    pub(in crate::model) fn compiled(&self, limits: &Limits) -> Result<Self> {
+    pub(crate) fn compiled(&self, limits: &Limits) -> Result<Self> {
         if !self.extension.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte)) {
             bail!(InvalidArgument, "`{}` can't be a file's extension", self.extension());
         }

@@ -183,7 +183,7 @@ impl Value {
     }
 
     /// Visits every reference in this value, however deep.
-    pub(super) fn for_each_reference(&mut self, visit: &mut dyn FnMut(&mut Reference)) {
+    pub(crate) fn for_each_reference(&mut self, visit: &mut dyn FnMut(&mut Reference)) {
         match self {
             Self::Reference(reference) | Self::ThemeAttribute(reference) => visit(reference),
             Self::Xml(element) => element.for_each_reference(visit),

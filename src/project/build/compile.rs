@@ -8,7 +8,7 @@ use super::encode::{Encoded, Encoder};
 use super::entries::{EncodedEntry, LargeFiles};
 use super::linking::{Linking, ManifestFacts, add_libraries};
 use super::output::{Compiled, Records};
-use super::parse::{XmlSource, load_all, parse_all};
+use super::parse::{load_all, parse_all};
 use super::pending::{PendingEntry, pending_entries};
 use super::project::{Kind, Project};
 use super::sources::FileSource;
@@ -19,7 +19,6 @@ use crate::binary::table::{Package, Table};
 use crate::binary::{Manifest, ResId};
 use crate::error::{Error, Result};
 use crate::model::frameworks::{Framework, split_packages};
-use crate::project::settings::Form;
 use crate::project::tree::Tree;
 use crate::symbols::{Symbol, Symbols};
 use crate::text::Conventions;
@@ -100,7 +99,7 @@ impl Attempt<'_> {
         let sources = sources::sort(tree, project, manifest.min_sdk, diagnostics);
         options.progress.expect(sources.values.len() + 2 * sources.files.len());
 
-        let xml: Vec<_> = sources.files.iter().map(xml_source).collect();
+        let xml: Vec<_> = sources.files.iter().map(FileSource::as_xml).collect();
         let texts = load_all(&xml, options, diagnostics);
         let parsed = parse_all(&texts, options, diagnostics);
         let pending = pending_entries(&sources.files, &parsed);
@@ -157,8 +156,4 @@ impl Attempt<'_> {
         }
         Ok(parts)
     }
-}
-
-fn xml_source<'t>(file: &FileSource<'t>) -> Option<XmlSource<'t>> {
-    (file.form == Form::Xml).then_some(XmlSource { path: file.path, content: file.content })
 }

@@ -120,7 +120,7 @@ impl Linking<'_> {
 }
 
 /// `parsed` has an item for each of `values`.
-fn by_package<'a>(
+pub fn by_package<'a>(
     project: &Project,
     values: &'a [ValuesSource],
     parsed: &'a [Option<Parsed>],

@@ -45,6 +45,33 @@ pub struct Project {
 }
 
 impl Project {
+    fn empty(kind: Kind, limits: &Limits) -> Self {
+        Self {
+            kind,
+            settings: Settings::default(),
+            symbols: Vec::new(),
+            manifest_edits: ManifestEdits::default(),
+            has_converted_line_ends: false,
+            used_frameworks: UsedFrameworks::default(),
+            unknown_files: BTreeSet::new(),
+            lost_signature: false,
+            notes: Vec::new(),
+            limits: *limits,
+        }
+    }
+
+    /// What it takes to sort the files of a patch for an app with these packages. As in Apktool's trees, folders mean
+    /// what they say; the app decides later how it spells each configuration.
+    pub fn of_patch(packages: &[PackageSymbols], own_package: usize, limits: &Limits) -> Self {
+        let mut project = Self::empty(Kind::Apktool, limits);
+        for (number, package) in packages.iter().enumerate() {
+            let (name, id) = (package.name.to_string(), package.id);
+            let folder = if number == own_package { None } else { Some(name.clone()) };
+            project.settings.packages.push(PackageSettings { name, id, folder, ..PackageSettings::default() });
+        }
+        project
+    }
+
     /// Takes the files that describe the tree out of it.
     pub fn of(tree: &mut Tree, options: &BuildOptions) -> Result<Self> {
         let limits = &options.limits;
@@ -56,16 +83,9 @@ impl Project {
         let listing =
             tree.read_file(SYMBOLS, limits)?.map(decode_text).transpose().map_err(|fault| fault.in_file(SYMBOLS))?;
         let mut project = Self {
-            kind: Kind::Source,
-            settings: Settings::default(),
             symbols: parse_listing(&listing.unwrap_or_default()).within(SYMBOLS)?,
             manifest_edits: ManifestEdits { debuggable: options.debuggable, ..ManifestEdits::default() },
-            has_converted_line_ends: false,
-            used_frameworks: UsedFrameworks::default(),
-            unknown_files: BTreeSet::new(),
-            lost_signature: false,
-            notes: Vec::new(),
-            limits: *limits,
+            ..Self::empty(Kind::Source, limits)
         };
         if let Some(bytes) = tree.read_file(SETTINGS, limits)? {
             project.has_converted_line_ends = bytes.windows(2).any(|pair| pair == b"\r\n");

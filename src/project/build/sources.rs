@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::parse::XmlSource;
 use super::project::{Kind, Project};
 use super::selection::litter_left_out;
 use crate::Diagnostic;
@@ -43,7 +44,12 @@ pub struct FileSource<'t> {
     pub resource: Option<FileAsResource<'t>>,
 }
 
-impl FileSource<'_> {
+impl<'t> FileSource<'t> {
+    /// `None` unless it is XML that is to be compiled.
+    pub fn as_xml(&self) -> Option<XmlSource<'t>> {
+        if self.form == Form::Xml { Some(XmlSource { path: self.path, content: self.content }) } else { None }
+    }
+
     pub fn key(&self) -> FileKey {
         FileKey::new(self.path, &self.entry)
     }

@@ -50,6 +50,11 @@ impl<'a> Unit<'a> {
         }
     }
 
+    /// The same unit, with its `tools:` attributes compiled like any others.
+    pub fn keeping_tools(self) -> Self {
+        Self { is_verbatim: true, ..self }
+    }
+
     /// Whether an element is an `<aapt:attr>` that is to be obeyed.
     pub(super) fn is_inline(&self, element: Element) -> bool {
         element.namespace() == AAPT && element.name() == "attr" && !self.is_verbatim

@@ -14,6 +14,7 @@ use crate::text::versions::split_styles;
 const MAX_LISTED_CONFLICTS: usize = 3;
 
 /// The values of one file.
+#[derive(Default)]
 pub(super) struct FileValues {
     pub strings: Strings,
     pub entries: Vec<DefinedEntry>,
@@ -39,9 +40,16 @@ struct Rank {
     strength: Strength,
 }
 
-struct SourcedEntry {
-    entry: Entry,
-    origin: Origin,
+pub(super) struct SourcedEntry {
+    pub entry: Entry,
+    pub origin: Origin,
+}
+
+/// One type's entries for one configuration, sorted, with none twice.
+pub(super) struct SettledGroup {
+    pub type_id: u8,
+    pub variant: Variant,
+    pub entries: Vec<SourcedEntry>,
 }
 
 /// Where an entry was defined: in a values file, by a file of its own, or by a mention such as `@+id/name`.
@@ -112,7 +120,21 @@ impl<'s, 'a> Assembler<'s, 'a> {
         let styles =
             package.types.iter().find(|kind| ResourceType::of(kind) == ResourceType::Style).map(|kind| kind.id);
         let (versioned, mut dropped_versions) = (styles.zip(options.versions_styles_above), Vec::new());
-        let mut conflicts = Vec::new();
+        for SettledGroup { type_id, variant, entries } in self.settle_all(diagnostics) {
+            if versioned.is_some_and(|(styles, _)| styles == type_id) {
+                dropped_versions.extend(entries.iter().map(|it| self.rank(it.origin).precedence));
+            }
+            let entries = entries.into_iter().map(|it| it.entry).collect();
+            package.type_or_insert(type_id, "").groups.push(Group { variant, entries });
+        }
+        if let Some((styles, min_sdk)) = versioned {
+            split_styles(package.type_or_insert(styles, ""), &dropped_versions, min_sdk);
+        }
+    }
+
+    /// Takes out all that was added. What is defined twice is an error, unless one definition outranks the other.
+    pub fn settle_all(&mut self, diagnostics: &mut Vec<Diagnostic>) -> Vec<SettledGroup> {
+        let (mut groups, mut conflicts) = (Vec::new(), Vec::new());
         for ((type_id, variant), mut entries) in std::mem::take(&mut self.groups) {
             if !entries.is_sorted_by(|a, b| a.entry.index < b.entry.index) {
                 entries.sort_by_key(|it| (it.entry.index, std::cmp::Reverse(self.rank(it.origin))));
@@ -124,16 +146,10 @@ impl<'s, 'a> Assembler<'s, 'a> {
                     is_repeat
                 });
             }
-            if versioned.is_some_and(|(styles, _)| styles == type_id) {
-                dropped_versions.extend(entries.iter().map(|it| self.rank(it.origin).precedence));
-            }
-            let entries = entries.into_iter().map(|it| it.entry).collect();
-            package.type_or_insert(type_id, "").groups.push(Group { variant, entries });
+            groups.push(SettledGroup { type_id, variant, entries });
         }
         self.report(conflicts, diagnostics);
-        if let Some((styles, min_sdk)) = versioned {
-            split_styles(package.type_or_insert(styles, ""), &dropped_versions, min_sdk);
-        }
+        groups
     }
 
     fn rank(&self, origin: Origin) -> Rank {

@@ -1,6 +1,7 @@
 //! A package's sources to a table: names get ids, and then text gets values.
 
 mod assemble;
+mod fragment;
 mod gaps;
 mod ids;
 mod staged;
@@ -8,13 +9,14 @@ mod staged;
 use rayon::prelude::*;
 
 use self::assemble::{Assembler, DefinedEntry, FileValues, Origin};
+pub use self::fragment::{Fragment, FragmentValue};
 use self::ids::Names;
 pub use self::ids::unknown_type;
 use super::markup::EXTENSIONS;
 use super::source::{Element, SourceFile};
-use super::values::{Contents, Definition, Reader, Strength, parse_overlayable, scan};
+use super::values::{Contents, Definition, Reader, Strength, parse_overlayable, scan, variant_in};
 use super::{Conventions, Dialect, macros};
-use crate::binary::table::{Body, Entry, Package, ResourceSpec, Table, Variant};
+use crate::binary::table::{Body, Entry, Overlayable, Package, ResourceSpec, Table, Variant};
 use crate::binary::{ResId, Strings, Value};
 use crate::config::Config;
 use crate::symbols::{PackageSymbols, RenamedPackage, ResourceType, Splits, Symbol, Symbols};
@@ -225,7 +227,7 @@ fn define_attrs(
         for definition in
             contents.definitions.iter().filter(|definition| definition.resource_type == ResourceType::Attr)
         {
-            let variant = variant_of(definition.element, values.config, &reader)
+            let variant = variant_in(definition.element, values.config, values.file)
                 .ok()
                 .flatten()
                 .unwrap_or_else(|| values.config.clone().into());
@@ -244,15 +246,6 @@ fn define_attrs(
     }
 }
 
-/// An element's variant, if it is not just its folder's configuration.
-fn variant_of(element: Element, config: &Config, reader: &Reader) -> Result<Option<Variant>, Diagnostic> {
-    let (flag, copy) = (reader.feature_flag(element)?, reader.copy(element)?);
-    if flag.is_none() && copy == 0 {
-        return Ok(None);
-    }
-    Ok(Some(Variant { config: config.clone(), flag, copy }))
-}
-
 fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> FileValues {
     let mut reader = Reader::new(values.file, dialect);
     reader.read_root(values.root);
@@ -260,25 +253,42 @@ fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> File
     let mut entries = Vec::with_capacity(contents.definitions.len());
     for (number, definition) in contents.definitions.iter().enumerate() {
         let Some(id) = id_of(definition, dialect) else { continue };
-        let read = variant_of(definition.element, values.config, &reader)
-            .and_then(|variant| Ok((variant, reader.body(definition)?)));
-        if let Some((variant, body)) = reader.note(read) {
-            let uses_feature_flags = definition
-                .element
-                .attribute_in(EXTENSIONS, "uses-feature-flags")
-                .is_some_and(|it| it.value() == "true");
-            let entry = Entry { index: id.entry(), uses_feature_flags, body };
-            entries.push(DefinedEntry { definition: number, id, variant: variant.map(Box::new), entry });
-        }
+        entries.extend(read_definition(&mut reader, values.config, definition, number, id));
     }
     for &listed in &contents.listed_attrs {
         let found = reader.target(listed, listed.value().trim_ascii(), ResourceType::Attr, Some(values.root));
         reader.note(found);
     }
+    for removal in &contents.removals {
+        let fault = values.file.error(removal.span(), "only a patch can remove a value; here, delete the value itself");
+        reader.diagnostics.push(fault);
+    }
+    let overlayables = read_overlayables(&mut reader, contents);
+    FileValues { strings: reader.strings, entries, overlayables, diagnostics: reader.diagnostics }
+}
+
+/// `number` is the definition's position in its file. `None` if it has a fault, which the reader then has.
+fn read_definition(
+    reader: &mut Reader,
+    config: &Config,
+    definition: &Definition,
+    number: usize,
+    id: ResId,
+) -> Option<DefinedEntry> {
+    let read =
+        variant_in(definition.element, config, reader.file).and_then(|variant| Ok((variant, reader.body(definition)?)));
+    let (variant, body) = reader.note(read)?;
+    let flags_mark = definition.element.attribute_in(EXTENSIONS, "uses-feature-flags");
+    let entry =
+        Entry { index: id.entry(), uses_feature_flags: flags_mark.is_some_and(|it| it.value() == "true"), body };
+    Some(DefinedEntry { definition: number, id, variant: variant.map(Box::new), entry })
+}
+
+fn read_overlayables(reader: &mut Reader, contents: &Contents) -> Vec<Overlayable> {
     let mut overlayables = Vec::new();
     for &element in &contents.overlayables {
-        let overlayable = parse_overlayable(&mut reader, element);
+        let overlayable = parse_overlayable(reader, element);
         overlayables.extend(reader.note(overlayable));
     }
-    FileValues { strings: reader.strings, entries, overlayables, diagnostics: reader.diagnostics }
+    overlayables
 }

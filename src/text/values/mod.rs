@@ -8,10 +8,10 @@ mod print_bag;
 mod scan;
 
 pub use self::id_value::{Filler, take_unusual_ids};
-pub use self::parse::{Reader, parse_overlayable};
+pub use self::parse::{Reader, parse_overlayable, variant_in};
 pub use self::pins::{Pin, print_public};
 pub use self::print::{Section, print_overlayables, print_values};
-pub use self::scan::{Contents, Definition, Form, Strength, scan};
+pub use self::scan::{Contents, Definition, Form, Strength, required, required_type, scan};
 use crate::symbols::{Formats, ResourceType};
 
 /// The types that have an element of their own for a single value, and what that element accepts.

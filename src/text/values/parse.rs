@@ -3,9 +3,10 @@
 use super::id_value::{Filler, ID_VALUE};
 use super::scan::{Definition, Form, children, required, required_type, stated_member_id, unexpected};
 use crate::Diagnostic;
-use crate::binary::table::{Bag, BagItem, Body, FeatureFlag, Overlayable, Policy};
+use crate::binary::table::{Bag, BagItem, Body, FeatureFlag, Overlayable, Policy, Variant};
 use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{ResId, Strings, Value, ValueType, parse_hex};
+use crate::config::Config;
 use crate::diagnostic::did_you_mean;
 use crate::symbols::{Attr, Formats, ResourceType, implied_parent, parse_bit_names};
 use crate::text::fingerprint::{FOR, Fingerprint, outdated};
@@ -83,20 +84,6 @@ impl<'a> Reader<'a> {
             return Ok(value);
         }
         self.value(element, &attr)
-    }
-
-    pub fn feature_flag(&self, element: Element) -> Parsed<Option<FeatureFlag>> {
-        let Some(attribute) = element.attribute_in(ANDROID_NAMESPACE, "featureFlag") else { return Ok(None) };
-        let name = attribute.value().strip_prefix('!');
-        Ok(Some(FeatureFlag {
-            name: self.unescape(attribute, name.unwrap_or(attribute.value()))?,
-            is_negated: name.is_some(),
-        }))
-    }
-
-    pub fn copy(&self, element: Element) -> Parsed<u32> {
-        let Some(copy) = element.attribute_in(EXTENSIONS, "copy") else { return Ok(0) };
-        copy.value().parse().map_err(|_| self.file.error(copy.value_span(), "expected a number"))
     }
 
     /// The resource that an attribute such as `name="android:textColor"` names.
@@ -387,4 +374,20 @@ pub fn parse_overlayable(reader: &mut Reader, element: Element) -> Parsed<Overla
         Ok(Policy { flags, resources })
     });
     Ok(overlayable)
+}
+
+/// An element's variant, if it is not just its folder's configuration.
+pub fn variant_in(element: Element, config: &Config, file: &SourceFile) -> Parsed<Option<Variant>> {
+    let mut flag = None;
+    if let Some(attribute) = element.attribute_in(ANDROID_NAMESPACE, "featureFlag") {
+        let negated = attribute.value().strip_prefix('!');
+        let (written, mut name) = (negated.unwrap_or(attribute.value()), String::new());
+        escape::read_attribute(written, &mut name).map_err(|error| file.place(error.fault, attribute.value_span()))?;
+        flag = Some(FeatureFlag { name, is_negated: negated.is_some() });
+    }
+    let copy = match element.attribute_in(EXTENSIONS, "copy") {
+        Some(copy) => copy.value().parse().map_err(|_| file.error(copy.value_span(), "expected a number"))?,
+        None => 0,
+    };
+    Ok(if flag.is_none() && copy == 0 { None } else { Some(Variant { config: config.clone(), flag, copy }) })
 }

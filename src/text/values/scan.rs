@@ -44,6 +44,8 @@ pub struct Contents<'a> {
     pub macros: Vec<(&'a str, Element<'a>)>,
     pub preview_ids: Vec<PreviewId<'a>>,
     pub overlayables: Vec<Element<'a>>,
+    /// Each `<arscribe:remove>`, which only a patch may have.
+    pub removals: Vec<Element<'a>>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -103,7 +105,7 @@ pub fn scan<'a>(root: Element<'a>, file: &'a SourceFile<'a>, package: &str, prod
 }
 
 /// An attribute that an element can't do without.
-pub(super) fn required<'a>(element: Element<'a>, name: &str, file: &SourceFile) -> Result<Attribute<'a>, Diagnostic> {
+pub fn required<'a>(element: Element<'a>, name: &str, file: &SourceFile) -> Result<Attribute<'a>, Diagnostic> {
     element.attribute(name).filter(|attribute| !attribute.value().trim_ascii().is_empty()).ok_or_else(|| {
         let mut others = element.attributes().map(Attribute::name).filter(|other| *other != name);
         let help = others.find_map(|other| did_you_mean(other, [name]));
@@ -119,7 +121,7 @@ pub(super) fn stated_member_id(member: Element<'_>) -> Option<Attribute<'_>> {
 }
 
 /// What an element's `type` attribute says.
-pub(super) fn required_type(element: Element, file: &SourceFile) -> Result<ResourceType, Diagnostic> {
+pub fn required_type(element: Element, file: &SourceFile) -> Result<ResourceType, Diagnostic> {
     let attribute = required(element, "type", file)?;
     let name = attribute.value().trim_ascii();
     ResourceType::from_name(name).ok_or_else(|| {
@@ -166,6 +168,8 @@ impl<'a> Scanner<'_, 'a> {
         }
         self.pins_are_public = pins::is_public(root, true, self.file)?;
         self.each_child(root, Self::top_level);
+        // In any namespace, so that a mistyped one does not hide it.
+        self.contents.removals.extend(root.elements().filter(|it| it.name() == "remove" && !it.namespace().is_empty()));
         // To aapt2, making an id public also defines it. In a decoded tree a pin only keeps a number.
         if root.attribute_in(EXTENSIONS, "visibility").is_none() {
             let ids =

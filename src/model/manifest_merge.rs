@@ -1,0 +1,254 @@
+//! Merges a piece of a manifest into an app's, by the rules of Android's manifest merger. The piece has the higher
+//! priority. See <https://developer.android.com/build/manage-manifests>.
+
+use super::element::{Attribute, AttributeName, Element, Node, Spelling};
+use super::three_way::label_of;
+use super::value::Value;
+use crate::binary::CLASS_NAMES;
+use crate::text::TOOLS;
+
+/// The elements that their parent has only one of.
+const SINGLE: [&str; 10] = [
+    "application",
+    "compatible-screens",
+    "layout",
+    "overlay",
+    "profileable",
+    "queries",
+    "supports-screens",
+    "uses-configuration",
+    "uses-sdk",
+    "restrict-update",
+];
+
+/// The attributes that tell an element from others with its tag.
+const KEYS: [&str; 3] = ["android:name", "android:glEsVersion", "android:authorities"];
+
+/// Something in the piece that was not obeyed.
+pub struct Objection {
+    /// In the piece's source.
+    pub line: u32,
+    pub kind: ObjectionKind,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum ObjectionKind {
+    /// The app says otherwise, and the piece has no marker that settles it.
+    Conflict,
+    /// A marker makes no sense.
+    Mistake,
+}
+
+/// What `tools:node` asks for.
+#[derive(Clone, Copy, PartialEq)]
+enum Operation {
+    Merge,
+    MergeOnlyAttributes,
+    Remove,
+    RemoveAll,
+    Replace,
+    Strict,
+}
+
+/// `piece` has its `tools:` attributes still. With `piece_wins`, there are no conflicts.
+pub fn merge_manifest(manifest: &mut Element, piece: &Element, piece_wins: bool) -> Vec<Objection> {
+    let package = manifest.attribute("package").and_then(Value::as_str).unwrap_or_default().to_owned();
+    let mut piece = piece.clone();
+    piece.walk_mut(|element| fill_in_package(element, &package));
+    let mut merger = Merger { package, piece_wins, objections: Vec::new() };
+    if piece.name == "manifest" {
+        merger.attributes(manifest, &piece);
+        merger.children(manifest, &piece);
+    } else {
+        merger.object(&piece, ObjectionKind::Mistake, format!("expected <manifest>, found <{}>", piece.name));
+    }
+    merger.objections
+}
+
+struct Merger {
+    package: String,
+    piece_wins: bool,
+    objections: Vec<Objection>,
+}
+
+impl Merger {
+    fn object(&mut self, element: &Element, kind: ObjectionKind, message: String) {
+        self.objections.push(Objection { line: element.line, kind, message });
+    }
+
+    fn operation(&mut self, element: &Element) -> Operation {
+        match marker(element, "node") {
+            None | Some("merge") => Operation::Merge,
+            Some("mergeOnlyAttributes" | "merge-only-attributes") => Operation::MergeOnlyAttributes,
+            Some("remove") => Operation::Remove,
+            Some("removeAll") => Operation::RemoveAll,
+            Some("replace") => Operation::Replace,
+            Some("strict") => Operation::Strict,
+            Some(other) => {
+                let expected = "merge, mergeOnlyAttributes, remove, removeAll, replace or strict";
+                self.object(element, ObjectionKind::Mistake, format!("tools:node takes {expected}, not `{other}`"));
+                Operation::Merge
+            }
+        }
+    }
+
+    fn children(&mut self, parent: &mut Element, piece: &Element) {
+        // First, so that a piece can take out all of a tag and then put in its own.
+        for all in piece.elements().filter(|child| marker(child, "node") == Some("removeAll")) {
+            let stays = |old: &Element| {
+                let mut added =
+                    piece.elements().filter(|it| marker(it, "node").is_none_or(|it| !it.starts_with("remove")));
+                old.name != all.name || added.any(|new| without_markers(new).means(old))
+            };
+            parent.retain_elements(stays);
+        }
+        for new in piece.elements() {
+            // A selector limits a marker to one of several lower manifests, and here there is only the app's.
+            let is_for_app = marker(new, "selector").is_none_or(|package| package == self.package);
+            let operation = if is_for_app { self.operation(new) } else { Operation::Merge };
+            if operation == Operation::Remove {
+                parent.retain_elements(|old| !self.is_match(old, new));
+            } else if operation != Operation::RemoveAll {
+                self.child(parent, new, operation);
+            }
+        }
+    }
+
+    fn child(&mut self, parent: &mut Element, new: &Element, operation: Operation) {
+        let plain = without_markers(new);
+        if parent.elements().any(|old| old.means(&plain)) {
+            return;
+        }
+        // An intent filter is never merged into another: a component may have many with the same actions.
+        let may_match = new.name != "intent-filter" || operation != Operation::Merge;
+        let Some(old) = parent.elements_mut().find(|old| may_match && self.is_match(old, new)) else {
+            // Old versions of Android read nothing that follows <application>.
+            let is_application = |child: &Node| matches!(child, Node::Element(it) if it.name == "application");
+            let at = parent.children.iter().position(is_application).unwrap_or(parent.children.len());
+            return parent.children.insert(at, Node::Element(plain));
+        };
+        match operation {
+            Operation::Strict if !self.piece_wins => {
+                let message = format!("{} differs from the app's, and is marked strict", label_of(new));
+                self.object(new, ObjectionKind::Conflict, message);
+            }
+            Operation::Replace | Operation::Strict => *old = plain,
+            Operation::MergeOnlyAttributes => {
+                self.attributes(old, new);
+                old.children = plain.children;
+            }
+            _ => {
+                self.attributes(old, new);
+                self.children(old, new);
+            }
+        }
+    }
+
+    fn attributes(&mut self, old: &mut Element, new: &Element) {
+        for name in listed(new, "remove") {
+            old.remove_attribute(&name);
+        }
+        let replaced = listed(new, "replace");
+        for name in replaced.iter().filter(|name| new.attribute(name).is_none()) {
+            let message = format!("tools:replace names {name}, which this element does not set");
+            self.object(new, ObjectionKind::Mistake, message);
+        }
+        for attribute in new.attributes.iter().filter(|attribute| !is_marker(attribute)) {
+            let (name, value) = (attribute.name(), attribute.value.clone());
+            let Some(old_value) = old.attribute(&name) else {
+                let is_required_anyway = name == "android:required" && !replaced.contains(&name);
+                if !is_required_anyway {
+                    old.set_attribute(&name, value);
+                }
+                continue;
+            };
+            if self.full_value(old, &name, old_value).means(&self.full_value(new, &name, &value)) {
+                continue;
+            }
+            let higher_wins = ["manifest", "uses-sdk"].contains(&new.name.as_str()) && name != "package";
+            if replaced.contains(&name) || higher_wins || self.piece_wins {
+                old.set_attribute(&name, value);
+            } else if name == "android:required" {
+                // It is required if either says so.
+                old.set_attribute(&name, true);
+            } else {
+                let label = label_of(new);
+                let message = format!("{label} has another {name} in the app; add tools:replace=\"{name}\"");
+                self.object(new, ObjectionKind::Conflict, message);
+            }
+        }
+    }
+
+    fn is_match(&self, old: &Element, new: &Element) -> bool {
+        if old.name != new.name {
+            return false;
+        }
+        if SINGLE.contains(&new.name.as_str()) {
+            return true;
+        }
+        if new.name == "intent-filter" {
+            return actions_and_categories(old) == actions_and_categories(new);
+        }
+        let Some((key, value)) = KEYS.iter().find_map(|key| Some((key, new.attribute(key)?))) else {
+            return without_markers(new).means(old);
+        };
+        old.attribute(key).is_some_and(|ours| self.full_value(old, key, ours).means(&self.full_value(new, key, value)))
+    }
+
+    /// An attribute's value, with the package before a class name such as `.Main`.
+    fn full_value(&self, element: &Element, attribute: &str, value: &Value) -> Value {
+        let is_class = CLASS_NAMES.contains(&(&element.name, attribute.trim_start_matches("android:")));
+        match value.as_str() {
+            Some(class) if is_class && class.starts_with('.') => format!("{}{class}", self.package).into(),
+            Some(class) if is_class && !class.contains('.') => format!("{}.{class}", self.package).into(),
+            _ => value.clone(),
+        }
+    }
+}
+
+fn actions_and_categories(filter: &Element) -> Vec<String> {
+    let named = filter.elements().filter(|child| child.name == "action" || child.name == "category");
+    let mut labels: Vec<String> = named.map(label_of).collect();
+    labels.sort();
+    labels
+}
+
+fn is_marker(attribute: &Attribute) -> bool {
+    matches!(&attribute.name, AttributeName::Plain(Spelling { namespace: Some(namespace), .. }) if namespace == TOOLS)
+}
+
+/// The text of `tools:name`.
+fn marker<'e>(element: &'e Element, name: &str) -> Option<&'e str> {
+    element.attribute(&format!("{{{TOOLS}}}{name}"))?.as_str()
+}
+
+/// The attributes that a marker such as `tools:replace="android:label, icon"` lists.
+fn listed(element: &Element, marker_name: &str) -> Vec<String> {
+    let names = marker(element, marker_name).unwrap_or_default().split(',').map(str::trim).filter(|it| !it.is_empty());
+    let is_complete = |name: &str| name.contains(':') || element.attribute(name).is_some();
+    names.map(|name| if is_complete(name) { name.to_owned() } else { format!("android:{name}") }).collect()
+}
+
+/// The element as it goes into the app.
+fn without_markers(element: &Element) -> Element {
+    let mut plain = element.clone();
+    plain.walk_mut(|element| {
+        element.retain_elements(|child| !matches!(marker(child, "node"), Some("remove" | "removeAll")));
+        element.attributes.retain(|attribute| !is_marker(attribute));
+        element.declarations.retain(|declaration| declaration.uri.as_deref() != Some(TOOLS));
+        element.style_index = None;
+    });
+    plain
+}
+
+/// `${applicationId}` is the one placeholder that needs no build script.
+fn fill_in_package(element: &mut Element, package: &str) {
+    const PLACEHOLDER: &str = "${applicationId}";
+    for attribute in &mut element.attributes {
+        if let Some(text) = attribute.value.as_str().filter(|text| text.contains(PLACEHOLDER)) {
+            attribute.value = text.replace(PLACEHOLDER, package).into();
+            attribute.value_as_read = None;
+        }
+    }
+}

@@ -1,0 +1,65 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::model::Element;
+
+/// An array with an item for each letter.
+fn array(letters: &str) -> Value {
+    Value::Array(letters.chars().map(|letter| letter.to_string().into()).collect())
+}
+
+fn merged(base: &Value, current: &Value, wanted: &Value, wanted_wins: bool) -> (Value, Vec<String>) {
+    let Merged { value, conflicts } = merge(&Versions { base, current, wanted }, wanted_wins).unwrap();
+    (value, conflicts)
+}
+
+#[test]
+fn an_arrays_edit_follows_its_item() {
+    for (base, current, wanted, expected, conflicts) in [
+        ("abc", "xabc", "aBc", "xaBc", 0),
+        ("abc", "Abc", "abC", "AbC", 0),
+        ("abc", "abcx", "abcy", "abcxy", 0),
+        ("abc", "abcx", "ac", "acx", 0),
+        ("abc", "aXc", "AYc", "AXc", 1),
+        ("abc", "ac", "aBc", "ac", 1),
+        ("abc", "aXc", "ac", "aXc", 1),
+    ] {
+        let (value, found) = merged(&array(base), &array(current), &array(wanted), false);
+        assert_eq!((&value, found.len()), (&array(expected), conflicts), "{base} {current} {wanted}");
+        assert_eq!(merged(&array(base), &value, &array(wanted), false).0, value, "again: {base} {current} {wanted}");
+    }
+    assert_eq!(merged(&array("abc"), &array("aXcd"), &array("aYc"), true).0, array("aYcd"));
+}
+
+/// A layout of views, each given as its id and its size.
+fn layout(views: &[(&str, i32)]) -> Value {
+    let mut root = Element::new("LinearLayout");
+    for &(id, size) in views {
+        root.push(Element::new("View").with("android:id", id).with("android:size", size));
+    }
+    root.into()
+}
+
+#[test]
+fn an_edit_of_a_view_never_lands_on_its_neighbour() {
+    let (base, wanted) = (layout(&[("a", 1), ("b", 1)]), layout(&[("a", 2), ("b", 1)]));
+    let without_a = layout(&[("b", 1)]);
+    assert_eq!(merged(&base, &without_a, &wanted, false), (without_a, vec!["<View a>".to_owned()]));
+    let reordered = layout(&[("c", 1), ("b", 1), ("a", 1)]);
+    assert_eq!(merged(&base, &reordered, &wanted, false), (layout(&[("c", 1), ("b", 1), ("a", 2)]), Vec::new()));
+    let resized = layout(&[("a", 3), ("b", 4)]);
+    assert_eq!(merged(&base, &resized, &wanted, false), (resized.clone(), vec!["android:size of <View a>".to_owned()]));
+    assert_eq!(merged(&base, &resized, &wanted, true).0, layout(&[("a", 2), ("b", 4)]));
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(2048))]
+
+    #[test]
+    fn a_side_that_did_not_change_gives_way(base in "[a-d]{0,6}", edited in "[a-d]{0,6}") {
+        let (base, edited) = (array(&base), array(&edited));
+        prop_assert_eq!(merged(&base, &base, &edited, false), (edited.clone(), Vec::new()));
+        prop_assert_eq!(merged(&base, &edited, &base, false), (edited.clone(), Vec::new()));
+        prop_assert_eq!(merged(&base, &edited, &edited, false), (edited, Vec::new()));
+    }
+}

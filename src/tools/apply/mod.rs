@@ -1,0 +1,135 @@
+//! Applies patches to an APK or a whole ROM: see [`Rom::apply`].
+//!
+//! | step | file |
+//! |---|---|
+//! | find the app of each folder | `targets` |
+//! | compile its folders, and fold them into one wish for each value | `wishes` |
+//! | hold each wish against the ROM's value, and merge | `wish`, `plan` |
+//! | decide which new names are added | `new_names` |
+//! | make the edits | `edit` |
+//! | pack, sign and write | `finish`, `overlays` |
+
+mod edit;
+mod finish;
+mod new_names;
+mod overlays;
+mod plan;
+mod report;
+mod targets;
+mod wish;
+mod wishes;
+
+#[cfg(feature = "sign")]
+use std::sync::Arc;
+
+pub(super) use self::edit::Remarks;
+use self::finish::Finisher;
+pub use self::report::{AppReport, ApplyReport, Reason, Unapplied};
+pub(super) use self::targets::{Job, Targets};
+use super::in_order::for_each_in_order;
+#[cfg(feature = "sign")]
+pub use crate::apk::KeyFolder;
+use crate::error::{Error, Result};
+use crate::model::frameworks::Framework;
+pub use crate::project::patch::Patch;
+pub use crate::rom::Destination;
+use crate::rom::{App, Form, Output};
+use crate::{Apk, Rom, Signing};
+
+/// How to apply patches. Start from `default()` and set fields.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ApplyOptions {
+    /// Add each resource that the app lacks. Otherwise only those are added that the patch declares or refers to.
+    pub add_missing: bool,
+    /// Let the patch win each conflict.
+    pub force: bool,
+    /// Which `product="…"` to take, if not the default.
+    pub product: Option<String>,
+    /// Write an overlay for each app, and leave the apps alone.
+    pub overlays: bool,
+    /// Do all but write.
+    pub dry_run: bool,
+    /// Fail if the edits bring in a fault that [`Apk::lint`] would find. Otherwise that is a warning.
+    pub strict: bool,
+    /// What to do about the signatures.
+    pub signing: Signing,
+    /// Sign each APK with the key of its original, in place of `signing`. An overlay gets that of its target.
+    #[cfg(feature = "sign")]
+    pub keys: Option<Arc<KeyFolder>>,
+}
+
+impl Rom {
+    /// Applies patches, of which the later win, and writes the APKs that change.
+    ///
+    /// What is stale or in conflict is reported, and the rest is written. After an error nothing is. This waits for
+    /// other threads, so don't call it on one of rayon's.
+    ///
+    /// ```
+    /// use arscribe::Rom;
+    /// use arscribe::apply::{Destination, Patch};
+    /// # let scratch = tempfile::tempdir()?;
+    /// # let out = scratch.path().join("out");
+    ///
+    /// let rom = Rom::open("testdata/roms/1.0", &Default::default())?;
+    /// let patch = Patch::open("testdata/patches/asturian", &Default::default())?;
+    /// let report = rom.apply(&[patch], &Destination::Path(out), &Default::default())?;
+    /// assert_eq!(report.apps[0].changes[0].to_string(), "added   string/app_name (b+ast+ES)");
+    /// assert_eq!(report.unapplied().count(), 0);
+    /// # Ok::<(), arscribe::Error>(())
+    /// ```
+    pub fn apply(&self, patches: &[Patch], destination: &Destination, options: &ApplyOptions) -> Result<ApplyReport> {
+        let output = Output::new(self, destination, options.dry_run)?;
+        let Targets { mut jobs, stale_folders, diagnostics } = Targets::of(self, patches)?;
+        // The output that was named for a lone APK is written even if no folder is for it.
+        if self.form() == Form::SingleApk && jobs.is_empty() {
+            jobs.push(Job { app: &self.apps()[0], folders: Vec::new() });
+        }
+        let finisher = Finisher { rom: self, output: &output, options };
+        let mut apps = self.edit_apps(&jobs, options, |app, apk, remarks| finisher.finish(app, apk, remarks))?;
+        apps.sort_by(|a, b| a.apk.cmp(&b.apk));
+
+        let mut report = ApplyReport { apps, stale_folders, diagnostics: self.diagnostics() };
+        report.diagnostics.extend(patches.iter().flat_map(Patch::diagnostics).cloned().chain(diagnostics));
+        report.diagnostics.extend(output.commit()?);
+        for reason in [Reason::Stale, Reason::Conflict] {
+            if report.apps.iter().flat_map(|app| &app.unapplied).any(|unapplied| unapplied.reason == reason) {
+                report.diagnostics.extend(plan::advice_on(reason));
+            }
+        }
+        Ok(report)
+    }
+
+    /// Edits each app in memory, and hands it to `finish`. Frameworks go first, since an app's patch may use a name that
+    /// theirs adds. The error has the faults of all apps.
+    pub(super) fn edit_apps<T: Send>(
+        &self,
+        jobs: &[Job],
+        options: &ApplyOptions,
+        finish: impl Fn(&App, Apk, Remarks) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.frameworks()?;
+        let (mut frameworks, apps): (Vec<&Job>, Vec<&Job>) = jobs.iter().partition(|job| self.is_framework(job.app));
+        frameworks.sort_by_key(|job| job.app.package != "android");
+        let (mut results, mut edited_frameworks) = (Vec::new(), Vec::new());
+        for job in frameworks {
+            let mut apk = self.open_app_with(job.app, edited_frameworks.clone())?;
+            let remarks = edit::apply_to(&mut apk, &job.folders, options)?;
+            // An overlay adds no name to its target.
+            if !options.overlays && apk.changes_names() {
+                edited_frameworks.push(Framework::of(apk.to_snapshot()?)?);
+            }
+            results.push(finish(job.app, apk, remarks));
+        }
+        let work = |job: &&Job| {
+            let mut apk = self.open_app_with(job.app, edited_frameworks.clone())?;
+            let remarks = edit::apply_to(&mut apk, &job.folders, options)?;
+            finish(job.app, apk, remarks)
+        };
+        for_each_in_order(&apps, work, |_, result| {
+            results.push(result);
+            Ok(())
+        })?;
+        Error::all_of(results)
+    }
+}

@@ -1,0 +1,82 @@
+//! An app's edits as an overlay, and where in the ROM that goes.
+
+use super::report::{AppReport, Reason, Unapplied};
+use crate::error::{Context, Result, error};
+use crate::overlay::{Edit, LeftOut, MAX_PRIORITY, OverlayOptions};
+use crate::rom::{App, Form, Partition, PartitionKind};
+use crate::{Apk, Change, ChangeKind, Diagnostic, Rom};
+
+/// Android 5 brought overlays, and Android 9 the product partition.
+const FIRST_SDK: u16 = 21;
+const FIRST_SDK_WITH_PRODUCT: u16 = 28;
+
+pub struct PlacedOverlay {
+    pub apk: Apk,
+    /// In the output.
+    pub path: String,
+}
+
+/// `None` if there is nothing to overlay. The report gets what the overlay holds, and what it leaves out.
+pub fn make(rom: &Rom, app: &App, edited: &Apk, report: &mut AppReport) -> Result<Option<PlacedOverlay>> {
+    if let Some(sdk) = rom.properties().sdk_version().filter(|sdk| *sdk < FIRST_SDK) {
+        return Err(error!(Unsupported, "its API level is {sdk}, and overlays need {FIRST_SDK}")).in_file(rom.path());
+    }
+    if !edited.is_edited() {
+        return Ok(None);
+    }
+    if app.overlay_target.is_some() {
+        let message = "it is an overlay itself, and Android lays none over another".to_owned();
+        report.unapplied.push(unapplied(app.package.clone(), None, message));
+        return Ok(None);
+    }
+    // Two APKs of one package must not get overlays of one package.
+    let earlier = rom.apps().iter().filter(|other| other.package == app.package && other.path < app.path).count();
+    let package = format!("{}.patch{}", app.package, if earlier > 0 { earlier.to_string() } else { String::new() });
+    let options = OverlayOptions {
+        package: Some(package.clone()),
+        priority: MAX_PRIORITY,
+        is_static: true,
+        ..Default::default()
+    };
+    let made = rom.open_app(app)?.overlay(edited, &options)?;
+
+    let with_app = |remark: Diagnostic| if remark.file().is_some() { remark } else { remark.in_file(&app.path) };
+    report.diagnostics.extend(made.diagnostics.into_iter().map(with_app));
+    for LeftOut { edit, obstacle } in made.left_out {
+        let (name, config) = match edit {
+            Edit::Value { resource, config } => (resource.to_string(), Some(config.config)),
+            other => (other.to_string(), None),
+        };
+        report.unapplied.push(unapplied(name, config, obstacle.to_string()));
+    }
+    report.changes.extend(made.resources.iter().map(|it| Change::new(ChangeKind::Changed, it.name.to_string())));
+    let Some(apk) = made.apk else { return Ok(None) };
+
+    let folder = folder_for(rom, app);
+    if rom.has_text(&format!("{folder}config/config.xml")) {
+        let warning = Diagnostic::warning(format!("{folder}config/config.xml decides which overlays are on"));
+        let help = format!("add <overlay package=\"{package}\" enabled=\"true\" /> at its end");
+        report.diagnostics.push(warning.with_help(help).in_file(&app.path));
+    }
+    Ok(Some(PlacedOverlay { apk, path: format!("{folder}{package}.apk") }))
+}
+
+fn unapplied(name: String, config: Option<crate::Config>, message: String) -> Unapplied {
+    Unapplied { reason: Reason::LeftOut, name, config, message, file: None, line: None }
+}
+
+/// A later partition's overlays beat an earlier one's whatever their priorities, so this is the last that has any for the
+/// app, and otherwise the last that Android scans for sure.
+fn folder_for(rom: &Rom, app: &App) -> String {
+    let partition = |kind| rom.partitions().iter().find(|partition| partition.kind == kind);
+    let has_product = rom.properties().sdk_version().is_none_or(|sdk| sdk >= FIRST_SDK_WITH_PRODUCT);
+    let usual = if has_product { partition(PartitionKind::Product) } else { None };
+    let of_rivals = rom.overlays_of(&app.package).filter_map(|overlay| partition(overlay.partition?));
+    let candidates = of_rivals.chain(usual).chain(partition(PartitionKind::Vendor));
+    match (candidates.max(), partition(PartitionKind::System)) {
+        _ if rom.form() == Form::SingleApk => "vendor/overlay/".to_owned(),
+        (Some(Partition { kind, prefix }), _) if *kind != PartitionKind::System => format!("{prefix}overlay/"),
+        (_, Some(system)) => format!("{}vendor/overlay/", system.prefix),
+        _ => "vendor/overlay/".to_owned(),
+    }
+}
