@@ -50,7 +50,7 @@ pub struct OpenOptions {
 impl Apk {
     /// Opens an APK or a bare table.
     pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        Snapshot::open(path.as_ref(), &options.frameworks, &options.limits).map(Self::new)
+        Snapshot::open(path.as_ref(), &options.frameworks, &options.limits).map(Self::of_snapshot)
     }
 
     /// Opens an APK or a bare table that is in memory.
@@ -60,7 +60,7 @@ impl Apk {
 
     /// `path` is only for messages.
     pub(crate) fn from_blob(file: Blob, path: Option<&Path>, options: &OpenOptions) -> Result<Self> {
-        Snapshot::from_blob(file, path, &options.frameworks, &options.limits).map(Self::new)
+        Snapshot::from_blob(file, path, &options.frameworks, &options.limits).map(Self::of_snapshot)
     }
 
     /// An APK that has yet to be saved. Its signature is seen to then, and its changes are reported then.
@@ -86,7 +86,7 @@ impl Apk {
         Ok(Self { history: Some(History { layout, lineage, original, faults_elsewhere, ..History::default() }), ..apk })
     }
 
-    fn new(original: Snapshot) -> Self {
+    pub(crate) fn of_snapshot(original: Snapshot) -> Self {
         Self { original, history: None, edits: Edits::default(), edited: Lazy::new() }
     }
 

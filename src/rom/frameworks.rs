@@ -27,14 +27,13 @@ impl Rom {
         {
             first.push(self.as_framework(base)?);
         }
-        let mut frameworks = LoadedFrameworks::default();
-        for framework in first.into_iter().chain(self.frameworks()?.list.iter().cloned()) {
-            // A framework must not find its own names, or those of another version of it, among the others'.
+        let mut frameworks = LoadedFrameworks { list: first, notes: Vec::new() };
+        self.frameworks()?.list.iter().for_each(|framework| frameworks.add(framework.clone()));
+        // A framework must not find its own names, or those of another version of it, among the others'.
+        frameworks.list.retain(|framework| {
             let is_itself = app.split.is_none() && framework.table.packages.iter().any(|it| it.name == app.package);
-            if !is_itself && framework.path != app.full_path {
-                frameworks.add(framework);
-            }
-        }
+            !is_itself && framework.path != app.full_path
+        });
         let options = OpenOptions { frameworks: frameworks.list.into(), limits: self.options.limits };
         Apk::from_blob(app.blob()?, Some(&app.full_path), &options)
     }

@@ -21,5 +21,7 @@ pub(crate) mod versions;
 
 pub(crate) use self::conventions::{ArrayKeys, BagOrder, Conventions, Dialect, SpanOrder};
 pub(crate) use self::describe::{describe, describe_key};
-pub(crate) use self::markup::{EXTENSIONS, NamespacePackage, TOOLS, namespace_of_package};
+pub(crate) use self::markup::{
+    DECLARATION, EXTENSIONS, NamespacePackage, TOOLS, namespace_of_package, push_text_attribute,
+};
 pub(crate) use self::reference::{Name, Spelling, created_id, parse_target};

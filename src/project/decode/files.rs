@@ -63,7 +63,7 @@ impl Decoder<'_> {
                 if *uses_feature_flags != decoded.shows_feature_flags {
                     decoded.settings.uses_feature_flags = Some(*uses_feature_flags);
                 }
-                let name = format!("{}{}", symbol.name, extension(&entry.name, &symbol.name, form, &start));
+                let name = format!("{}{}", symbol.name, extension_in_tree(&entry.name, &symbol.name, form, &start));
                 (
                     format!("{}/{name}", folder.in_tree),
                     Some(format!("{}/{name}", folder.in_apk)),
@@ -142,7 +142,7 @@ impl Decoder<'_> {
 }
 
 /// The extension of a resource's file, dot included: the entry's, or what its content shows it to be.
-fn extension<'a>(entry: &'a str, resource: &str, form: Form, start: &[u8]) -> &'a str {
+pub fn extension_in_tree<'a>(entry: &'a str, resource: &str, form: Form, start: &[u8]) -> &'a str {
     let name = entry.rsplit('/').next().unwrap_or(entry);
     let own = name.rfind('.').map(|dot| {
         // `.9` is all that marks a nine-patch in a vendor's format, such as Samsung's `.9.qmg`. An obfuscated `.9.png`

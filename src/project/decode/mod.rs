@@ -12,6 +12,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use self::files::Decoded;
+pub(super) use self::files::extension_in_tree;
 use self::metadata::{describe_files, usual_raw_text, write_metadata};
 pub(crate) use self::naming::dialect_of_entry;
 use self::placement::{Placement, ValuesFile};

@@ -86,6 +86,11 @@ impl AppFolder {
     }
 }
 
+/// Whether an entry that is no resource can lie in an app's folder at its own path, and be taken for nothing else.
+pub(super) fn is_taken_as_it_is(entry: &str) -> bool {
+    is_usual_place(entry) && !entry.starts_with("res/")
+}
+
 /// What repositories keep beside their resources.
 fn is_about_patch(file_name: &str) -> bool {
     let name = file_name.to_ascii_lowercase();

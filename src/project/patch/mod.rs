@@ -4,14 +4,16 @@ mod folders;
 mod layer;
 mod names;
 mod statements;
+mod writer;
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-pub(crate) use self::folders::{AppFolder, BASE, LayerKind};
+pub(crate) use self::folders::{AppFolder, LayerKind};
 pub(crate) use self::layer::{EntryItem, Item, Layer, ManifestItem, Place, Setting};
 pub(crate) use self::names::Names;
+pub(crate) use self::writer::{LayerWriter, StoredValue};
 use super::build::selection::litter_left_out;
 use super::paths::{is_litter, is_workspace_data};
 use super::tree::{Choice, Tree};

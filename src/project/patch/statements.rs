@@ -6,7 +6,7 @@ use crate::Diagnostic;
 use crate::symbols::ResourceType;
 use crate::text::link::{Fragment, ValuesFile};
 use crate::text::source::{Element, SourceFile};
-use crate::text::values::{required, required_type, variant_in};
+use crate::text::values::{required, required_type, unescaped, variant_in};
 use crate::text::{EXTENSIONS, Name};
 
 /// Adds the statements of the package with this number to a layer.
@@ -41,7 +41,7 @@ fn read_removal(
 ) -> Result<(), Diagnostic> {
     let (file, place) = (values.file, place_of(element, values));
     if let Some(entry) = element.attribute("entry") {
-        layer.entries.push(EntryItem { name: entry.value().to_owned(), content: None, place });
+        layer.entries.push(EntryItem { name: unescaped(entry, file)?, content: None, place });
         return Ok(());
     }
     if let Some(listed) = element.attribute("overlayable") {

@@ -3,6 +3,7 @@
 //! What an attribute's own text can't say stands beside it, in an attribute named after it: for `android:text`, these
 //! are `arscribe:type.android.text`, `arscribe:id.android.text` and so on.
 
+mod by_meaning;
 mod compile;
 mod compile_attribute;
 mod namespaces;
@@ -14,6 +15,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::by_meaning::{print_by_meaning, telling_raw_text};
 pub use self::compile::compile;
 pub use self::print::print;
 pub use self::unit::{Unit, UnitName};

@@ -32,7 +32,11 @@ pub struct Printed {
 }
 
 pub fn print(xml: &Xml, dialect: Dialect, limits: &Limits) -> Result<Printed> {
-    let mut raw_text = fitting_raw_text(xml);
+    print_as(xml, fitting_raw_text(xml), dialect, limits)
+}
+
+/// The text is for the first of `raw_text`, and annotates what does not fit that.
+pub(super) fn print_as(xml: &Xml, mut raw_text: Vec<RawText>, dialect: Dialect, limits: &Limits) -> Result<Printed> {
     let mut attributes = xml.elements().flat_map(|(_, element)| &element.attributes);
     let takes_long_res_auto =
         attributes.any(|it| it.id != ResId::NONE && is_long_res_auto(xml.text_or_empty(it.namespace)));

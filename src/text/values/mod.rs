@@ -8,7 +8,7 @@ mod print_bag;
 mod scan;
 
 pub use self::id_value::{Filler, take_unusual_ids};
-pub use self::parse::{Reader, parse_overlayable, variant_in};
+pub use self::parse::{Reader, parse_overlayable, unescaped, variant_in};
 pub use self::pins::{Pin, print_public};
 pub use self::print::{Section, print_overlayables, print_values};
 pub use self::scan::{Contents, Definition, Form, Strength, required, required_type, scan};

@@ -115,13 +115,6 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn unescape(&self, attribute: Attribute, escaped: &str) -> Parsed<String> {
-        let mut text = String::new();
-        escape::read_attribute(escaped, &mut text)
-            .map_err(|error| self.file.place(error.fault, attribute.value_span()))?;
-        Ok(text)
-    }
-
     fn formats(&self, element: Element) -> Parsed<Option<Formats>> {
         let Some(attribute) = element.attribute("format") else { return Ok(None) };
         Formats::parse(attribute.value()).map(Some).map_err(|word| {
@@ -356,7 +349,7 @@ impl<'a> Reader<'a> {
 
 pub fn parse_overlayable(reader: &mut Reader, element: Element) -> Parsed<Overlayable> {
     let file = reader.file;
-    let text = |name| element.attribute(name).map_or(Ok(String::new()), |it| reader.unescape(it, it.value()));
+    let text = |name| element.attribute(name).map_or(Ok(String::new()), |it| unescaped(it, file));
     let mut overlayable = Overlayable { name: text("name")?, actor: text("actor")?, policies: Vec::new() };
     overlayable.policies = reader.items(element, &["policy"], |reader, policy| {
         let kinds = required(policy, "type", file)?;
@@ -380,14 +373,20 @@ pub fn parse_overlayable(reader: &mut Reader, element: Element) -> Parsed<Overla
 pub fn variant_in(element: Element, config: &Config, file: &SourceFile) -> Parsed<Option<Variant>> {
     let mut flag = None;
     if let Some(attribute) = element.attribute_in(ANDROID_NAMESPACE, "featureFlag") {
-        let negated = attribute.value().strip_prefix('!');
-        let (written, mut name) = (negated.unwrap_or(attribute.value()), String::new());
-        escape::read_attribute(written, &mut name).map_err(|error| file.place(error.fault, attribute.value_span()))?;
-        flag = Some(FeatureFlag { name, is_negated: negated.is_some() });
+        let is_negated = attribute.value().starts_with('!');
+        let name = unescaped(attribute, file)?.split_off(usize::from(is_negated));
+        flag = Some(FeatureFlag { name, is_negated });
     }
     let copy = match element.attribute_in(EXTENSIONS, "copy") {
         Some(copy) => copy.value().parse().map_err(|_| file.error(copy.value_span(), "expected a number"))?,
         None => 0,
     };
     Ok(if flag.is_none() && copy == 0 { None } else { Some(Variant { config: config.clone(), flag, copy }) })
+}
+
+/// An attribute's text, with Android's backslash escapes read.
+pub fn unescaped(attribute: Attribute, file: &SourceFile) -> Parsed<String> {
+    let mut text = String::new();
+    escape::read_attribute(attribute.value(), &mut text).map_err(|it| file.place(it.fault, attribute.value_span()))?;
+    Ok(text)
 }

@@ -22,7 +22,7 @@ mod wishes;
 #[cfg(feature = "sign")]
 use std::sync::Arc;
 
-pub(super) use self::edit::Remarks;
+pub(super) use self::edit::{Remarks, apply_to};
 use self::finish::Finisher;
 pub use self::report::{AppReport, ApplyReport, Reason, Unapplied};
 pub(super) use self::targets::{Job, Targets};
@@ -117,7 +117,8 @@ impl Rom {
             let remarks = edit::apply_to(&mut apk, &job.folders, options)?;
             // An overlay adds no name to its target.
             if !options.overlays && apk.changes_names() {
-                edited_frameworks.push(Framework::of(apk.to_snapshot()?)?);
+                // The original stays behind it, since the apps may still refer to names that the patch removes.
+                edited_frameworks.extend([Framework::of(apk.to_snapshot()?)?, self.as_framework(job.app)?]);
             }
             results.push(finish(job.app, apk, remarks));
         }

@@ -9,10 +9,11 @@ use super::meaning::Meaning;
 use crate::apk::Entry;
 use crate::binary::table::FeatureFlag;
 use crate::binary::xml::{Attribute, Node, Xml};
-use crate::binary::{ResId, Strings, ValueType, nine_patch};
+use crate::binary::{ResId, ValueType, nine_patch};
 use crate::error::{Context, Result};
 use crate::symbols::Scope;
-use crate::text::{Dialect, describe, document};
+use crate::text::Dialect;
+use crate::text::document::{self, telling_raw_text};
 
 /// Larger files that aren't compiled XML are only named.
 const MAX_TEXT: u64 = 1 << 20;
@@ -145,20 +146,6 @@ impl Index<'_> {
         });
         Ok(Some(document::print(&xml, Dialect { scope, ..self.dialect }, self.apk.limits())?.text))
     }
-}
-
-/// The source text that compilers keep beside an attribute's value, if it matters. An app may read it for an attribute
-/// that has no id, and `1.10` then says more than the float 1.1.
-fn telling_raw_text<'x>(attribute: &Attribute, strings: &'x Strings, scope: Scope) -> Option<&'x str> {
-    if attribute.id != ResId::NONE {
-        return None;
-    }
-    let raw = strings.text(attribute.raw?);
-    let is_telling = match strings.text_of(attribute.value) {
-        Some(text) => text != raw,
-        None => !raw.starts_with(['@', '?', '#']) && describe(attribute.value, strings, None, scope) != raw,
-    };
-    is_telling.then_some(raw)
 }
 
 fn events<'x>(xml: &'x Xml, index: &Index<'x>) -> Vec<Event<'x>> {

@@ -24,6 +24,14 @@ pub struct Key<'a> {
 }
 
 impl Key<'_> {
+    pub fn is_repeat(self) -> bool {
+        self.repeat > 0
+    }
+
+    pub fn is_named(self, name: &ResourceName) -> bool {
+        (self.package, self.resource_type, self.name) == (name.package.as_deref(), name.resource_type, &name.name)
+    }
+
     pub fn to_name(self) -> ResourceName {
         ResourceName { package: self.package.map(str::to_owned), ..ResourceName::new(self.resource_type, self.name) }
     }
@@ -47,6 +55,8 @@ pub struct IndexedResource<'a> {
     pub id: ResId,
     /// The names, as seen from the resource's package.
     pub scope: Scope<'a>,
+    /// The number of its package.
+    pub package: usize,
     pub table_type: &'a Type,
     /// The name in the table. That of its [`Key`] is made up if this one is obfuscated or repeated.
     pub stored_name: &'a str,
@@ -114,6 +124,7 @@ impl<'a> Index<'a> {
                     let indexed = IndexedResource {
                         id: symbol.id,
                         scope: symbols.scope(number),
+                        package: number,
                         table_type,
                         stored_name,
                         is_public: resource.is_public,

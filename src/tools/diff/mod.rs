@@ -20,7 +20,7 @@ pub use self::apps::{AppDiff, AppStatus, Counts, DiffOptions, Tally, Totals};
 pub(super) use self::comparison::{ChangedResource, Comparison};
 pub use self::difference::{Difference, Subject, ValueConfig};
 pub use self::filter::{Filter, Pattern};
-pub(super) use self::index::{Key, TableValue, Target};
+pub(super) use self::index::{IndexedResource, Key, TableValue, Target};
 pub(crate) use self::page::{Heading, Page};
 pub(super) use self::values::Pair;
 use crate::error::Result;
