@@ -8,7 +8,7 @@ pub mod find;
 pub(crate) mod idmap;
 pub(crate) mod in_order;
 pub mod lint;
-mod make_patch;
+pub(crate) mod make_patch;
 pub mod merge;
 pub mod overlay;
 pub(crate) mod preload;

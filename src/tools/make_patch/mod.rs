@@ -8,13 +8,14 @@ use std::path::Path;
 
 use super::apply::{ApplyOptions, Job, Patch, Remarks, Targets, apply_to};
 use super::in_order::for_each_in_order;
+use crate::apk::search::frameworks_around;
 use crate::diagnostic::counted;
 use crate::diff::{Filter, Subject};
 use crate::error::Result;
 use crate::model::Reference;
 use crate::project::{Staging, is_portable_name};
 use crate::rom::{App, AppPair};
-use crate::{Apk, Diagnostic, Rom};
+use crate::{Apk, Diagnostic, OpenOptions, Rom};
 
 impl Rom {
     /// Writes a patch that turns this ROM's apps into those of `new`, into a folder that is new or empty. An app that only
@@ -106,6 +107,29 @@ impl Apk {
         diagnostics.extend(warnings_of(check()));
         Ok(diagnostics)
     }
+}
+
+/// Writes the patch from one path to another: two ROMs, or two of APKs and trees.
+///
+/// A patch should hold no id, so an APK gets the names of the ROM that it lies in, or else of the one that the other does.
+#[allow(dead_code)]
+pub fn write_patch_between(
+    paths: [&Path; 2],
+    folder: &Path,
+    filter: &Filter,
+    options: &OpenOptions,
+) -> Result<Vec<Diagnostic>> {
+    let [old, new] = paths;
+    if Rom::is_at(old, &options.limits) {
+        return Rom::open(old, options)?.write_patch(&Rom::open(new, options)?, folder, filter);
+    }
+    let open = |path: &Path, other: &Path| {
+        let around = [path, other].map(frameworks_around).into_iter().find(|folders| !folders.is_empty());
+        let mut options = options.clone();
+        options.frameworks.paths.extend(around.into_iter().flatten().flat_map(|folder| folder.apks));
+        Apk::open_to_compare(path, &options)
+    };
+    open(old, new)?.write_patch(&open(new, old)?, folder, filter)
 }
 
 fn what_remains(patched: &Apk, new: &Apk, filter: &Filter) -> Result<Vec<Diagnostic>> {
