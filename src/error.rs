@@ -95,7 +95,7 @@ impl Error {
         let faults_of = |error: &Self| match (error.diagnostics(), error.0.places.last()) {
             ([], _) => vec![error.to_diagnostic()],
             (faults, None) => faults.to_vec(),
-            (faults, Some(place)) => faults.iter().map(|fault| fault.clone().within(place)).collect(),
+            (faults, Some(place)) => faults.iter().map(|fault| fault.clone().within_file(place)).collect(),
         };
         Err(Self::from_diagnostics(errors.iter().flat_map(faults_of).collect()).with_kind(errors[0].kind()))
     }

@@ -12,6 +12,7 @@ use crate::diagnostic::printable;
 use crate::error::{Context, Result, bail};
 use crate::project::bytes_of;
 use crate::tools::diff::{AppDiff, AppStatus, DiffOptions, Filter, Pattern};
+use crate::tools::make_patch::write_patch_between;
 use crate::tools::{byte_diff, empty_zip};
 use crate::{Apk, Config, Diagnostic, Limits, Rom};
 
@@ -32,6 +33,7 @@ Examples:
   arscribe diff Settings.apk Settings          # what the tree's edits change
   arscribe diff old.apk new.apk --bytes        # by chunk and field
   arscribe diff rom/ next/ --html report.html  # a page to review
+  arscribe diff stock/ edited/ --patch mine/   # to apply to the next build
   arscribe diff rom/ next/ -v --only 'string/*' --config es
 
 As a git diff driver:
@@ -45,7 +47,7 @@ pub struct Arguments {
     #[arg(value_name = "A B", required = true)]
     paths: Vec<PathBuf>,
     /// Say where the bytes differ, by entry, chunk and field
-    #[arg(long, conflicts_with_all = ["stat", "only", "config", "html"])]
+    #[arg(long, conflicts_with_all = ["stat", "only", "config", "html", "patch"])]
     bytes: bool,
     /// Print only the counts, by type and locale
     #[arg(long)]
@@ -59,6 +61,9 @@ pub struct Arguments {
     /// Also write the changes as one page, with pictures and a filter
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Also write the changes as a patch for `apply`, into a new or empty folder
+    #[arg(long, value_name = "DIR")]
+    patch: Option<PathBuf>,
     /// Print one JSON object a line
     #[arg(long)]
     json: bool,
@@ -68,16 +73,21 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
+        if let (Some(folder), [a, b]) = (&self.patch, &self.paths[..]) {
+            are_roms(a, b, &console.limits)?;
+            let (filter, options) = (self.to_options(false).filter, self.frameworks.to_open_options(console.limits));
+            console.say_all(&write_patch_between([a, b], folder, &filter, &options)?);
+        }
         match &self.paths[..] {
             [a, b] if !self.bytes && are_roms(a, b, &console.limits)? => self.compare_roms(a, b, console),
             [a, b] => self.compare_apks(a, b, console).map(Outcome::found_if),
             // Git passes the name, then each side's file, hash and mode, and for a rename the new name and a message.
             // It stops at a status other than 0.
             [name, a, _, _, b, _, _] | [name, a, _, _, b, _, _, _, _] => {
-                if self.html.is_some() {
+                if self.html.is_some() || self.patch.is_some() {
                     bail!(
                         InvalidArgument,
-                        "--html can't be used in a git driver: each file would replace the last one's page"
+                        "--html and --patch can't be used in a git driver, which runs for each file"
                     );
                 }
                 let names = format!("a/{} b/{}", name.display(), self.paths.get(7).unwrap_or(name).display());

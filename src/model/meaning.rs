@@ -23,6 +23,8 @@ impl Value {
             }
             (Self::Style(a), Self::Style(b)) => same_style(a, b),
             (Self::Attr(a), Self::Attr(b)) => same_definition(a, b),
+            // An obfuscator may have taken the extension from a name.
+            (Self::File(a), Self::File(b)) => a.content.same_bytes(&b.content).unwrap_or(false),
             (Self::Xml(a), Self::Xml(b)) => a.means(b),
             _ => self == other,
         }
@@ -32,7 +34,8 @@ impl Value {
 impl File {
     /// Whether both are PNGs with the same pixels and nine-patch regions.
     pub(crate) fn draws_the_same(&self, other: &Self, limits: &Limits) -> bool {
-        let read = |file: &Self| if file.extension.ends_with(".png") { file.read_within(limits).ok() } else { None };
+        let is_png = |file: &Self| file.content.head().is_ok_and(|head| head.starts_with(b"\x89PNG"));
+        let read = |file: &Self| if is_png(file) { file.read_within(limits).ok() } else { None };
         let (Some(ours), Some(theirs)) = (read(self), read(other)) else { return false };
         nine_patch::picture_difference(&ours, &theirs, limits).is_none()
     }

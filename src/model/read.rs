@@ -53,6 +53,19 @@ impl<'a> Namer<'a> {
         Reference::Name(name)
     }
 
+    /// The same for an attribute. An app that says `@+android:id/` has ids of its own that are those of Android's
+    /// attributes too.
+    fn attribute(&self, id: ResId) -> Reference {
+        match (self.reference(id), Symbols::android().by_id(id)) {
+            (Reference::Name(name), Some(public))
+                if name.resource_type != ResourceType::Attr && public.resource_type == ResourceType::Attr =>
+            {
+                ResourceName::android(ResourceType::Attr, &*public.name).into()
+            }
+            (reference, _) => reference,
+        }
+    }
+
     /// The value of a resource that is not a file.
     pub fn body(&self, resource_type: ResourceType, body: &Body, strings: &Strings) -> Value {
         let bag = match body {
@@ -109,7 +122,7 @@ impl<'a> Namer<'a> {
 
     fn style(&self, bag: &Bag, strings: &Strings) -> Style {
         let item =
-            |item: &BagItem| StyleItem { attribute: self.reference(item.key), value: self.value(item.value, strings) };
+            |item: &BagItem| StyleItem { attribute: self.attribute(item.key), value: self.value(item.value, strings) };
         Style {
             parent: self.parent(bag).map_or(Parent::None, Parent::Style),
             items: bag.items.iter().map(item).collect(),
@@ -177,7 +190,7 @@ impl<'a> Namer<'a> {
             Attribute {
                 name: match attribute.id {
                     ResId::NONE => AttributeName::Plain(spelling.clone()),
-                    id => AttributeName::Resource(self.reference(id)),
+                    id => AttributeName::Resource(self.attribute(id)),
                 },
                 value: self.value(attribute.value, strings),
                 name_as_read: Some(NameAsRead { id: attribute.id, spelling }),

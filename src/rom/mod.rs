@@ -16,8 +16,6 @@
 //! Opening a ROM reads each APK's manifest and keeps no file open. A damaged APK stops nothing: it is listed, with its
 //! [`App::damage`].
 
-#![allow(dead_code, unused_imports)]
-
 mod app;
 mod files;
 mod frameworks;

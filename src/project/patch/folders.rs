@@ -16,8 +16,8 @@ use crate::symbols::ResourceType;
 
 /// In an app's folder: what its files were when the patch was made.
 pub const BASE: &str = ".arscribe/base/";
-/// In an app's folder: the text that was handed to a translator.
-const SOURCE: &str = ".arscribe/source/";
+/// In an app's folder: the text that was handed to a translator, which tells what is still untranslated.
+pub const SOURCE: &str = ".arscribe/source/";
 
 /// The files that a patch has for one app.
 #[derive(Debug)]

@@ -106,7 +106,7 @@ impl AppFolder {
         let scan = |package| Fragment::scan(package, options.product.as_deref(), &mut diagnostics);
         let fragments: Vec<Fragment> = packages.iter().map(scan).collect();
 
-        let mut layer = compile_until_all_have_ids(&fragments, &files, names)?;
+        let mut layer = compile_until_all_have_ids(kind, &fragments, &files, names)?;
         for (package, fragment) in fragments.iter().enumerate() {
             statements::read(fragment, package, names, &mut layer);
         }
@@ -122,7 +122,12 @@ impl AppFolder {
 
 /// An undefined name stops the compiler before it sees the rest of a value. So each gets a stand-in, and the compiler runs
 /// again. Whether a value that needs such a name is an error or stale depends on the whole patch.
-fn compile_until_all_have_ids(fragments: &[Fragment], files: &[PendingEntry], names: &mut Names) -> Result<Layer> {
+fn compile_until_all_have_ids(
+    kind: LayerKind,
+    fragments: &[Fragment],
+    files: &[PendingEntry],
+    names: &mut Names,
+) -> Result<Layer> {
     for (package, fragment) in fragments.iter().enumerate() {
         for (resource_type, name) in fragment.defined().chain(fragment.implied_ids().map(|id| (ResourceType::Id, id))) {
             names.add(package, resource_type, name);
@@ -137,7 +142,7 @@ fn compile_until_all_have_ids(fragments: &[Fragment], files: &[PendingEntry], na
         let mut faults = Vec::new();
         for (package, fragment) in fragments.iter().enumerate() {
             let (first_item, first_fault) = (layer.items.len(), layer.diagnostics.len());
-            Compiler { names, symbols: &symbols, package, files }.compile(fragment, &mut layer)?;
+            Compiler { kind, names, symbols: &symbols, package, files }.compile(fragment, &mut layer)?;
             let of_items = layer.items[first_item..].iter().flat_map(|item| &item.diagnostics);
             faults.extend(of_items.chain(&layer.diagnostics[first_fault..]).map(|fault| (package, fault.clone())));
         }
@@ -161,6 +166,7 @@ fn compile_until_all_have_ids(fragments: &[Fragment], files: &[PendingEntry], na
 
 /// Compiles what a tree has for one package.
 struct Compiler<'a> {
+    kind: LayerKind,
     names: &'a Names<'a>,
     symbols: &'a Symbols,
     package: usize,
@@ -241,7 +247,9 @@ impl Compiler<'_> {
     }
 
     fn namer(&self) -> Namer<'_> {
-        Namer::for_new_text(self.symbols, self.names.own_package)
+        // A base is held against the app's values, so an id that has two names gets the one that it has there.
+        let namer = if self.kind == LayerKind::Base { Namer::new } else { Namer::for_new_text };
+        namer(self.symbols, self.names.own_package)
     }
 }
 

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-pub(crate) use self::folders::{AppFolder, LayerKind};
+pub(crate) use self::folders::{AppFolder, LayerKind, SOURCE};
 pub(crate) use self::layer::{EntryItem, Item, Layer, ManifestItem, Place, Setting};
 pub(crate) use self::names::Names;
 pub(crate) use self::writer::{LayerWriter, StoredValue};

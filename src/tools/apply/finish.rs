@@ -53,7 +53,7 @@ impl Finisher<'_> {
 
     fn pack(&self, apk: &mut Apk, signing: Signing, app: &App, report: &mut AppReport) -> Result<Packed> {
         let mut packed = apk.pack(&SaveOptions { signing, strict: self.options.strict })?;
-        let in_app = |it: Diagnostic| if self.rom.form() == Form::SingleApk { it } else { it.within(&app.path) };
+        let in_app = |it: Diagnostic| if self.rom.form() == Form::SingleApk { it } else { it.within_file(&app.path) };
         report.diagnostics.extend(packed.diagnostics.drain(..).map(in_app));
         Ok(packed)
     }

@@ -62,8 +62,7 @@ pub struct ApplyOptions {
 impl Rom {
     /// Applies patches, of which the later win, and writes the APKs that change.
     ///
-    /// What is stale or in conflict is reported, and the rest is written. After an error nothing is. This waits for
-    /// other threads, so don't call it on one of rayon's.
+    /// What is stale or in conflict is reported, and the rest is written. After an error nothing is.
     ///
     /// ```
     /// use arscribe::Rom;

@@ -60,8 +60,8 @@ impl Wish {
     /// With `force`, the wish wins each conflict. The conflict is told all the same.
     pub fn decide(&self, current: Option<&Value>, force: bool, limits: &Limits) -> Decision {
         let same = |a: Option<&Value>, b: Option<&Value>| match (a, b) {
-            (Some(Value::File(a)), Some(Value::File(b))) => a == b || self.is_drawn && a.draws_the_same(b, limits),
-            (Some(a), Some(b)) => a.means(b),
+            (Some(a), Some(b)) if a.means(b) => true,
+            (Some(Value::File(a)), Some(Value::File(b))) => self.is_drawn && a.draws_the_same(b, limits),
             _ => a.is_none() && b.is_none(),
         };
         let wanted = self.wanted.as_ref();

@@ -21,8 +21,7 @@ impl Rom {
     /// Writes a patch that turns this ROM's apps into those of `new`, into a folder that is new or empty. An app that only
     /// one side has is left out, and so is a damaged one.
     ///
-    /// Returns a warning for anything that a patch can't say. This waits for other threads, so don't call it on one of
-    /// rayon's.
+    /// Returns a warning for anything that a patch can't say.
     pub fn write_patch(&self, new: &Self, folder: impl AsRef<Path>, filter: &Filter) -> Result<Vec<Diagnostic>> {
         let (folder, mut diagnostics) = (folder.as_ref(), Vec::new());
         let staging = Staging::for_new_or_empty(folder)?;
@@ -80,7 +79,7 @@ impl Rom {
                 return Ok(Vec::new());
             };
             let warnings = warnings_of(new.open_app(counterpart).and_then(|new| what_remains(&edited, &new, filter)));
-            Ok(warnings.into_iter().map(|warning| warning.within(&app.path)).collect())
+            Ok(warnings.into_iter().map(|warning| warning.within_file(&app.path)).collect())
         };
         Ok(self.edit_apps(&jobs, &ApplyOptions::default(), check)?.concat())
     }
@@ -112,7 +111,6 @@ impl Apk {
 /// Writes the patch from one path to another: two ROMs, or two of APKs and trees.
 ///
 /// A patch should hold no id, so an APK gets the names of the ROM that it lies in, or else of the one that the other does.
-#[allow(dead_code)]
 pub fn write_patch_between(
     paths: [&Path; 2],
     folder: &Path,

@@ -8,12 +8,10 @@ use crate::apk::Blob;
 use crate::binary::table::{Bag, BagItem, Body, Entry};
 use crate::error::Result;
 use crate::model::Snapshot;
+use crate::project::patch::SOURCE;
 use crate::project::{Sink, Staging};
 use crate::symbols::ResourceType;
 use crate::text::values::{Section, file_name, print_values};
-
-/// Where an app's folder has a copy of each file as it was exported, by which `apply` tells what is still untranslated.
-const SOURCE_FOLDER: &str = ".arscribe/source";
 
 pub struct Export<'a> {
     staging: Staging,
@@ -67,7 +65,7 @@ impl<'a> Export<'a> {
     pub fn put(&self, app_folder: &str, files: &[ValuesFile]) -> Result<()> {
         for ValuesFile { path, text } in files {
             self.staging.put(&format!("{app_folder}/{path}"), text.clone())?;
-            self.staging.put(&format!("{app_folder}/{SOURCE_FOLDER}/{path}"), text.clone())?;
+            self.staging.put(&format!("{app_folder}/{SOURCE}{path}"), text.clone())?;
         }
         Ok(())
     }
