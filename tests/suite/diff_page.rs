@@ -48,6 +48,35 @@ fn a_page_has_words_swatches_pictures_and_lines() {
 }
 
 #[test]
+fn a_vector_keeps_its_groups_clips_and_gradients() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = testdata(&format!("roms/1.0/{CLOCK}"));
+    let tree = tree_of(&old, folder.path());
+    let group = r##"<group android:rotation="90" android:pivotX="12" android:translateX="1">
+        <clip-path android:pathData="M0,0h9v9z" />
+        <path android:pathData="M1,1h5v5z" android:strokeColor="?android:colorAccent" android:fillType="evenOdd">
+            <aapt:attr xmlns:aapt="http://schemas.android.com/aapt" name="android:fillColor">
+                <gradient android:endX="6" android:startColor="#80ff0000" android:endColor="@android:color/white" />
+            </aapt:attr>
+        </path>
+    </group></vector>"##;
+    edit(&tree, "res/drawable/ic_alarm.xml", "</vector>", group);
+    let page = page_of(&old, &tree, folder.path());
+    let row = row(&page, "drawable/ic_alarm");
+    let svg = String::from_utf8(pictures(row, "image/svg+xml").remove(1)).unwrap();
+    for part in [
+        "<g transform='translate(13 0) rotate(90) scale(1 1) translate(-12 -0)'>",
+        "<clipPath id='d1'><path d='M0,0h9v9z'/></clipPath><g clip-path='url(#d1)'>",
+        "x2='6' y2='0'><stop offset='0' stop-color='#ff000080'/><stop offset='1' stop-color='#ffffffff'/>",
+        "fill='url(#d2)' fill-opacity='1' fill-rule='evenodd' stroke='#808080'",
+        "/></g></g></g></svg>",
+    ] {
+        assert!(svg.contains(part), "{part} in {svg}");
+    }
+    assert_eq!(row.matches("approximate").count(), 1);
+}
+
+#[test]
 fn a_page_says_what_it_left_out_and_keeps_the_rare_changes() {
     let folder = tempfile::tempdir().unwrap();
     let old = testdata(&format!("roms/1.0/{CLOCK}"));
@@ -114,6 +143,26 @@ fn the_filter_works_in_a_browser() {
         "Nothing matches.",
     ];
     assert_eq!(in_chromium(folder.path(), script).lines().collect::<Vec<_>>(), expected);
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_long_list_is_shown_in_parts_and_filtered_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = testdata(&format!("roms/1.0/{CLOCK}"));
+    let tree = tree_of(&old, folder.path());
+    let items: String = (0..500).map(|number| format!("<item>tab{number}</item>")).collect();
+    edit(&tree, "res/values/arrays.xml", "<item>Timer</item>", &format!("<item>Timer</item>{items}"));
+    page_of(&old, &tree, folder.path());
+    let script = "
+        const count = () => say([...page.querySelectorAll('.row')].filter((it) => it.checkVisibility()).length);
+        count();
+        page.querySelector('.more').click();
+        count();
+        page.getElementById('filter').value = 'tab499';
+        page.getElementById('filter').dispatchEvent(new Event('input'));
+        count();";
+    assert_eq!(in_chromium(folder.path(), script), "300\n500\n1\n");
 }
 
 /// A ROM whose clock has markup in its file name, a string, a layout, a vector's path, and assets' names and bytes.

@@ -115,10 +115,14 @@ impl Comparison<'_> {
         }
         // An empty archive stands for an APK that was added or deleted as a whole.
         if signatures_differ && !old.entries().is_empty() && !new.entries().is_empty() {
-            notes.push(Diagnostic::note("the signatures differ"));
+            notes.push(note_on_signatures());
         }
         Ok(found)
     }
+}
+
+pub(super) fn note_on_signatures() -> Diagnostic {
+    Diagnostic::note("the signatures differ")
 }
 
 /// The statements that differ or that only one side makes, sorted by name.

@@ -60,7 +60,7 @@ impl fmt::Display for Tally {
 }
 
 /// The `+` of `string +2`.
-pub(crate) fn sign_of(kind: ChangeKind) -> char {
+pub(super) fn sign_of(kind: ChangeKind) -> char {
     match kind {
         ChangeKind::Added => '+',
         ChangeKind::Removed => '-',

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 pub use self::app::{AppDiff, AppStatus, DiffOptions};
-pub(super) use self::counts::sign_of;
 pub use self::counts::{Counts, Tally};
+use super::beyond_values::note_on_signatures;
 use crate::diagnostic::counted;
 use crate::error::{Context, Result, bail};
 use crate::rom::{App, AppPair, Rom};
@@ -134,6 +134,10 @@ impl<'a> Job<'a> {
         let Some(old) = self.pair.old else { return Ok(AppDiff::new(path, AppStatus::Added)) };
         let Some(new) = self.pair.new else { return Ok(AppDiff::new(path, AppStatus::Removed)) };
         let mut app = AppDiff::between(&old_rom.open_app(old)?, &new_rom.open_app(new)?, path, options)?;
+        // Any change to an app changes its signature.
+        if matches!(app.status, AppStatus::Changed) {
+            app.diagnostics.retain(|diagnostic| *diagnostic != note_on_signatures());
+        }
         for diagnostic in app.diagnostics.iter_mut().filter(|diagnostic| diagnostic.file().is_none()) {
             *diagnostic = diagnostic.clone().in_file(&app.apk);
         }

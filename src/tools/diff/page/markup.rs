@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
+use crate::apk::ChangeKind;
 use crate::diagnostic::printable;
 
 /// A longer text is cut. This also bounds the time that marking its words takes.
@@ -26,6 +27,15 @@ pub fn escaped(text: &str) -> String {
     html
 }
 
+/// At a small size, a terminal's `~` and `-` look alike.
+pub fn sign_of(kind: ChangeKind) -> char {
+    match kind {
+        ChangeKind::Added => '+',
+        ChangeKind::Removed => '−',
+        ChangeKind::Changed => '±',
+    }
+}
+
 /// The start of a text, and HTML that says how much more there is.
 fn cut(text: &str) -> (&str, String) {
     let Some((end, _)) = text.char_indices().nth(MAX_CHARACTERS) else { return (text, String::new()) };
@@ -38,6 +48,7 @@ pub fn plain(text: &str) -> String {
 }
 
 /// The HTML of two versions of a text.
+#[derive(Default)]
 pub struct Marked {
     pub old: String,
     pub new: String,
@@ -48,7 +59,7 @@ pub fn marked_by_word(old: &str, new: &str) -> Marked {
     let ((old, old_rest), (new, new_rest)) = (cut(old), cut(new));
     let (old, new) = (words(old), words(new));
     let steps = capture_diff_slices(Algorithm::Myers, &old, &new);
-    let mut marked = Marked { old: String::new(), new: String::new() };
+    let mut marked = Marked::default();
     for (number, step) in steps.iter().enumerate() {
         let (old, new) = (old[step.old_range()].concat(), new[step.new_range()].concat());
         // A lone space between two changes would break one phrase into pieces.

@@ -15,10 +15,9 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use sha2::{Digest, Sha256};
 
-use self::markup::escaped;
+use self::markup::{escaped, sign_of};
 pub(super) use self::rows::Rows;
 use self::rows::{PICTURE_BUDGET, TEXT_BUDGET};
-use super::apps::sign_of;
 use super::{AppDiff, AppStatus, Tally, Totals};
 use crate::diagnostic::counted;
 
@@ -188,7 +187,8 @@ fn write_app(app: &AppDiff, is_unfolded: bool, out: &mut impl Write) -> io::Resu
     if let Some(left_out) = left_out(app.counts.total.sum(), app.rows.count(), app.rows.without_pictures()) {
         writeln!(out, "<p class=notice>Left out here: {left_out}.</p>")?;
     }
-    writeln!(out, "{}</details>", app.rows.to_html())
+    writeln!(out, "<div class=columns><h2>Before</h2><h2>After</h2></div>")?;
+    writeln!(out, "{}<button class=more hidden></button></details>", app.rows.to_html())
 }
 
 fn tallies(by_name: &BTreeMap<String, Tally>) -> String {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use foldhash::HashMap;
 
 use super::lookup::{Lookup, css_color};
-use super::markup::{Marked, escaped, line_diff, marked_by_word, plain};
+use super::markup::{Marked, escaped, line_diff, marked_by_word, plain, sign_of};
 use super::pictures::figure;
 use crate::apk::ChangeKind;
 use crate::binary::table::Body;
@@ -151,13 +151,13 @@ impl Row {
             (old, new) => Pictures::Shown { old: old.unwrap_or_default(), new: new.unwrap_or_default() },
         };
         let (old_text, new_text) = (difference.old_text.as_deref(), difference.new_text.as_deref());
+        let are_files = old.is_file(&difference.subject) && new.is_file(&difference.subject);
+        let is_one_picture = difference.kind != ChangeKind::Changed
+            && matches!(pictures, Pictures::Shown { .. })
+            && (old.is_file(&difference.subject) || new.is_file(&difference.subject));
         let texts = match (old_text, new_text) {
-            // A file's path, which the row's name says already.
-            (Some(old), Some(new))
-                if old == new && values.is_some_and(|pair| is_file(comparison, difference, pair.old)) =>
-            {
-                Marked { old: String::new(), new: String::new() }
-            }
+            // The text of a file is its path, which says no more than the row's name.
+            _ if are_files || is_one_picture => Marked::default(),
             (Some(old), Some(new)) => marked_by_word(old, new),
             (old, new) => Marked { old: old.map(plain).unwrap_or_default(), new: new.map(plain).unwrap_or_default() },
         };
@@ -167,9 +167,12 @@ impl Row {
         }
         // A long string has a diff too, but its marked words say more.
         if let Some(diff) = &difference.unified_diff
-            && values.is_none_or(|pair| is_file(comparison, difference, pair.old))
+            && (are_files || values.is_none())
         {
-            details.push_str(&line_diff(diff));
+            match pictures {
+                Pictures::None => details.push_str(&line_diff(diff)),
+                _ => _ = write!(details, "<details class=remark><summary>XML</summary>{}</details>", line_diff(diff)),
+            }
         }
         let (old, new) = (old.swatch(old_text) + &texts.old, new.swatch(new_text) + &texts.new);
         Self { position, head: head(difference), old, new, details, pictures }
@@ -185,24 +188,19 @@ impl Row {
     }
 }
 
-fn is_file(comparison: &Comparison, difference: &Difference, old: Option<TableValue>) -> bool {
-    let (Subject::Value { resource, .. }, Some(old)) = (&difference.subject, old) else { return false };
-    comparison.old.apk.file_of(resource.resource_type, &old.entry.body).is_some()
-}
-
 /// Opens a row. The page's filter reads its class and its `data-` attributes.
 fn head(Difference { kind, subject, .. }: &Difference) -> String {
     let (type_name, locale) = (escaped(subject.type_name()), escaped(&subject.locale_name().unwrap_or_default()));
     let name = match subject {
         Subject::Value { resource, config, item } => {
-            let item = item.as_ref().map(|item| format!("[{item}]")).unwrap_or_default();
+            let item = item.as_ref().map(|item| format!("<wbr>[{}]", plain(item))).unwrap_or_default();
             let config = config.to_string();
             let label = if config == "default" { String::new() } else { format!(" <small>{}</small>", plain(&config)) };
-            plain(&format!("{resource}{item}")) + &label
+            plain(&resource.to_string()) + &item + &label
         }
         other => plain(&other.to_string()),
     };
-    let sign = if *kind == ChangeKind::Removed { '−' } else { crate::tools::diff::apps::sign_of(*kind) };
+    let sign = sign_of(*kind);
     format!(
         "<div class=\"row {kind}\" data-type=\"{type_name}\" data-locale=\"{locale}\">\
          <b title={kind}>{sign}</b><div class=name>{name}</div>"
@@ -219,6 +217,11 @@ impl<'a> Side<'a> {
     fn of(index: &'a Index<'a>, value: Option<TableValue<'a>>) -> Self {
         let config = value.map_or_else(Config::default, |value| value.variant.config.clone());
         Self { lookup: Lookup::new(index, &config), value }
+    }
+
+    fn is_file(&self, subject: &Subject) -> bool {
+        let (Subject::Value { resource, .. }, Some(value)) = (subject, self.value) else { return false };
+        self.lookup.index.apk.file_of(resource.resource_type, &value.entry.body).is_some()
     }
 
     fn picture(&self, subject: &Subject) -> Option<String> {
