@@ -16,6 +16,7 @@
 //! | compare two APKs, or find faults that show only on a device | [`Apk::diff`], [`Apk::lint`] |
 //! | make an overlay of edits, or join split APKs | [`Apk::overlay`], [`Apk::merge`] |
 //! | search a ROM, lint it, or see how far it is translated | [`Rom::find`], [`Rom::lint`], [`Rom::coverage`] |
+//! | patch, compare, search or check a whole ROM | [`Rom`] |
 //! | turn an APK or a bare table into a tree | [`decode`] |
 //! | compile a tree, Apktool's tree or plain source | [`build`] |
 //! | check that a file round-trips, in memory | [`verify`] |

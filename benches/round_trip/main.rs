@@ -4,6 +4,7 @@
 
 mod generate;
 mod measure;
+mod rom;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
@@ -23,7 +24,8 @@ fn main() {
         return;
     }
     let chosen: Vec<String> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let parts: [(&str, Part); 4] = [("peers", peers), ("small", small), ("growth", growth), ("asset", asset)];
+    let parts: [(&str, Part); 5] =
+        [("peers", peers), ("small", small), ("growth", growth), ("asset", asset), ("rom", rom::rom)];
     for (_, part) in parts.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name)) {
         part(tempfile::tempdir().unwrap().path());
         println!();

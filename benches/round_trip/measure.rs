@@ -45,7 +45,9 @@ pub fn run(command: &[&dyn AsRef<OsStr>]) -> Cost {
     let output =
         Command::new("time").args(["-f", "%M"]).args(command).output().expect("GNU time is missing: run .ci/install");
     let (seconds, stderr) = (start.elapsed().as_secs_f64(), String::from_utf8_lossy(&output.stderr));
-    assert!(output.status.success(), "{:?} failed:\n{stderr}", command[0].as_ref());
+    // To `diff`, 1 means a difference.
+    let is_expected = output.status.success() || output.status.code() == Some(1) && command[1].as_ref() == "diff";
+    assert!(is_expected, "{:?} failed:\n{stderr}", command[0].as_ref());
     Cost { seconds, kibibytes: stderr.lines().last().unwrap().parse().unwrap() }
 }
 

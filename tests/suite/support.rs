@@ -40,6 +40,15 @@ pub fn files_below(folder: &Path) -> Vec<PathBuf> {
     files
 }
 
+pub fn copy_folder(from: &Path, to: &Path) {
+    for file in files_below(from) {
+        let copy = to.join(file.strip_prefix(from).unwrap());
+        std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        // Not `fs::copy`, which would keep a file of the test material read-only.
+        std::fs::write(copy, std::fs::read(file).unwrap()).unwrap();
+    }
+}
+
 /// The variable that narrows a run to some cases or corpus APKs. It holds parts of their names, with commas between.
 pub const ONLY: &str = "ARSCRIBE_ONLY";
 
