@@ -108,6 +108,14 @@ impl Error {
         error
     }
 
+    /// Puts warnings and notes before its diagnostics. An error that has none stays as it is.
+    pub(crate) fn after_remarks(mut self, remarks: &[Diagnostic]) -> Self {
+        if !self.0.diagnostics.is_empty() {
+            self.0.diagnostics.splice(..0, remarks.iter().cloned());
+        }
+        self
+    }
+
     pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
         self.0.kind = kind;
         self

@@ -81,3 +81,9 @@ pub const MEDIA_EXTENSIONS: [&str; 34] = [
 pub fn is_usually_stored(name: &str) -> bool {
     name.rsplit_once('.').is_some_and(|(_, extension)| MEDIA_EXTENSIONS.contains(&extension))
 }
+
+/// Whether an entry has a name that Android loads code from: `classes.dex`, `classes2.dex` and so on.
+pub fn is_code(name: &str) -> bool {
+    let number = name.strip_prefix("classes").and_then(|rest| rest.strip_suffix(".dex"));
+    number.is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
+}

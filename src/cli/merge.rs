@@ -31,8 +31,8 @@ impl Arguments {
         let signing = self.key.load()?;
         let mut merged =
             Apk::merge_paths(&self.inputs, &OpenOptions { limits: console.limits, ..OpenOptions::default() })?;
-        let saved = merged.apk.save(&self.output, &self.checks.to_save_options(signing))?;
         console.say_all(&merged.diagnostics);
+        let saved = merged.apk.save(&self.output, &self.checks.to_save_options(signing))?;
         console.say_all(&saved.diagnostics);
         let splits = counted(merged.splits.len(), "split");
         console.done(format_args!("wrote {}: the base and {splits}", self.output.display()))?;

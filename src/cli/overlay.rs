@@ -51,13 +51,15 @@ impl Arguments {
             rayon::join(|| Apk::open_to_compare(&self.base, &options), || Apk::open_to_compare(&self.edited, &options));
         let Self { package, target_name, priority, is_static, .. } = self;
         let mut made = base?.overlay(&edited?, &OverlayOptions { package, target_name, priority, is_static })?;
-        if let Some(apk) = &mut made.apk {
-            made.diagnostics.extend(apk.save(&self.output, &self.checks.to_save_options(signing))?.diagnostics);
+        let save_options = self.checks.to_save_options(signing);
+        let saved = made.apk.as_mut().map(|apk| apk.save(&self.output, &save_options)).transpose();
+        if let Ok(Some(report)) = &saved {
+            made.diagnostics.extend_from_slice(&report.diagnostics);
         }
         console.say_all(&made.diagnostics);
         console.say_all(&made.left_out.iter().map(|edit| edit.to_diagnostic()).collect::<Vec<_>>());
         let output = self.output.display();
-        if made.apk.is_none() {
+        if saved?.is_none() {
             let reason = if made.left_out.is_empty() { "no resource differs" } else { "no edit can be expressed" };
             console.say(&Diagnostic::warning(format!("nothing to overlay: {reason}, so {output} is not written")));
         } else {

@@ -44,10 +44,9 @@ impl Arguments {
         let assignments = self.assignments.iter().map(|text| Assignment::parse(text)).collect::<Result<Vec<_>>>()?;
         let (config, signing) = (self.config.parse::<Config>().within("--config")?, self.signing.load()?);
         let mut apk = Apk::open(&self.apk, &self.frameworks.to_open_options(console.limits))?;
-        let remarks = set(&mut apk, &assignments, &config)?;
+        console.say_all(&set(&mut apk, &assignments, &config)?);
         let report = apk.save(&self.output, &self.checks.to_save_options(signing))?;
 
-        console.say_all(&remarks);
         console.say_all(&report.diagnostics);
         let summary = if report.changes.is_empty() { ": it had these values already" } else { "" };
         console.done(format_args!("wrote {}{summary}", self.output.display()))?;

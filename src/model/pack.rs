@@ -14,7 +14,7 @@ use super::snapshot::Snapshot;
 use crate::Diagnostic;
 use crate::apk::{Blob, NewEntry, Plan, ZipLayout};
 use crate::binary::{Manifest, ResId, TABLE_ENTRY};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 
 /// An APK whose entries are all encoded, and not yet packed.
 pub struct Draft {
@@ -101,7 +101,10 @@ impl Draft {
                 Err(error) => packed.diagnostics.push(error.to_warning(|cause| format!("not checked: {cause}"))),
             }
         }
-        packed.diagnostics.splice(..0, checks::report(&faults, &original, is_strict)?);
+        packed.diagnostics.splice(..0, checks::report(&faults, &original, is_strict));
+        if is_strict && !faults.is_empty() {
+            return Err(Error::from_diagnostics(packed.diagnostics));
+        }
         Ok(packed)
     }
 

@@ -2,6 +2,7 @@
 
 use super::apk::Apk;
 use super::edits::Key;
+use super::files::NINE_PATCH;
 use super::lookup::Located;
 use super::name::ResourceName;
 use super::value::{File, Value};
@@ -69,9 +70,18 @@ impl Apk {
             _ if !is_suitable => {
                 bail!(InvalidArgument, "a resource of the type `{resource_type}` can't be {}", value.noun())
             }
+            // The original's own file goes back as it is, even if it is damaged or was never compiled.
+            Value::File(file) if file.extension == NINE_PATCH && self.had_file(located, &file)? => Ok(file.into()),
             Value::File(file) => file.compiled(self.original.limits()).map(Value::File),
             value => Ok(value),
         }
+    }
+
+    /// Whether one of the original's values for a resource is this very file.
+    fn had_file(&self, located: &Located, file: &File) -> Result<bool> {
+        let bodies = self.original_values(located)?.into_values();
+        let mut entries = bodies.filter_map(|body| self.original.file_of(located.key.resource_type, body));
+        Ok(entries.any(|entry| File::named(&entry.name, entry.content()) == *file))
     }
 
     /// The formats of the original's single values for a resource. A file's path doesn't count as a string.

@@ -123,7 +123,8 @@ impl Apk {
         let table = if linker.is_some() { Some(self.original.take_table_to_edit()?) } else { None };
         let mut draft = self.draft(linker.zip(table))?;
         draft.history.original = Some(original);
-        let mut packed = draft.pack_and_check(signing, *strict, |file| self.original.with_blob(file))?;
+        let packed = draft.pack_and_check(signing, *strict, |file| self.original.with_blob(file));
+        let mut packed = packed.map_err(|error| error.after_remarks(&noticed))?;
         packed.diagnostics.splice(..0, noticed);
         Ok(packed)
     }

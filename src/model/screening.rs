@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 use super::files::possible_path;
 use super::signature::{Lineage, Signing};
-use crate::apk::{FILES_PER_TASK, KeyMaterial, Plan, PlannedContent, is_signature_file};
+use crate::apk::{FILES_PER_TASK, KeyMaterial, Plan, PlannedContent, is_code, is_signature_file};
 use crate::binary::table::Table;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Error, Result};
@@ -47,12 +47,6 @@ pub fn is_usual_place(entry: &str) -> bool {
         Some((folder, _)) => ["res", "assets", "META-INF", "kotlin"].contains(&folder),
         None => [MANIFEST_ENTRY, TABLE_ENTRY].contains(&entry) || is_code(entry) || is_signature_file(entry),
     }
-}
-
-/// `classes.dex`, `classes2.dex` and so on.
-fn is_code(entry: &str) -> bool {
-    let number = entry.strip_prefix("classes").and_then(|rest| rest.strip_suffix(".dex"));
-    number.is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 impl Screening<'_> {

@@ -265,6 +265,11 @@ fn print_members(out: &mut String, value: Value, attr: &Attr) -> bool {
 }
 
 fn mismatch(text: &str, attr: &Attr) -> Diagnostic {
+    if number::parse(text, attr.formats).is_none()
+        && let Some(message) = number::out_of_range(text, attr.formats)
+    {
+        return Diagnostic::error(message);
+    }
     let examples = [
         (Formats::BOOLEAN, "`true` or `false`"),
         (Formats::INTEGER, "an integer"),

@@ -2,6 +2,10 @@
 
 use std::fmt::{Display, Write};
 
+use super::number::parse_boolean;
+use super::source::{Attribute, SourceFile};
+use crate::Diagnostic;
+
 /// The namespace of everything that a tree adds to Android's dialect.
 pub const EXTENSIONS: &str = "urn:arscribe:extensions";
 pub const EXTENSIONS_PREFIX: &str = "arscribe";
@@ -80,4 +84,12 @@ pub fn push_text_attribute(out: &mut String, name: &str, text: &str) {
 /// Declares the extensions' namespace at `root_end`, the end of the root's name.
 pub fn declare_extensions(out: &mut String, root_end: usize) {
     out.insert_str(root_end, &format!(" xmlns:{EXTENSIONS_PREFIX}=\"{EXTENSIONS}\""));
+}
+
+/// Reads an annotation that is a switch, such as `arscribe:staged`. One that is not there is off.
+pub fn is_on(annotation: Option<Attribute>, file: &SourceFile) -> Result<bool, Diagnostic> {
+    let Some(annotation) = annotation else { return Ok(false) };
+    let text = annotation.value();
+    parse_boolean(text)
+        .ok_or_else(|| file.error(annotation.value_span(), format!("expected `true` or `false`, found `{text}`")))
 }

@@ -33,6 +33,36 @@ pub fn parse(text: &str, formats: Formats) -> Option<Value> {
     }
 }
 
+/// What to say of text that is no literal of `formats` only because its number is too large.
+pub fn out_of_range(text: &str, formats: Formats) -> Option<String> {
+    let is_run_of = |digits: &str, radix| !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix));
+    let is_integer = is_run_of(text.strip_prefix('-').unwrap_or(text), 10)
+        || text.strip_prefix("0x").is_some_and(|digits| is_run_of(digits, 16));
+    let range = if is_integer && formats.allows(Formats::INTEGER) {
+        "an integer has 32 bits"
+    } else {
+        let (digits, suffix) = split_suffix(text)?;
+        digits.parse::<f32>().ok()?;
+        let kind = UNITS.iter().find(|unit| unit.0 == suffix).map(|unit| unit.1);
+        match kind {
+            Some(ValueType::DIMENSION) if formats.allows(Formats::DIMENSION) => {
+                "a dimension lies between -8388607 and 8388607"
+            }
+            Some(ValueType::FRACTION) if formats.allows(Formats::FRACTION) => {
+                "a fraction lies between -838860700% and 838860700%"
+            }
+            None if suffix.is_empty() && formats.allows(Formats::FLOAT) => "a float has 32 bits",
+            _ => return None,
+        }
+    };
+    Some(format!("`{text}` is out of range: {range}"))
+}
+
+/// `1.5dp` is `1.5` and `dp`.
+fn split_suffix(text: &str) -> Option<(&str, &str)> {
+    Some(text.split_at(text.rfind(|c: char| c.is_ascii_digit() || c == '.')? + 1))
+}
+
 pub fn parse_boolean(text: &str) -> Option<bool> {
     match text {
         "true" | "True" | "TRUE" => Some(true),
@@ -62,7 +92,7 @@ fn parse_color(digits: &str) -> Option<Value> {
 }
 
 fn parse_real(text: &str, formats: Formats) -> Option<Value> {
-    let (digits, suffix) = text.split_at(text.rfind(|c: char| c.is_ascii_digit() || c == '.')? + 1);
+    let (digits, suffix) = split_suffix(text)?;
     let number = digits.parse::<f32>().ok().filter(|number| number.is_finite())?;
     if suffix.is_empty() {
         // A long run of digits is a string rather than a float that has lost some, unless only a float will do.

@@ -22,6 +22,11 @@ pub(crate) fn is_compiled(bytes: &[u8]) -> bool {
     chunks::find(bytes, chunks::PATCH).is_some()
 }
 
+/// Whether a compiled nine-patch marks nothing to stretch, as when its source was a plain image with a clear edge.
+pub(crate) fn is_unmarked(compiled: &[u8]) -> bool {
+    chunks::read(compiled).is_ok_and(|regions| regions.x.stretches.is_empty() && regions.y.stretches.is_empty())
+}
+
 /// Draws a compiled nine-patch with its border.
 ///
 /// Fails unless [`compile`] would give back the same pixels, stretch regions, padding and optical bounds.

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::document::Document;
 use super::fault::{self, Found};
+use super::images::nine_patch_ids;
 use super::rule::Rule;
 use super::subject::{Scope, Subject};
 use super::types::formats_by_id;
@@ -17,12 +18,16 @@ use crate::symbols::Formats;
 /// It holds no value's text, and depends on no framework, so that a tree can record it.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Baseline {
+    /// The rules that were run. A tree may come from a release that had fewer.
+    pub rules: Vec<Rule>,
     /// The digest of each fault.
     pub faults: BTreeSet<u64>,
     /// The ids of other packages that the APK refers to. If a framework turns out to lack one, that is no edit's doing.
     pub foreign_ids: BTreeSet<ResId>,
     /// What each number, boolean and colour was, which is what the app's code loads it as.
     pub formats: BTreeMap<ResId, Formats>,
+    /// The drawables that were nine-patches, and in no configuration a plain image.
+    pub nine_patches: BTreeSet<ResId>,
 }
 
 impl Baseline {
@@ -60,11 +65,13 @@ impl Baseline {
             faults.insert(found.digest());
         }
         let formats = formats_by_id(&subject).into_iter().map(|(id, formats)| (renumber(id), formats)).collect();
-        Ok(Self { faults, foreign_ids: subject.foreign_ids(), formats })
+        let nine_patches = nine_patch_ids(&subject).into_iter().map(renumber).collect();
+        Ok(Self { rules: Rule::ALL.to_vec(), faults, foreign_ids: subject.foreign_ids(), formats, nine_patches })
     }
 
-    /// Adds that of another part of the same app.
+    /// Adds that of another part of the same app. Its nine-patches are left out, since merging replaces no image.
     pub fn join(&mut self, other: Self) {
+        self.rules = other.rules;
         self.faults.extend(other.faults);
         self.foreign_ids.extend(other.foreign_ids);
         for (id, formats) in other.formats {

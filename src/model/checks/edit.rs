@@ -13,7 +13,7 @@ use crate::Diagnostic;
 use crate::binary::table::collisions::Collision;
 use crate::binary::{ResId, TABLE_ENTRY};
 use crate::diagnostic::counted;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::change::Change;
 use crate::model::snapshot::Snapshot;
 
@@ -25,7 +25,7 @@ pub enum Original {
     None,
     /// There was one, and nothing says what it held, as with a tree of Apktool's. Every fault is reported.
     Unknown,
-    /// All of them.
+    /// All that the baseline's rules find. A fault of another rule counts as new if its resource or its file was edited.
     Checked(Arc<Baseline>),
     /// Those of a base and of each of its splits.
     Splits(Arc<Baseline>),
@@ -86,6 +86,10 @@ impl Edit<'_> {
         let mut faults = fault::find(&subject, Rule::ALL);
         faults.retain(|found| match self.original {
             Original::None | Original::Unknown => true,
+            // Nothing says whether the original had a fault of a rule that was not run on it.
+            Original::Checked(baseline) if !baseline.rules.contains(&found.rule) => {
+                !baseline.has(found) && self.touches(found, &changed, &subject)
+            }
             Original::Checked(baseline) => !baseline.has(found),
             // No split shows such a fault alone, though the app as a whole had it.
             Original::Splits(_) if found.rule.compares_configs() => self.touches(found, &changed, &subject),
@@ -124,18 +128,42 @@ impl NewFault {
     }
 }
 
-/// A warning for each fault or, if `is_strict`, an error made of them.
-pub fn report(faults: &[NewFault], original: &Original, is_strict: bool) -> Result<Vec<Diagnostic>> {
+/// A warning for each fault or, if `is_strict`, an error for each.
+pub fn report(faults: &[NewFault], original: &Original, is_strict: bool) -> Vec<Diagnostic> {
     let diagnostic = |text: String| if is_strict { Diagnostic::error(text) } else { Diagnostic::warning(text) };
     let mut diagnostics = Vec::new();
     for NewFault { rule, message, fix, .. } in faults {
         diagnostics.push(diagnostic(format!("{rule}: {message}")).with_help((*fix).to_owned()));
     }
-    if faults.is_empty() {
-        return Ok(diagnostics);
-    }
-    if matches!(original, Original::Unknown) {
+    if !faults.is_empty() && matches!(original, Original::Unknown) {
         diagnostics.push(Diagnostic::note("the original may have had these faults too: the tree has no record of it"));
     }
-    if is_strict { Err(Error::from_diagnostics(diagnostics)) } else { Ok(diagnostics) }
+    diagnostics
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::apk::ChangeKind;
+
+    /// How many faults are blamed on a change to `changed`, if the original's collision is not among the known faults.
+    fn blamed(rules: &[Rule], changed: &str) -> usize {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/apks/collision.apk");
+        let apk = Snapshot::open_alone(path.as_ref(), &Default::default()).unwrap();
+        let baseline = Baseline { rules: rules.to_vec(), faults: BTreeSet::new(), ..Baseline::of(&apk).unwrap() };
+        let edit = Edit {
+            original: &Original::Checked(baseline.into()),
+            changes: &[Change::new(ChangeKind::Changed, changed.to_owned())],
+            entries: &BTreeSet::new(),
+            private_ids: &BTreeSet::new(),
+        };
+        edit.new_faults(&apk).unwrap().len()
+    }
+
+    #[test]
+    fn a_rule_that_the_baseline_lacks_blames_only_what_was_edited() {
+        assert_eq!(blamed(Rule::ALL, "string/other"), 1);
+        assert_eq!(blamed(&[Rule::MissingFile], "string/other"), 0);
+        assert_eq!(blamed(&[Rule::MissingFile], "color/clear"), 1);
+    }
 }

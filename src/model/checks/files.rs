@@ -120,6 +120,9 @@ fn objection(file: &File, bytes: &[u8], subject: &Subject) -> Option<String> {
         ResourceType::Color if !is_drawable && root != "gradient" => {
             Some(format!("has the root <{root}>, which is no colour list"))
         }
+        ResourceType::Layout if DRAWABLE_ROOTS.contains(&root) => {
+            Some(format!("has the root <{root}>, which is a drawable and no view"))
+        }
         ResourceType::Menu if root != "menu" => Some(format!("has the root <{root}>, and not <menu>")),
         ResourceType::Font if root != "font-family" => Some(format!("has the root <{root}>, and not <font-family>")),
         _ => None,

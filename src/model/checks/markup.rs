@@ -16,6 +16,13 @@ const SIZING_PARENTS: [&str; 5] =
 /// Elements of a layout that are no views, or that take their size from elsewhere.
 const UNSIZED: [&str; 3] = ["include", "requestFocus", "tag"];
 
+/// Drawables that are made of `<item>`s, each of which needs a drawable.
+const ITEM_LISTS: [&str; 7] =
+    ["animated-selector", "animation-list", "layer-list", "level-list", "ripple", "selector", "transition"];
+
+/// Drawables that wrap another.
+const WRAPPERS: [&str; 5] = ["animated-rotate", "clip", "inset", "rotate", "scale"];
+
 /// A mistake in an XML file. Whether it matters depends on the file's type.
 pub(super) enum Flaw {
     /// The prefix `android` stands for this other URI.
@@ -34,9 +41,18 @@ pub(super) enum Flaw {
 
 pub(super) fn flaws_of(xml: &Xml) -> Vec<Flaw> {
     let (mut flaws, mut open) = (Vec::new(), Vec::new());
-    for node in &xml.nodes {
+    let is_color_list = is_color_list(xml);
+    for (index, node) in xml.nodes.iter().enumerate() {
         match node {
             Node::Start(element) => {
+                let tag = xml.strings.text(element.name);
+                let is_item = tag == "item" && open.last().is_some_and(|parent| ITEM_LISTS.contains(parent));
+                if (is_item && !is_color_list || WRAPPERS.contains(&tag))
+                    && !has_child(&xml.nodes[index + 1..])
+                    && !has_attribute(xml, element, "drawable")
+                {
+                    flaws.push(Flaw::DrawableLacks { tag: tag.to_owned(), name: "drawable" });
+                }
                 add_unread(&mut flaws, xml, element);
                 add_lacking(&mut flaws, xml, element, open.last().copied());
                 open.push(xml.strings.text(element.name));
@@ -51,6 +67,26 @@ pub(super) fn flaws_of(xml: &Xml) -> Vec<Flaw> {
         }
     }
     flaws
+}
+
+/// A colour list is a selector too, and apps keep some among their drawables.
+fn is_color_list(xml: &Xml) -> bool {
+    let has_no_drawable = |element: &Element| {
+        matches!(xml.strings.text(element.name), "selector" | "item") && !has_attribute(xml, element, "drawable")
+    };
+    xml.elements().all(|(_, element)| has_no_drawable(element))
+        && xml.elements().any(|(_, element)| has_attribute(xml, element, "color"))
+}
+
+/// `rest` has the nodes after an element's start.
+fn has_child(rest: &[Node]) -> bool {
+    matches!(rest.iter().find(|node| !matches!(node, Node::Text { .. })), Some(Node::Start(_)))
+}
+
+/// One that is there by name alone counts, since it is reported as unread.
+fn has_attribute(xml: &Xml, element: &Element, name: &str) -> bool {
+    element.attributes.iter().any(|attribute| xml.strings.text(attribute.name) == name)
+        || android_attribute(name).is_some_and(|id| element.attribute(id).is_some())
 }
 
 fn add_unread(flaws: &mut Vec<Flaw>, xml: &Xml, element: &Element) {
@@ -73,11 +109,7 @@ fn add_unread(flaws: &mut Vec<Flaw>, xml: &Xml, element: &Element) {
 }
 
 fn add_lacking(flaws: &mut Vec<Flaw>, xml: &Xml, element: &Element, parent: Option<&str>) {
-    // One that is there by name alone is reported as unread.
-    let has = |name: &str| {
-        element.attributes.iter().any(|attribute| xml.strings.text(attribute.name) == name)
-            || android_attribute(name).is_some_and(|id| element.attribute(id).is_some())
-    };
+    let has = |name: &str| has_attribute(xml, element, name);
     let lacking = |names: &'static [&'static str]| names.iter().copied().filter(|name| !has(name));
     let tag = xml.strings.text(element.name);
     let needed: &[_] = match tag {

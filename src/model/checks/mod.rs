@@ -16,6 +16,7 @@ mod fault;
 mod files;
 mod finding;
 mod format;
+mod images;
 mod locales;
 mod manifest;
 mod markup;

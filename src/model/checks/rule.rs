@@ -41,6 +41,8 @@ macro_rules! rules {
     };
 }
 
+// A tree lists the rules that its original was checked with. So once a rule is released, more for it to find in unedited
+// files needs a new rule: otherwise the faults of an older tree's original would be blamed on its edits.
 rules! {
     /// Android 2.3 and earlier would show a colour in place of a drawable, or the other way round.
     DrawableCacheCollision = "drawable-cache-collision", checked by platform::drawable_cache_collisions;
@@ -80,7 +82,7 @@ rules! {
     IgnoredAttribute = "ignored-attribute", checked by markup::ignored_attributes;
     /// A view or a drawable lacks an attribute that it can't be inflated without.
     MissingAttribute = "missing-attribute", checked by markup::missing_attributes;
-    /// A style, a layout or a drawable is called for, and the reference is to something else.
+    /// A reference is to something else than is called for, such as a string for a style or an image for a colour.
     WrongReference = "wrong-reference", checked by types::wrong_references;
     /// A plural has no item for some numbers.
     MissingQuantity = "missing-quantity", checked by bags::missing_quantities;
@@ -88,6 +90,8 @@ rules! {
     RepeatedItem = "repeated-item", checked by bags::repeated_items;
     /// A value's locale has a code that Android never asks for.
     UnusedLocale = "unused-locale", checked by locales::check;
+    /// A number, a boolean or a colour is `@null`, and has a value in another configuration or had one before an edit.
+    NullValue = "null-value", checked by types::null_values;
 }
 
 impl Rule {
@@ -95,7 +99,12 @@ impl Rule {
     pub(super) fn compares_configs(self) -> bool {
         matches!(
             self,
-            Self::NoDefaultConfig | Self::UnusedLocale | Self::FormatMismatch | Self::ArrayLength | Self::TypeMismatch
+            Self::NoDefaultConfig
+                | Self::UnusedLocale
+                | Self::FormatMismatch
+                | Self::ArrayLength
+                | Self::TypeMismatch
+                | Self::NullValue
         )
     }
 

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::fault::{Fault, Identity};
+use super::images;
 use super::subject::{ConfigValue, ResourceValues, Role, Subject};
 use crate::binary::table::Body;
-use crate::binary::{ResId, Value};
+use crate::binary::{ResId, Value, ValueType};
 use crate::symbols::{Formats, ResourceType, Symbols};
 
 /// Android gives up on a chain of references at this length.
-const MAX_ALIASES: usize = 20;
+pub const MAX_ALIASES: usize = 20;
 
 /// `getInteger`, `getBoolean` and `getColor` take any of these.
 const INTEGERS: Formats = Formats(Formats::INTEGER.0 | Formats::BOOLEAN.0 | Formats::COLOR.0);
@@ -18,7 +19,7 @@ const INTEGERS: Formats = Formats(Formats::INTEGER.0 | Formats::BOOLEAN.0 | Form
 const SIZES: Formats = Formats(Formats::DIMENSION.0 | Formats::FRACTION.0);
 
 /// Whether code loads this type with a method that throws on a value of another format.
-fn is_typed(resource_type: ResourceType) -> bool {
+pub fn is_typed(resource_type: ResourceType) -> bool {
     use ResourceType::{Bool, Color, Dimen, Fraction, Integer};
     matches!(resource_type, Bool | Color | Dimen | Fraction | Integer)
 }
@@ -105,6 +106,32 @@ pub fn mismatches(subject: &Subject) -> Vec<Fault> {
             });
         }
     }
+    faults.extend(images::lost_nine_patches(subject));
+    faults
+}
+
+/// A resource that was never anything but `@null` is a placeholder, which the app's code expects.
+pub fn null_values(subject: &Subject) -> Vec<Fault> {
+    let is_null = |value: Value| value.kind == ValueType::NULL || value.kind.is_reference() && value.target().is_none();
+    let mut faults = Vec::new();
+    for (&id, resource) in subject.resources.iter().filter(|(_, resource)| is_typed(resource.resource_type)) {
+        for value in resource.values.iter().filter(|value| single_value(resource, value).is_some_and(is_null)) {
+            let before = subject.baseline.and_then(|baseline| baseline.formats.get(&id));
+            let other = resource.values.iter().find_map(|other| Some((other, literal_of(subject, resource, other)?)));
+            let contrast = match (before, other) {
+                (Some(&before), _) => format!("it was {}", noun(before)),
+                (None, Some((other, literal))) => format!("its {} value is {}", other.config, noun(literal.format)),
+                (None, None) => continue,
+            };
+            faults.push(Fault {
+                identity: Identity::of_value(id, value.config, ""),
+                message: format!("{} is null, and {contrast}", subject.place(id, value.config)),
+                effect: "code that loads it throws Resources.NotFoundException, and an attribute set to it has no value",
+                fix: "give it a value, such as 0dp for no size or #00000000 for no colour",
+                ..Fault::default()
+            });
+        }
+    }
     faults
 }
 
@@ -181,5 +208,6 @@ pub fn wrong_references(subject: &Subject) -> Vec<Fault> {
             });
         }
     }
+    faults.extend(images::misplaced(subject));
     faults
 }

@@ -123,7 +123,10 @@ macro_rules! as_in_xml {
 
                 fn from_str(text: &str) -> Result<Self> {
                     let value = number::parse(text, $format);
-                    value.map(Self).ok_or_else(|| error!(InvalidArgument, "expected {}, found `{text}`", $example))
+                    value.map(Self).ok_or_else(|| match number::out_of_range(text, $format) {
+                        Some(message) => error!(InvalidArgument, "{message}"),
+                        None => error!(InvalidArgument, "expected {}, found `{text}`", $example),
+                    })
                 }
             }
 

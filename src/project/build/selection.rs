@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::apktool;
 use super::project::Kind;
-use crate::apk::{Blob, Container};
+use crate::apk::{Blob, Container, is_code};
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Context, Result, bail};
 use crate::project::paths::{
@@ -95,7 +95,7 @@ impl Selection {
                 Choice::Report(Diagnostic::note("left out, as Apktool would leave it out"))
             }
             Kind::Source if is_at_top && !is_source_input(name) => {
-                Choice::Report(Diagnostic::note("left out, since source has only res/, assets/, lib/ and dex files"))
+                Choice::Report(Diagnostic::note("left out, since source has only res/, assets/, lib/ and classesN.dex"))
             }
             _ => Choice::Take,
         }
@@ -103,7 +103,7 @@ impl Selection {
 }
 
 fn is_source_input(name: &str) -> bool {
-    [RESOURCES, "assets", "lib"].contains(&name) || name.starts_with("classes") && name.ends_with(".dex")
+    [RESOURCES, "assets", "lib"].contains(&name) || is_code(name)
 }
 
 /// What is said of a file with this name, which an editor, a file manager or `patch` left behind.

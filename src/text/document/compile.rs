@@ -8,7 +8,7 @@ use crate::Diagnostic;
 use crate::binary::xml::{self, ANDROID_NAMESPACE, Attribute, Declaration, FEATURE_FLAG, HeaderFlag, Xml};
 use crate::binary::{StringId, Strings};
 use crate::text::fingerprint::{FOR, Fingerprint, outdated};
-use crate::text::markup::{EXTENSIONS, TOOLS};
+use crate::text::markup::{EXTENSIONS, TOOLS, is_on};
 use crate::text::source::{self, Element, Node, Span};
 use crate::text::{Dialect, Name, escape};
 
@@ -115,7 +115,8 @@ impl<'a> Compiler<'_, 'a> {
             .extend(element.attributes().filter(|it| it.namespace() == EXTENSIONS).map(|it| (it.name(), it)));
         if self.xml.nodes.is_empty() {
             for read_by_unit in [VERBATIM, HEADER_FLAGS, LONG_RES_AUTO] {
-                self.take(read_by_unit, None);
+                let habit = self.take(read_by_unit, None);
+                self.note(is_on(habit, file));
             }
         }
         let declarations = self.declarations(element, inherited);
@@ -127,18 +128,20 @@ impl<'a> Compiler<'_, 'a> {
         let name = self.note(name).unwrap_or_else(|| self.xml.strings.push(element.name()));
 
         let mut attributes = Vec::with_capacity(element.attributes().len());
-        let (mut flag, mut marked_style) = (None, None);
+        let (mut flag, mut marked_style, mut unmarked) = (None, None, Vec::new());
         for written in element.attributes() {
             if self.unit.has_header_flags && (written.namespace(), written.name()) == (ANDROID_NAMESPACE, FEATURE_FLAG)
             {
                 let parsed = self.header_flag(written);
                 flag = self.note(parsed);
             } else if self.is_compiled(written.namespace()) {
-                let is_style = self.take("is-style", Some(written)).is_some();
+                let is_style = self.take("is-style", Some(written)).and_then(|mark| self.note(is_on(Some(mark), file)));
                 let attribute = self.attribute(written, element);
                 let Some(attribute) = self.note(attribute) else { continue };
-                if is_style {
-                    marked_style = Some(attribute.name);
+                match is_style {
+                    Some(true) => marked_style = Some(attribute.name),
+                    Some(false) => unmarked.push(attribute.name),
+                    None => {}
                 }
                 attributes.push(attribute);
             }
@@ -149,7 +152,7 @@ impl<'a> Compiler<'_, 'a> {
             let attribute = self.inline_attribute(child, given.get_or_insert_with(written));
             attributes.extend(self.note(attribute));
         }
-        let style_index = self.arrange(&mut attributes, marked_style);
+        let style_index = self.arrange(&mut attributes, marked_style, &unmarked);
         for (name, unused) in self.extensions.drain() {
             self.diagnostics.push(
                 file.warning(unused.name_span(), format!("`arscribe:{name}` applies to nothing here, and is ignored")),
@@ -179,8 +182,8 @@ impl<'a> Compiler<'_, 'a> {
     }
 
     /// Puts an element's attributes in order, and returns its style index. `marked_style` is the name of the attribute
-    /// that has `arscribe:is-style`.
-    fn arrange(&mut self, attributes: &mut [Attribute], marked_style: Option<StringId>) -> u16 {
+    /// for which `arscribe:is-style` is true, and `unmarked` has those for which it is false.
+    fn arrange(&mut self, attributes: &mut [Attribute], marked_style: Option<StringId>, unmarked: &[StringId]) -> u16 {
         let file = self.unit.file;
         let (mut order, mut stated_index) = (self.take("order", None), self.take("style-index", None));
         // Android may miss an attribute that is out of order, and an index may now be that of another attribute.
@@ -202,10 +205,11 @@ impl<'a> Compiler<'_, 'a> {
             let index = stated.value().parse().map_err(|_| file.error(stated.value_span(), "expected a number"));
             return self.note(index).unwrap_or(0);
         }
-        match self.xml.usual_style_index(attributes) {
-            0 => attributes.iter().position(|it| Some(it.name) == marked_style).map_or(0, |at| (at + 1) as u16),
-            usual => usual,
+        let usual = self.xml.usual_style_index(attributes);
+        if usual > 0 && !unmarked.contains(&attributes[usize::from(usual) - 1].name) {
+            return usual;
         }
+        attributes.iter().position(|it| Some(it.name) == marked_style).map_or(0, |at| (at + 1) as u16)
     }
 
     fn is_compiled(&self, namespace: &str) -> bool {

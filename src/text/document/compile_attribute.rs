@@ -7,7 +7,7 @@ use crate::binary::{ResId, StringId, Value, parse_hex};
 use crate::symbols::{Attr, Formats, ResourceType};
 use crate::text::fingerprint::{FOR, Fingerprint, outdated};
 use crate::text::literal::{ANYTHING, Exact, Literal, ParsedLiteral};
-use crate::text::markup::NamespacePackage;
+use crate::text::markup::{NamespacePackage, is_on};
 use crate::text::source::{self, Element, Span};
 use crate::text::{Name, escape, number};
 
@@ -132,6 +132,7 @@ impl<'a> Compiler<'_, 'a> {
         }
 
         let value = self.value(written, exact, attr, element)?;
+        let no_raw = if is_on(no_raw, self.unit.file)? { no_raw } else { None };
         if let Some(annotation) = raw.or(no_raw) {
             if holds(Fingerprint::of_value(value, &self.xml.strings)) {
                 let raw = raw.map(|raw| self.unescape(raw.value(), raw.value_span())).transpose()?;

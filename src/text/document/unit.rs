@@ -4,7 +4,7 @@
 use super::{HEADER_FLAGS, LONG_RES_AUTO, VERBATIM};
 use crate::binary::xml::{ANDROID_NAMESPACE, FEATURE_FLAG};
 use crate::symbols::ResourceType;
-use crate::text::markup::{AAPT, EXTENSIONS};
+use crate::text::markup::{AAPT, EXTENSIONS, is_on};
 use crate::text::reference::created_id;
 use crate::text::source::{Element, SourceFile};
 
@@ -38,7 +38,8 @@ pub struct Inline<'a> {
 
 impl<'a> Unit<'a> {
     pub fn new(file: &'a SourceFile<'a>, root: Element<'a>, resource: Option<UnitName>) -> Self {
-        let says = |name| root.attribute_in(EXTENSIONS, name).is_some_and(|it| it.value() != "false");
+        // A value that is no boolean is reported when the unit is compiled.
+        let says = |name| is_on(root.attribute_in(EXTENSIONS, name), file).unwrap_or(false);
         Self {
             file,
             root,

@@ -12,7 +12,7 @@ use self::assemble::{Assembler, DefinedEntry, FileValues, Origin};
 pub use self::fragment::{Fragment, FragmentValue};
 use self::ids::Names;
 pub use self::ids::unknown_type;
-use super::markup::EXTENSIONS;
+use super::markup::{EXTENSIONS, is_on};
 use super::source::{Element, SourceFile};
 use super::values::{Contents, Definition, Reader, Strength, parse_overlayable, scan, variant_in};
 use super::{Conventions, Dialect, macros};
@@ -279,8 +279,8 @@ fn read_definition(
         variant_in(definition.element, config, reader.file).and_then(|variant| Ok((variant, reader.body(definition)?)));
     let (variant, body) = reader.note(read)?;
     let flags_mark = definition.element.attribute_in(EXTENSIONS, "uses-feature-flags");
-    let entry =
-        Entry { index: id.entry(), uses_feature_flags: flags_mark.is_some_and(|it| it.value() == "true"), body };
+    let uses_feature_flags = reader.note(is_on(flags_mark, reader.file))?;
+    let entry = Entry { index: id.entry(), uses_feature_flags, body };
     Some(DefinedEntry { definition: number, id, variant: variant.map(Box::new), entry })
 }
 

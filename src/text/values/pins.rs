@@ -11,7 +11,7 @@ use crate::binary::{ResId, parse_hex};
 use crate::symbols::{PRIVATE_ATTR, PackageSymbols, ResourceType};
 use crate::text::escape;
 use crate::text::fingerprint::{FOR, Fingerprint, outdated};
-use crate::text::markup::{self, DECLARATION, EXTENSIONS, INDENT, push_attribute, push_text_attribute};
+use crate::text::markup::{self, DECLARATION, EXTENSIONS, INDENT, is_on, push_attribute, push_text_attribute};
 use crate::text::source::{Element, SourceFile};
 
 pub struct Pin<'a> {
@@ -109,7 +109,7 @@ pub(super) fn read_resource(
         let (value, span) = (attribute.value(), attribute.value_span());
         match attribute.name() {
             "visibility" | FOR => {}
-            "staged" => resource.is_staged = value == "true",
+            "staged" => resource.is_staged = is_on(Some(attribute), file)?,
             "varies" => {
                 resource.also_varies =
                     value.parse().map_err(|error: crate::Error| file.error(span, error.to_string()))?

@@ -29,6 +29,15 @@ impl<'a> Assignment<'a> {
         }
         Ok(Self { target, name, item, value })
     }
+
+    /// Whether it undoes an earlier assignment to the same resource.
+    pub(super) fn overwrites(&self, earlier: &Self) -> bool {
+        match (self.item, earlier.item) {
+            (None, _) => true,
+            (Some("+"), _) | (_, None) => false,
+            (Some(item), Some(earlier)) => item.replace("attr/", "") == earlier.replace("attr/", ""),
+        }
+    }
 }
 
 #[cfg(test)]

@@ -5,6 +5,8 @@ mod files;
 mod markup;
 mod values;
 
+use foldhash::HashMap;
+
 pub use self::assignment::Assignment;
 use self::files::Source;
 use self::values::ValueParser;
@@ -50,6 +52,7 @@ pub fn set(apk: &mut Apk, assignments: &[Assignment], config: &Config) -> Result
     for step in &steps {
         setter.declare(step)?;
     }
+    setter.warn_of_overwritten(assignments)?;
     let linker = setter.apk.linker()?;
     for step in &steps {
         setter.apply(step, &linker)?;
@@ -107,6 +110,22 @@ impl Setter<'_> {
     fn add_if_missing(&mut self, name: &ResourceName, config: &Config, value: Value) -> Result<()> {
         if self.apk.resource(name)?.is_none() {
             self.apk.add(name, config, value)?;
+        }
+        Ok(())
+    }
+
+    /// Two assignments to one place were mostly meant for two names, or two configurations.
+    fn warn_of_overwritten(&mut self, assignments: &[Assignment]) -> Result<()> {
+        let mut by_name: HashMap<_, Vec<&Assignment>> = HashMap::default();
+        for assignment in assignments {
+            // A name may be given with its package or without.
+            let name = self.apk.resource(&ResourceName::of(assignment.name))?.map(|resource| resource.name);
+            let earlier = by_name.entry(name).or_default();
+            if let Some(lost) = earlier.iter().rfind(|earlier| assignment.overwrites(earlier)) {
+                let message = format!("`{}` is set twice, and only the later value counts", lost.target);
+                self.remarks.push(Diagnostic::warning(message));
+            }
+            earlier.push(assignment);
         }
         Ok(())
     }

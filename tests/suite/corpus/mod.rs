@@ -119,6 +119,13 @@ fn without_any_record_android_and_aapt2_read_the_same() {
     assert_compared_enough(lines, 500_000);
 }
 
+/// A line for each pin of each package.
+fn resource_names(tree: &Tree) -> String {
+    let files = tree.xml_files().into_iter().filter(|path| path.ends_with("values/public.xml"));
+    let pins: String = files.map(|path| tree.read(&path)).collect();
+    pins.split(" name=\"").skip(1).flat_map(|rest| [rest.split('"').next().unwrap(), "\n"]).collect()
+}
+
 #[test]
 #[ignore = "needs the corpus"]
 fn the_record_is_small_and_holds_no_values_text() {
@@ -134,7 +141,10 @@ fn the_record_is_small_and_holds_no_values_text() {
                 .lines()
                 .filter_map(|line| Some(line.split_once('>')?.1.split_once('<')?.0))
                 .filter(|text| text.len() > 15);
-            let held: Vec<_> = texts.filter(|text| memchr::memmem::find(&table, text.as_bytes()).is_some()).collect();
+            // The record has each resource's name once, and a string may spell a name or a part of one.
+            let names = resource_names(&tree);
+            let count = |text: &str, bytes: &[u8]| memchr::memmem::find_iter(bytes, text).count();
+            let held: Vec<_> = texts.filter(|text| count(text, &table) > count(text, names.as_bytes())).collect();
             assert_eq!(held, [""; 0], "{}", apk.display());
         }
         let compiled = entries(&apk)
@@ -144,7 +154,7 @@ fn the_record_is_small_and_holds_no_values_text() {
     });
     let (record, described) = sizes.reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
     println!("the record has {record} bytes for {described}: {:.1}%", 100.0 * record as f64 / described as f64);
-    assert!(record * 100 < described * 15);
+    assert!(record * 100 < described * 10);
 }
 
 #[test]

@@ -3,8 +3,17 @@
 use minicbor::{Decode, Encode};
 
 use crate::binary::ResId;
-use crate::model::checks;
+use crate::model::checks::{self, Rule};
 use crate::symbols::Formats;
+
+/// What a baseline covers if it lists no rules.
+#[rustfmt::skip]
+const FIRST_RULES: [Rule; 17] = [
+    Rule::DrawableCacheCollision, Rule::NoDefaultConfig, Rule::DanglingReference, Rule::CircularReference,
+    Rule::MissingFile, Rule::FormatMismatch, Rule::LocaleTooNew, Rule::TableCompressed, Rule::TableUnaligned,
+    Rule::ArrayLength, Rule::TypeMismatch, Rule::AttributeMismatch, Rule::ParentNotStyle, Rule::UnloadableFile,
+    Rule::NameTooNew, Rule::EncodingTooNew, Rule::InvalidManifest,
+];
 
 #[derive(Encode, Decode)]
 pub struct Baseline {
@@ -14,6 +23,11 @@ pub struct Baseline {
     foreign_ids: Vec<u32>,
     #[cbor(n(2), default)]
     formats: Vec<ResourceFormats>,
+    /// By name. Those of a later release are passed over.
+    #[n(3)]
+    rules: Option<Vec<String>>,
+    #[cbor(n(4), default)]
+    nine_patches: Vec<u32>,
 }
 
 #[derive(Encode, Decode)]
@@ -36,6 +50,8 @@ impl From<&checks::Baseline> for Baseline {
             faults: it.faults.iter().copied().collect(),
             foreign_ids: it.foreign_ids.iter().map(|id| id.bits()).collect(),
             formats: formats.collect(),
+            rules: Some(it.rules.iter().map(Rule::to_string).collect()),
+            nine_patches: it.nine_patches.iter().map(|id| id.bits()).collect(),
         }
     }
 }
@@ -51,6 +67,30 @@ impl From<Baseline> for checks::Baseline {
             faults: it.faults.into_iter().collect(),
             foreign_ids: it.foreign_ids.into_iter().map(ResId::from_bits).collect(),
             formats: formats.collect(),
+            rules: match it.rules {
+                Some(names) => names.iter().filter_map(|name| name.parse().ok()).collect(),
+                None => FIRST_RULES.to_vec(),
+            },
+            nine_patches: it.nine_patches.into_iter().map(ResId::from_bits).collect(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rules_in(stored: impl Encode<()>) -> Vec<Rule> {
+        let stored: Baseline = minicbor::decode(&minicbor::to_vec(stored).unwrap()).unwrap();
+        checks::Baseline::from(stored).rules
+    }
+
+    #[test]
+    fn the_rules_of_this_an_earlier_and_a_later_release_are_read() {
+        let today = checks::Baseline { rules: Rule::ALL.to_vec(), ..Default::default() };
+        assert_eq!(rules_in(Baseline::from(&today)), Rule::ALL);
+        let none = [0u32; 0];
+        assert_eq!(rules_in((none, none, none)), FIRST_RULES);
+        assert_eq!(rules_in((none, none, none, ["missing-file", "yet-to-come"])), [Rule::MissingFile]);
     }
 }

@@ -6,7 +6,8 @@ use super::facts::Facts;
 use crate::tree::entries;
 
 pub const WEAK: &str = "has an entry that is weak";
-const TABLE: &str = "resources.arsc";
+pub const PACKAGE: &str = "has the package";
+pub const TABLE: &str = "resources.arsc";
 /// The bit of a spec's flags that says that a resource varies by version. aapt2 drops versions up to `minSdkVersion`.
 const VARIES_BY_VERSION: usize = 0x400;
 
@@ -46,6 +47,8 @@ pub struct Needs {
     /// The first release that reads its encoding, or 0.
     pub sdk: u32,
     pub has_libraries: bool,
+    /// The fact that its package lists itself as a library, if it does.
+    pub own_library: Option<String>,
 }
 
 /// Adds the package's name, its libraries, and the flags of each resource and of each of its entries.
@@ -54,11 +57,15 @@ pub fn add(facts: &mut Facts, apk: &Path, min_sdk: u32) -> Needs {
     let Some(table) = entries(apk).remove(TABLE) else { return needs };
     for package in Bytes(&table.content).children(0x200) {
         let package_id = package.number(8, 4);
-        facts.add(TABLE, "", format!("has the package {package_id:#04x} {}", package.name(12)));
+        facts.add(TABLE, "", format!("{PACKAGE} {package_id:#04x} {}", package.name(12)));
         for libraries in package.children(0x203) {
             for at in (0..libraries.number(8, 4)).map(|index| index * 260) {
                 let (id, name) = (libraries.body().number(at, 4), libraries.body().name(at + 4));
-                facts.add(TABLE, "", format!("has the library {id:#04x} {name}"));
+                let fact = format!("has the library {id:#04x} {name}");
+                facts.add(TABLE, "", &fact);
+                if id == package_id && name == package.name(12) {
+                    needs.own_library = Some(fact);
+                }
                 needs.has_libraries = true;
             }
         }

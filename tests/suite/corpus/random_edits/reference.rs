@@ -26,7 +26,7 @@ impl RawText {
     pub fn as_kept(&self, resource: &str, has_id: bool, dumped: &str) -> String {
         let habit = self.by_resource.get(resource).unwrap_or(&self.default);
         let Some((typed, _)) = dumped.split_once(" (Raw: ") else { return dumped.to_owned() };
-        if self.is_aapt2s_default() {
+        if self.is_aapt2s_default() || habit == "source" {
             dumped.to_owned()
         } else if typed.starts_with('"') {
             // An app reads a string from its raw text, where only `--keep-raw-values` leaves the source's escapes.
@@ -83,6 +83,11 @@ impl Reference {
         Self { raw_text, flags, package: own_name }
     }
 
+    /// What the table's package is to be called.
+    pub fn package_name(&self, tree: &Tree) -> String {
+        self.package.clone().unwrap_or_else(|| package_of(tree))
+    }
+
     /// Fails with aapt2's complaint. Ids come from `public.xml`. The id of a new resource is the compiler's choice, so it is
     /// taken from `ours`, and aapt2 refuses it if it is another's.
     pub fn compile(&self, tree: &Tree, ours: &Path, libraries: &[PathBuf], output: &Path) -> Result<(), String> {
@@ -92,7 +97,7 @@ impl Reference {
             ids.extend(keep_only_public_pins(tree));
         }
         ids.extend(made_up_members(tree));
-        let package = self.package.clone().unwrap_or_else(|| package_of(tree));
+        let package = self.package_name(tree);
         let ids_file = output.with_extension("ids");
         let lines: String = ids.iter().map(|(resource, id)| format!("{package}:{resource} = {id}\n")).collect();
         fs::write(&ids_file, lines).unwrap();

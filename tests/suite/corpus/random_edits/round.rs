@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::chunks::{self, Needs, WEAK};
+use super::chunks::{self, Needs, PACKAGE, TABLE, WEAK};
 use super::dumped::{self, Dump};
 use super::facts::Pair;
 use super::reference::{RawText, Reference, ids_by_name};
@@ -26,6 +26,8 @@ pub struct Round {
     compiled: PathBuf,
     first_libraries: Vec<PathBuf>,
     unedited: Pair,
+    /// Whether aapt2 lists the package as its own library, and the original's compiler did not.
+    lacks_own_library: bool,
 }
 
 pub struct Comparison {
@@ -59,9 +61,11 @@ impl Round {
 
         let (reference, compiled) = (Reference::of(&tree), tree.scratch.path().join("unedited.apk"));
         reference.compile(&tree, apk, &libraries, &compiled)?;
-        let ((ours, needs), (theirs, _)) = (read(apk, None)?, read(&compiled, Some(&reference.raw_text))?);
+        let ((ours, needs), (theirs, their_needs)) = (read(apk, None)?, read(&compiled, Some(&reference.raw_text))?);
         let unedited = Pair { ours: ours.facts, aapt2: theirs.facts };
-        Ok(Self { tree, first_libraries: libraries.clone(), libraries, needs, reference, compiled, unedited })
+        let lacks_own_library = their_needs.own_library.is_some() && needs.own_library.is_none();
+        let first_libraries = libraries.clone();
+        Ok(Self { tree, first_libraries, libraries, needs, reference, compiled, unedited, lacks_own_library })
     }
 
     pub fn build(&self) -> Result<(), String> {
@@ -75,7 +79,8 @@ impl Round {
         let (built, compiled) = (&self.tree.output, &self.tree.scratch.path().join("edited.apk"));
         let outcome = self.reference.compile(&self.tree, built, &self.libraries, compiled);
         outcome.map_err(|complaint| format!("aapt2 refuses the edits:\n{complaint}"))?;
-        let ((ours, needs), (theirs, _)) = (read(built, None)?, read(compiled, Some(&self.reference.raw_text))?);
+        let ((ours, needs), (theirs, their_needs)) =
+            (read(built, None)?, read(compiled, Some(&self.reference.raw_text))?);
         let edited = Pair { ours: ours.facts, aapt2: theirs.facts };
         let mut differences = edited.differences_beyond(&self.unedited);
         // A new `id` is weak only if the original's are, and aapt's are not. Only a compiler reads that flag.
@@ -83,6 +88,18 @@ impl Round {
             let mut ids = ids_by_name(built)?;
             ids.retain(|resource, _| resource.starts_with("id/") && self.unedited.ours.about(resource).is_empty());
             differences.retain(|line| !(line.ends_with(" weak") && ids.values().any(|id| line.contains(id))));
+        }
+        // The unedited tree has this difference too, but under the name that the package had then.
+        if self.lacks_own_library
+            && let Some(fact) = their_needs.own_library
+        {
+            differences.retain(|line| *line != format!("only aapt2: {TABLE} () {fact}"));
+        }
+        // aapt2 drops a package along with its last resource. Ours stays, and must have the right name.
+        if edited.aapt2.about(TABLE).is_empty() && ids_by_name(built)?.is_empty() {
+            let name = self.reference.package_name(&self.tree);
+            let start = format!("only ours:  {TABLE} () {PACKAGE} ");
+            differences.retain(|line| !(line.starts_with(&start) && line.ends_with(&format!(" {name}"))));
         }
         let mut counts = [edited.aapt2.count(), 0, 0];
 
