@@ -95,7 +95,12 @@ impl App {
     fn file(mut self, id: ResId, config: &str, element: &str, target: ResId) -> Self {
         let (mut xml, path) = (Xml::default(), format!("res/{}.xml", self.files.len()));
         let is_string = target.type_id() == self::id("string", 0).type_id();
-        open(&mut xml, element, if is_string { ("text", TEXT) } else { ("background", BACKGROUND) }, to(target));
+        let attribute = match element {
+            "inset" => ("drawable", crate::binary::attr_id::DRAWABLE.bits()),
+            _ if is_string => ("text", TEXT),
+            _ => ("background", BACKGROUND),
+        };
+        open(&mut xml, element, attribute, to(target));
         xml.nodes.push(Node::End);
         self.files.push(NewEntry::new(&path, xml.write(&XmlLayout::default()).unwrap(), false));
         self.text(id, config, &path)
