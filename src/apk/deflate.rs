@@ -14,6 +14,8 @@ use crate::error::{Context, Result};
 
 /// Content above this size is compressed straight into a file.
 const LARGE: u64 = 16 << 20;
+/// Above this size the best compression takes most of the time of an edit, and gains about one per cent.
+const SMALL: u64 = 64 << 10;
 /// How many bytes of new streams one archive keeps in memory.
 const MEMORY_BUDGET: u64 = 32 << 20;
 
@@ -38,7 +40,8 @@ impl Compressor {
             let len = file.stream_position()?;
             return Ok(Blob::from_file(file, len));
         }
-        let mut stream = deflate(content, Vec::new(), Compression::best())?;
+        let level = if content.len() > SMALL { Compression::default() } else { Compression::best() };
+        let mut stream = deflate(content, Vec::new(), level)?;
         if self.kept.fetch_add(stream.len() as u64, Ordering::Relaxed) < MEMORY_BUDGET {
             stream.shrink_to_fit();
             return Ok(stream.into());

@@ -13,6 +13,8 @@ pub enum Exception {
     Report(&'static str),
     /// aapt2 can't take these texts. Each is replaced by `with`, both in the tree's XML and in the original's values.
     Replace { texts: &'static [&'static str], with: &'static str },
+    /// The tree shows the raw text that the app reads, and aapt2 makes a string of that. The original has a number.
+    RawText { number: &'static str, text: &'static str },
     /// aapt2 refuses a vendor suffix in a folder's name, and its dump of the original does not show those bytes.
     VendorFolders,
     /// The original's resources all have one name, as `aapt2 optimize` leaves them.
@@ -56,7 +58,8 @@ const STRAY_TAG_END: &str = r#"AndroidManifest.xml
 "#;
 
 /// Sorted by APK.
-const EXCEPTIONS: [(&str, Exception); 8] = [
+const EXCEPTIONS: [(&str, Exception); 9] = [
+    ("android13/CarrierConfigResCommon.apk", Exception::RawText { number: "532100874240", text: "0532100860086" }),
     (
         "apktool-tests/issue1456.apk",
         Exception::Replace { texts: &["@0x7f0c00db", "@0x7f100312", "@0x7f100313"], with: "@null" },
@@ -97,7 +100,7 @@ impl Exception {
                     }
                 }
             }
-            Self::Report(_) | Self::CollapsedNames => {}
+            Self::Report(_) | Self::RawText { .. } | Self::CollapsedNames => {}
         }
     }
 
@@ -111,6 +114,11 @@ impl Exception {
             Self::Replace { texts, with } => {
                 for value in expected.values_mut() {
                     value.text = replaced(&value.text, texts, with);
+                }
+            }
+            Self::RawText { number, text } => {
+                for value in expected.values_mut() {
+                    value.text = value.text.replace(&format!("={number}"), &format!("=\"{text}\""));
                 }
             }
             Self::VendorFolders => {
