@@ -38,6 +38,8 @@ pub enum ObjectionKind {
     Conflict,
     /// A marker makes no sense.
     Mistake,
+    /// What is to be removed is not there. That may be a slip, or the piece has been merged in before.
+    NothingToRemove,
 }
 
 /// What `tools:node` asks for.
@@ -57,6 +59,8 @@ pub fn merge_manifest(manifest: &mut Element, piece: &Element, piece_wins: bool)
     let mut piece = piece.clone();
     piece.walk_mut(|element| fill_in_package(element, &package));
     let mut merger = Merger { package, piece_wins, objections: Vec::new() };
+    // The markers within an element that is added whole are never obeyed, so all are checked here.
+    piece.walk_mut(|element| merger.check_operation(element));
     if piece.name == "manifest" {
         merger.attributes(manifest, &piece);
         merger.children(manifest, &piece);
@@ -77,19 +81,10 @@ impl Merger {
         self.objections.push(Objection { line: element.line, kind, message });
     }
 
-    fn operation(&mut self, element: &Element) -> Operation {
-        match marker(element, "node") {
-            None | Some("merge") => Operation::Merge,
-            Some("mergeOnlyAttributes" | "merge-only-attributes") => Operation::MergeOnlyAttributes,
-            Some("remove") => Operation::Remove,
-            Some("removeAll") => Operation::RemoveAll,
-            Some("replace") => Operation::Replace,
-            Some("strict") => Operation::Strict,
-            Some(other) => {
-                let expected = "merge, mergeOnlyAttributes, remove, removeAll, replace or strict";
-                self.object(element, ObjectionKind::Mistake, format!("tools:node takes {expected}, not `{other}`"));
-                Operation::Merge
-            }
+    fn check_operation(&mut self, element: &Element) {
+        if let (None, Some(word)) = (operation_of(element), marker(element, "node")) {
+            let expected = "merge, mergeOnlyAttributes, remove, removeAll, replace or strict";
+            self.object(element, ObjectionKind::Mistake, format!("tools:node takes {expected}, not `{word}`"));
         }
     }
 
@@ -106,8 +101,12 @@ impl Merger {
         for new in piece.elements() {
             // A selector limits a marker to one of several lower manifests, and here there is only the app's.
             let is_for_app = marker(new, "selector").is_none_or(|package| package == self.package);
-            let operation = if is_for_app { self.operation(new) } else { Operation::Merge };
+            let operation = if is_for_app { operation_of(new).unwrap_or(Operation::Merge) } else { Operation::Merge };
             if operation == Operation::Remove {
+                if !parent.elements().any(|old| self.is_match(old, new)) {
+                    let message = format!("{} is not there to be removed", label_of(new));
+                    self.object(new, ObjectionKind::NothingToRemove, message);
+                }
                 parent.retain_elements(|old| !self.is_match(old, new));
             } else if operation != Operation::RemoveAll {
                 self.child(parent, new, operation);
@@ -205,6 +204,19 @@ impl Merger {
             _ => value.clone(),
         }
     }
+}
+
+/// `None` if `tools:node` has a word that means nothing.
+fn operation_of(element: &Element) -> Option<Operation> {
+    Some(match marker(element, "node") {
+        None | Some("merge") => Operation::Merge,
+        Some("mergeOnlyAttributes" | "merge-only-attributes") => Operation::MergeOnlyAttributes,
+        Some("remove") => Operation::Remove,
+        Some("removeAll") => Operation::RemoveAll,
+        Some("replace") => Operation::Replace,
+        Some("strict") => Operation::Strict,
+        Some(_) => return None,
+    })
 }
 
 fn actions_and_categories(filter: &Element) -> Vec<String> {

@@ -97,7 +97,8 @@ impl<'a> Output<'a> {
     fn target_of(&self, path: &str) -> PathBuf {
         match (self.destination, self.rom.form) {
             (Destination::Module(file), _) | (Destination::Path(file), Form::SingleApk) => file.clone(),
-            (Destination::InPlace, Form::SingleApk) => self.rom.path.clone(),
+            // The APK may have been named by a link, which stays one.
+            (Destination::InPlace, Form::SingleApk) => self.rom.path.canonicalize().unwrap_or(self.rom.path.clone()),
             (Destination::InPlace | Destination::Nowhere, _) => self.rom.path.join(path),
             (Destination::Path(folder), _) => folder.join(path),
         }
@@ -125,7 +126,15 @@ impl<'a> Output<'a> {
         let folder =
             if is_stream { std::env::temp_dir() } else { nearest_existing(target.parent().unwrap_or(&target)) };
         let name = xxh3_64(format!("{}\0{path}", target.file_name().unwrap_or_default().display()).as_bytes());
-        let staged = Staged { hidden: folder.join(format!(".arscribe-{name:016x}")), len: content.len() };
+        let name = format!(".arscribe-{name:016x}");
+        // An earlier file for this path has the same hidden name, and must go before this one is written.
+        drop(self.staged.lock().unwrap_or_else(PoisonError::into_inner).remove(path));
+        if self.is_in_place() {
+            // A run that was killed may have made the folder after it staged the file further up.
+            let above = folder.ancestors().take_while(|folder| folder.starts_with(&self.rom.path));
+            above.for_each(|folder| _ = fs::remove_file(folder.join(&name)));
+        }
+        let staged = Staged { hidden: folder.join(name), len: content.len() };
         self.write(&staged.hidden, &target, &content).in_file(&target)?;
         self.staged.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned(), staged);
         Ok(())
@@ -155,7 +164,7 @@ impl<'a> Output<'a> {
         match self.destination {
             _ if self.is_dry_run => {}
             Destination::Module(zip) => magisk::write(self.rom, contents, zip)?,
-            _ if self.rom.form == Form::SingleApk => {
+            _ if self.rom.form == Form::SingleApk && !(self.is_in_place() && self.rom.path.is_file()) => {
                 for (path, content) in contents {
                     write_atomically(&self.target_of(path), |out| content.write_to(out))?;
                 }
@@ -165,7 +174,12 @@ impl<'a> Output<'a> {
                 for folder in targets.iter().filter_map(|target| target.parent()) {
                     fs::create_dir_all(folder).in_file(folder)?;
                 }
-                for (file, target) in staged.values().zip(&targets) {
+                // Frameworks go last: after a kill, the apps that are left still need the names that a framework loses.
+                let frameworks = self.rom.apps.iter().filter(|app| self.rom.is_framework(app));
+                let frameworks: Vec<&String> = frameworks.map(|app| &app.path).collect();
+                let mut moves: Vec<_> = staged.iter().zip(&targets).collect();
+                moves.sort_by_key(|((path, _), _)| frameworks.contains(path));
+                for ((_, file), target) in moves {
                     fs::rename(&file.hidden, target).in_file(target)?;
                 }
                 return self.leftovers(&targets);

@@ -5,6 +5,7 @@
 mod aapt2;
 mod aapt2_source;
 mod apktool;
+mod apply;
 mod bad_input;
 mod by_name;
 mod cases;

@@ -80,7 +80,11 @@ impl AppFolder {
         } else {
             let is_in_res = !self.implied_prefix.is_empty() && (!is_usual_place(path) || top == RESOURCES);
             let prefix = if is_in_res { self.implied_prefix.as_str() } else { "" };
-            self.wanted.files.insert(format!("{prefix}{path}"), content);
+            let path = format!("{prefix}{path}");
+            if is_note_among_resources(&path) {
+                return Some(Diagnostic::note("left out, since it is no part of an app"));
+            }
+            self.wanted.files.insert(path, content);
         }
         None
     }
@@ -95,6 +99,13 @@ pub(super) fn is_taken_as_it_is(entry: &str) -> bool {
 fn is_about_patch(file_name: &str) -> bool {
     let name = file_name.to_ascii_lowercase();
     ["readme", "license", "android.mk", "android.bp", "owners"].iter().any(|start| name.starts_with(start))
+}
+
+/// Such as `res/values-de/README.md`. A raw resource may be any file, and `xml/license.xml` is a resource too.
+fn is_note_among_resources(path: &str) -> bool {
+    let Some((folder, name)) = path.rsplit_once('/') else { return false };
+    let is_text = name.rsplit_once('.').is_none_or(|(_, end)| ["md", "txt", "rst"].contains(&&*end.to_lowercase()));
+    folder.split('/').next() == Some(RESOURCES) && !folder.starts_with("res/raw") && is_text && is_about_patch(name)
 }
 
 /// Where a file's path shows an app's folder to end.
@@ -161,7 +172,9 @@ pub(super) fn sort(
         });
         let inner = file[path.len()..].trim_start_matches('/');
         // One remark for a whole folder that is left out.
-        let left_out = &file[..file.len() - inner.len() + inner.find('/').unwrap_or(inner.len())];
+        let is_note = is_about_patch(inner.rsplit('/').next().unwrap_or(inner));
+        let end = if is_note { inner.len() } else { inner.find('/').unwrap_or(inner.len()) };
+        let left_out = &file[..file.len() - inner.len() + end];
         let remark = folder.add(inner, content).map(|remark| remark.in_file(left_out));
         if remark.is_some() && remark.as_ref() != passed_over.last() {
             passed_over.extend(remark);

@@ -11,7 +11,7 @@ use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Error, Result};
 use crate::model::{Use, Value};
 use crate::project::BuildOptions;
-use crate::project::patch::{AppFolder, Names, Setting};
+use crate::project::patch::{AppFolder, Names, Place, Setting};
 use crate::{Apk, Diagnostic, ResId, ResourceName};
 
 /// What there is to say after an app has been edited.
@@ -19,12 +19,38 @@ use crate::{Apk, Diagnostic, ResId, ResourceName};
 pub struct Remarks {
     pub unapplied: Vec<Unapplied>,
     pub diagnostics: Vec<Diagnostic>,
+    pub removed: Vec<Removed>,
 }
 
-/// Later folders win. The error has every fault that they have.
-pub fn apply_to(apk: &mut Apk, folders: &[&AppFolder], options: &ApplyOptions) -> Result<Remarks> {
+/// A resource that has lost its last value.
+#[derive(Clone)]
+pub struct Removed {
+    pub id: ResId,
+    pub name: ResourceName,
+    pub has_base: bool,
+    pub place: Place,
+}
+
+impl Remarks {
+    pub fn stop_at_errors(&mut self) -> Result<()> {
+        self.diagnostics.sort();
+        self.diagnostics.dedup();
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(Error::from_diagnostics(std::mem::take(&mut self.diagnostics)));
+        }
+        Ok(())
+    }
+}
+
+/// Later folders win. `needed` has the names that other apps' patches refer to. The error has every fault that they have.
+pub fn apply_to(
+    apk: &mut Apk,
+    folders: &[&AppFolder],
+    needed: HashSet<ResourceName>,
+    options: &ApplyOptions,
+) -> Result<Remarks> {
     let compiling = BuildOptions { product: options.product.clone(), limits: *apk.limits(), ..BuildOptions::default() };
-    let (mut names, mut wishes) = (Names::of(apk)?, Wishes::default());
+    let (mut names, mut wishes) = (Names::of(apk)?, Wishes { declared: needed, ..Wishes::default() });
     for folder in folders {
         wishes.add(folder, apk, &mut names, &compiling)?;
     }
@@ -34,8 +60,8 @@ pub fn apply_to(apk: &mut Apk, folders: &[&AppFolder], options: &ApplyOptions) -
     plan.settle_new_names(&wishes)?;
     let Plan { edits, unapplied, diagnostics, .. } = plan;
 
-    let mut editor = Editor { apk, remarks: Remarks { unapplied, diagnostics } };
-    editor.stop_at_errors()?;
+    let mut editor = Editor { apk, remarks: Remarks { unapplied, diagnostics, removed: Vec::new() } };
+    editor.remarks.stop_at_errors()?;
     let (removals, others): (Vec<Edit>, Vec<Edit>) = edits.into_iter().partition(|edit| edit.value.is_none());
     for edit in others {
         editor.make(edit);
@@ -43,7 +69,7 @@ pub fn apply_to(apk: &mut Apk, folders: &[&AppFolder], options: &ApplyOptions) -
     editor.set_all(wishes.is_public, Apk::set_public)?;
     editor.set_all(wishes.overlayable, Apk::set_overlayable)?;
     editor.remove_all(removals)?;
-    editor.stop_at_errors()?;
+    editor.remarks.stop_at_errors()?;
     editor.remarks.unapplied.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
     Ok(editor.remarks)
 }
@@ -54,16 +80,6 @@ struct Editor<'a> {
 }
 
 impl Editor<'_> {
-    fn stop_at_errors(&mut self) -> Result<()> {
-        let diagnostics = &mut self.remarks.diagnostics;
-        diagnostics.sort();
-        diagnostics.dedup();
-        if diagnostics.iter().any(Diagnostic::is_error) {
-            return Err(Error::from_diagnostics(std::mem::take(diagnostics)));
-        }
-        Ok(())
-    }
-
     fn make(&mut self, Edit { target, value, place, .. }: Edit) {
         let outcome = match (target, value) {
             (Target::Value(Slot { name, variant }), Some(value)) => self.apk.put_compiled(&name, &variant, value),
@@ -114,6 +130,10 @@ impl Editor<'_> {
         let users = still_used(&doomed.keys().copied().collect(), self.apk)?;
         for (id, edits) in doomed {
             let Some(user) = users.get(&id) else {
+                if let Edit { target: Target::Value(slot), has_base, place, .. } = &edits[0] {
+                    let (name, place) = (slot.name.clone(), place.clone());
+                    self.remarks.removed.push(Removed { id, name, has_base: *has_base, place });
+                }
                 edits.into_iter().for_each(|edit| self.make(edit));
                 continue;
             };

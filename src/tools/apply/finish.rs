@@ -15,7 +15,12 @@ pub struct Finisher<'a> {
 }
 
 impl Finisher<'_> {
-    pub fn finish(&self, app: &App, mut apk: Apk, Remarks { unapplied, diagnostics }: Remarks) -> Result<AppReport> {
+    pub fn finish(
+        &self,
+        app: &App,
+        mut apk: Apk,
+        Remarks { unapplied, diagnostics, .. }: Remarks,
+    ) -> Result<AppReport> {
         let (path, package) = (app.path.clone(), app.package.clone());
         let mut report = AppReport { apk: path, package, unapplied, diagnostics, ..AppReport::default() };
         if self.options.overlays {

@@ -7,8 +7,10 @@
 //! | hold each wish against the ROM's value, and merge | `wish`, `plan` |
 //! | decide which new names are added | `new_names` |
 //! | make the edits | `edit` |
+//! | do so for all apps, frameworks first | `all_apps` |
 //! | pack, sign and write | `finish`, `overlays` |
 
+mod all_apps;
 mod edit;
 mod finish;
 mod new_names;
@@ -26,15 +28,13 @@ pub(super) use self::edit::{Remarks, apply_to};
 use self::finish::Finisher;
 pub use self::report::{AppReport, ApplyReport, Reason, Unapplied};
 pub(super) use self::targets::{Job, Targets};
-use super::in_order::for_each_in_order;
 #[cfg(feature = "sign")]
 pub use crate::apk::KeyFolder;
-use crate::error::{Error, Result};
-use crate::model::frameworks::Framework;
+use crate::error::Result;
 pub use crate::project::patch::Patch;
 pub use crate::rom::Destination;
-use crate::rom::{App, Form, Output};
-use crate::{Apk, Rom, Signing};
+use crate::rom::{Form, Output};
+use crate::{Rom, Signing};
 
 /// How to apply patches. Start from `default()` and set fields.
 #[derive(Debug, Clone, Default)]
@@ -97,39 +97,5 @@ impl Rom {
             }
         }
         Ok(report)
-    }
-
-    /// Edits each app in memory, and hands it to `finish`. Frameworks go first, since an app's patch may use a name that
-    /// theirs adds. The error has the faults of all apps.
-    pub(super) fn edit_apps<T: Send>(
-        &self,
-        jobs: &[Job],
-        options: &ApplyOptions,
-        finish: impl Fn(&App, Apk, Remarks) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        self.frameworks()?;
-        let (mut frameworks, apps): (Vec<&Job>, Vec<&Job>) = jobs.iter().partition(|job| self.is_framework(job.app));
-        frameworks.sort_by_key(|job| job.app.package != "android");
-        let (mut results, mut edited_frameworks) = (Vec::new(), Vec::new());
-        for job in frameworks {
-            let mut apk = self.open_app_with(job.app, edited_frameworks.clone())?;
-            let remarks = edit::apply_to(&mut apk, &job.folders, options)?;
-            // An overlay adds no name to its target.
-            if !options.overlays && apk.changes_names() {
-                // The original stays behind it, since the apps may still refer to names that the patch removes.
-                edited_frameworks.extend([Framework::of(apk.to_snapshot()?)?, self.as_framework(job.app)?]);
-            }
-            results.push(finish(job.app, apk, remarks));
-        }
-        let work = |job: &&Job| {
-            let mut apk = self.open_app_with(job.app, edited_frameworks.clone())?;
-            let remarks = edit::apply_to(&mut apk, &job.folders, options)?;
-            finish(job.app, apk, remarks)
-        };
-        for_each_in_order(&apps, work, |_, result| {
-            results.push(result);
-            Ok(())
-        })?;
-        Error::all_of(results)
     }
 }

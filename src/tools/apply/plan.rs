@@ -131,10 +131,14 @@ impl Plan<'_> {
             };
             for objection in merge_manifest(&mut manifest, &root, self.options.force) {
                 let place = Place { line: Some(objection.line), ..place.clone() };
-                if objection.kind == ObjectionKind::Conflict {
-                    self.unapplied.push(Target::Manifest.unapplied(Reason::Conflict, objection.message, &place));
-                } else {
-                    self.diagnostics.push(place.error(objection.message));
+                match objection.kind {
+                    ObjectionKind::Conflict => {
+                        self.unapplied.push(Target::Manifest.unapplied(Reason::Conflict, objection.message, &place));
+                    }
+                    ObjectionKind::Mistake => self.diagnostics.push(place.error(objection.message)),
+                    ObjectionKind::NothingToRemove => {
+                        self.diagnostics.push(Diagnostic::note(objection.message).in_file(place.to_string()));
+                    }
                 }
             }
             if !manifest.means(&current) {

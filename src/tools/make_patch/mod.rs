@@ -100,7 +100,12 @@ impl Apk {
 
         let check = || {
             let (patch, mut edited) = (Patch::open(folder, self.limits())?, Self::of_snapshot(self.to_snapshot()?));
-            apply_to(&mut edited, &patch.folders.iter().collect::<Vec<_>>(), &ApplyOptions::default())?;
+            apply_to(
+                &mut edited,
+                &patch.folders.iter().collect::<Vec<_>>(),
+                Default::default(),
+                &ApplyOptions::default(),
+            )?;
             what_remains(&edited, new, filter)
         };
         diagnostics.extend(warnings_of(check()));

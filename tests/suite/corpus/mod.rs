@@ -1,7 +1,7 @@
 //! The lossless rules, over the whole corpus.
 
 mod aapt2_reading;
-mod random_edits;
+pub mod random_edits;
 mod warnings;
 
 use std::fs;

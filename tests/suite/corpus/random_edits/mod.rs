@@ -3,7 +3,7 @@
 
 mod chunks;
 mod dumped;
-mod edits;
+pub mod edits;
 mod facts;
 mod known_values;
 mod markup;
