@@ -6,15 +6,14 @@ use super::readings::{ANDROID_13, DEVICES, Reading, Subject, differences};
 use super::{EditedApp, Report};
 use crate::support::{arscribe, assert_compared_enough, is_selected, shared};
 
-/// A ROM, and an app in it.
-const APPS: [(&str, &str); 9] = [
+/// A ROM, and an app in it. Android 13 can't read the tables of Motorola's larger apps.
+const APPS: [(&str, &str); 8] = [
+    ("roms/motorola15", "product/app/EuiccPartnerApp/EuiccPartnerApp.apk"),
     ("corpus/cm13", "Development.apk"),
     ("corpus/cm13", "LiveWallpapersPicker.apk"),
     ("corpus/cm13", "Screencast.apk"),
     ("corpus/cm13", "WallpaperCropper.apk"),
-    ("roms/motorola15", "system/system/app/CompanionDeviceManager/CompanionDeviceManager.apk"),
     ("roms/motorola15", "system/system/priv-app/NetworkStackGoogle/NetworkStackGoogle.apk"),
-    ("roms/motorola15", "system/system/priv-app/SettingsProvider/SettingsProvider.apk"),
     ("roms/motorola15", "system_ext/priv-app/MotorolaSettingsProvider/MotorolaSettingsProvider.apk"),
     ("roms/wear13", "system/system/app/SecureElement/SecureElement.apk"),
 ];

@@ -94,8 +94,14 @@ impl Subject {
             command.arg("--overlay").arg(format!("{}:{policy}", overlay.display()));
             files.extend(entries(overlay));
         }
+        let ran = run(&mut command);
+        // A device goes on without an overlay that it refuses.
+        if ran.stderr.contains("idmap2: no resources were overlaid") {
+            println!("Android refuses the overlay of {}", self.apk.display());
+            return self.on_device(runtime, device, None);
+        }
         let mut reading = Reading::new();
-        for line in run(&mut command).ok().stdout.lines() {
+        for line in ran.ok().stdout.lines() {
             let [_, name, config, value] = line.splitn(4, '\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
             let (name, value) = (name.split_once(':').unwrap().1, self.named(value));
             let lines = match files.get(value.trim_matches('"')) {
