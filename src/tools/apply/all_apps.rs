@@ -96,20 +96,25 @@ impl<'a> Run<'a> {
             finish(app, apk, remarks)
         };
         let work = |job: &&Job<'a>| finish_checked(self.edit(job, &frameworks)?);
-        let has_failed = !results.is_empty();
-        for_each_in_order(&self.apps, work, |_, result| {
-            // The name that an app lacks may be one that the failed framework's patch adds.
-            let lacks_name = |error: &Error| error.diagnostics().iter().any(Diagnostic::lacks_foreign_name);
-            if !(has_failed && result.as_ref().is_err_and(lacks_name)) {
-                results.push(result);
-            }
-            Ok(())
-        })?;
         if !removed.is_empty() {
             edited[0].remarks.diagnostics.extend(self.uses_in_other_apps(&removed)?);
         }
-        results.splice(0..0, edited.into_iter().map(finish_checked));
-        Error::all_of(results)
+        let has_failed = !results.is_empty();
+        let mut of_frameworks = Vec::new();
+        rayon::in_place_scope(|scope| {
+            // A framework takes as long to save as many apps, so it is saved beside them.
+            scope.spawn(|_| of_frameworks.extend(edited.into_iter().map(finish_checked)));
+            for_each_in_order(&self.apps, work, |_, result| {
+                // The name that an app lacks may be one that the failed framework's patch adds.
+                let lacks_name = |error: &Error| error.diagnostics().iter().any(Diagnostic::lacks_foreign_name);
+                if !(has_failed && result.as_ref().is_err_and(lacks_name)) {
+                    results.push(result);
+                }
+                Ok(())
+            })
+        })?;
+        of_frameworks.append(&mut results);
+        Error::all_of(of_frameworks)
     }
 
     /// The same as [`uses_of_removed`] for the apps that no patch is for. A damaged one stops nothing.
