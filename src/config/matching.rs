@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::Config;
 use super::field::{self, Field};
 use super::locale::{self, Locale};
 use super::qualifier::{self, DENSITY_ANY, DENSITY_MEDIUM, KEYS_EXPOSED, KEYS_SOFT, SIZE_NORMAL};
+use super::{ApiLevel, Config};
 
 /// The configuration of a device, ready to be compared with many others.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -13,12 +13,23 @@ pub struct Device {
     config: Config,
     /// With its script worked out.
     locale: Locale,
+    level: ApiLevel,
 }
 
 impl Device {
     /// A qualifier that `config` leaves unset accepts only values that leave it unset too, the version included.
     pub fn new(config: Config) -> Self {
-        Self { locale: config.locale().with_likely_script(), config }
+        Self { locale: config.locale().with_likely_script(), level: ApiLevel::new(config.sdk_version()), config }
+    }
+
+    /// The same device with the rules of another version.
+    pub fn following(self, level: ApiLevel) -> Self {
+        Self { level, ..self }
+    }
+
+    /// The version of Android whose rules it follows.
+    pub fn level(&self) -> ApiLevel {
+        self.level
     }
 
     /// The configuration that it was made from.

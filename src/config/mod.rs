@@ -2,6 +2,7 @@
 
 mod aapt;
 mod advice;
+mod behaviour;
 mod cldr;
 mod configuration;
 mod dimensions;
@@ -18,6 +19,7 @@ mod token;
 mod translating;
 mod vendor;
 
+pub use behaviour::{ApiLevel, Behaviour};
 pub use configuration::Config;
 pub use dimensions::Dimensions;
 pub use locale::LocaleStyle;

@@ -11,7 +11,7 @@ use super::loaded::{LoadedApk, LoadedPackage};
 use super::overlay::Overlay;
 use crate::apk::search::canonical_path;
 use crate::binary::table::{Table, Variant};
-use crate::config::{Config, Device};
+use crate::config::{ApiLevel, Config, Device};
 use crate::error::{Context, Result, bail, error};
 use crate::model::{ApkContents, Snapshot};
 use crate::{Diagnostic, Limits};
@@ -218,7 +218,8 @@ impl Assets {
 }
 
 fn device(config: &Config) -> Device {
-    Device::new(config.with_sdk_version(config.sdk_version().max(config.implied_sdk_version())))
+    let device = Device::new(config.with_sdk_version(config.sdk_version().max(config.implied_sdk_version())));
+    if config.sdk_version() == 0 { device.following(ApiLevel::LATEST) } else { device }
 }
 
 impl fmt::Debug for Assets {
