@@ -45,6 +45,12 @@ pub(crate) enum Remedy {
     /// A package is not in the stack of APKs that a resource is resolved in.
     LoadPackage,
     NameTheme,
+    /// An overlay was taken to be on the vendor partition.
+    NamePartition,
+    /// An overlay needs this `NAME=VALUE`.
+    SetProperty(String),
+    /// The overlay of this package is off, and may be turned on.
+    EnableOverlay(String),
 
     /// A patch has values for names that the app lacks.
     AddMissing,
@@ -116,6 +122,9 @@ impl fmt::Display for Remedy {
             Self::AddMissing => f.write_str("to add a resource, use <add-resource> or `ApplyOptions::add_missing`"),
             Self::Force => f.write_str("`ApplyOptions::force` takes the patch's side"),
             Self::GiveKeyFolder => f.write_str("`ApplyOptions::keys` gives each app its own key"),
+            Self::NamePartition => f.write_str("it was taken to be on the vendor partition"),
+            Self::SetProperty(property) => write!(f, "set {property}"),
+            Self::EnableOverlay(package) => write!(f, "turn {package} on"),
             Self::NameOutput => f.write_str("name the output"),
             Self::NameOtherOutput => f.write_str("name another output"),
             Self::LoadPackage => f.write_str("load its APK too"),

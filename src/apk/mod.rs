@@ -28,6 +28,7 @@ mod rewrite;
 pub mod search;
 #[cfg(feature = "sign")]
 mod sign;
+mod signer;
 mod signing_block;
 #[cfg(test)]
 mod tests;
@@ -46,7 +47,8 @@ pub use new_entry::NewEntry;
 pub use plan::{ChangeKind, Plan, PlannedContent};
 pub use records::Header;
 #[cfg(feature = "sign")]
-pub use sign::{KeyFolder, Signer, SigningKey};
+pub use sign::{KeyFolder, SigningKey};
+pub use signer::Signer;
 pub use signing_block::SigningBlock;
 
 /// The entry that holds the digest of a source stamp's certificate. The stamp itself is in the signing block.

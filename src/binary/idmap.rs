@@ -20,7 +20,7 @@ pub struct Idmap {
 /// Which APK a map was made for. Android makes the map again when either part is out of date.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Stamp {
-    /// Of its `resources.arsc`.
+    /// Of its `resources.arsc`. Android 10 takes that XOR the manifest's.
     pub crc32: u32,
     path: [u8; PATH_SIZE],
 }

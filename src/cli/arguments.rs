@@ -162,3 +162,9 @@ pub fn device_config(qualifiers: &str, console: &Console) -> crate::Result<Confi
     }
     Ok(config)
 }
+
+/// Reads a system property, such as `ro.carrier=retus`.
+pub fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("it must be NAME=VALUE")?;
+    Ok((name.to_owned(), value.to_owned()))
+}

@@ -7,6 +7,7 @@ use super::console::write_json;
 use super::{Console, Outcome};
 use crate::binary::ResId;
 use crate::binary::idmap::Idmap;
+use crate::config::ApiLevel;
 use crate::diagnostic::printable;
 use crate::error::{Context, Result};
 use crate::tools::idmap::{Mapping, MappingRow, read_idmap};
@@ -19,7 +20,7 @@ Examples:
   arscribe idmap Settings.apk Pink.apk -o Pink.idmap --overlay-path /vendor/overlay/Pink.apk
   arscribe idmap Pink.idmap
 
-The file has version 1, which Android 5 to 10 load. Android 11 and later build their own.")]
+The file is for Android 5 to 9, or with --api 29 for Android 10. Android 11 and later build their own.")]
 pub struct Arguments {
     /// The APK that is overlaid; or, on its own, an id map to print
     #[arg(value_name = "TARGET|FILE")]
@@ -35,6 +36,9 @@ pub struct Arguments {
     /// The overlay's path on the device [default: its absolute path here]
     #[arg(long, value_name = "PATH", requires = "output")]
     overlay_path: Option<String>,
+    /// Map as Android does at this API level, and write the checksums that it expects
+    #[arg(long, value_name = "N", requires = "overlay", value_parser = clap::value_parser!(u16).range(21..))]
+    api: Option<u16>,
     /// Print one JSON object for each resource
     #[arg(long)]
     json: bool,
@@ -50,7 +54,7 @@ impl Arguments {
     }
 
     fn create(&self, overlay: &Path, console: &Console) -> Result<()> {
-        let mapping = Mapping::new(&self.target, overlay, &console.limits)?;
+        let mapping = Mapping::new(&self.target, overlay, self.api.map(ApiLevel::new), &console.limits)?;
         console.say_all(&mapping.diagnostics);
         // The file comes first, so that a reader who closes the pipe early still gets it.
         let written = match &self.output {
@@ -68,7 +72,7 @@ impl Arguments {
         let forbidden = rows.iter().filter(|row| row.forbidden.is_some()).count();
         let forbidden = if forbidden > 0 { format!(" ({forbidden} forbidden)") } else { String::new() };
         let wrote = self.output.as_ref().map(|output| format!("; wrote {}", output.display())).unwrap_or_default();
-        let mapped = mapping.mapped_count();
+        let mapped = rows.iter().filter(|row| row.mapped).count();
         console.done(format_args!("{mapped} mapped{forbidden}, {} not mapped{wrote}", rows.len() - mapped))
     }
 
@@ -108,11 +112,13 @@ fn write_file_as_json(out: &mut dyn Write, idmap: &Idmap) -> Result<()> {
 
 fn write_row(out: &mut dyn Write, row: &MappingRow) -> Result<()> {
     let remark = match &row.forbidden {
-        _ if !row.mapped => "  (not in the target)".to_owned(),
+        _ if row.target.is_none() => "  (not in the target)".to_owned(),
+        _ if !row.mapped => "  (not in the resourcesMap)".to_owned(),
         Some(reason) => format!("  (forbidden from Android 10 on: {reason})"),
         None if row.policies.is_empty() => String::new(),
         None => format!("  (policy {})", row.policies.join("|")),
     };
-    let target = row.target.as_deref().unwrap_or("not mapped");
-    Ok(writeln!(out, "{target} -> {} {}{}", row.overlay, printable(&row.name), printable(&remark))?)
+    let target = if row.mapped { row.target.as_deref() } else { None }.unwrap_or("not mapped");
+    let overlay = row.overlay.as_deref().unwrap_or("(a value)");
+    Ok(writeln!(out, "{target} -> {overlay} {}{}", printable(&row.name), printable(&remark))?)
 }

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use super::arguments::{CheckArguments, FrameworkArguments};
+use super::arguments::{CheckArguments, FrameworkArguments, name_and_value};
 use super::keys::KeyArguments;
 use super::{Console, Outcome};
 use crate::diagnostic::counted;
@@ -36,6 +36,12 @@ pub struct Arguments {
     /// Have it always on, when it is installed in a system partition
     #[arg(long = "static")]
     is_static: bool,
+    /// What a theme picker lists it under, such as android.theme.customization.accent_color
+    #[arg(long, value_name = "NAME")]
+    category: Option<String>,
+    /// Have only devices with this system property take it
+    #[arg(long, value_name = "NAME=VALUE", value_parser = name_and_value)]
+    required_property: Vec<(String, String)>,
     #[command(flatten)]
     checks: CheckArguments,
     #[command(flatten)]
@@ -49,8 +55,11 @@ impl Arguments {
         let (signing, options) = (self.key.load()?, self.frameworks.to_open_options(console.limits));
         let (base, edited) =
             rayon::join(|| Apk::open_to_compare(&self.base, &options), || Apk::open_to_compare(&self.edited, &options));
-        let Self { package, target_name, priority, is_static, .. } = self;
-        let mut made = base?.overlay(&edited?, &OverlayOptions { package, target_name, priority, is_static })?;
+        let Self {
+            package, target_name, priority, is_static, category, required_property: required_properties, ..
+        } = self;
+        let manifest = OverlayOptions { package, target_name, priority, is_static, category, required_properties };
+        let mut made = base?.overlay(&edited?, &manifest)?;
         let save_options = self.checks.to_save_options(signing);
         let saved = made.apk.as_mut().map(|apk| apk.save(&self.output, &save_options)).transpose();
         if let Ok(Some(report)) = &saved {

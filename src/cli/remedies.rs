@@ -11,7 +11,7 @@ pub fn diagnostic_with_flags(diagnostic: &Diagnostic) -> Diagnostic {
     diagnostic.clone().reworded(with_flags)
 }
 
-fn with_flags(remedy: &Remedy) -> String {
+pub fn with_flags(remedy: &Remedy) -> String {
     match remedy {
         Remedy::RaiseLimit(limit) => format!("raise the limit with {}", flag_of(*limit)),
         Remedy::GiveFramework => "for their names, give the ROM's frameworks with --framework".into(),
@@ -32,6 +32,9 @@ fn with_flags(remedy: &Remedy) -> String {
         Remedy::NameOtherOutput => "name another file with -o".into(),
         Remedy::LoadPackage => "add it with --with".into(),
         Remedy::NameTheme => "name one with --theme".into(),
+        Remedy::NamePartition => "it was taken to be on the vendor partition; name another with --partition".into(),
+        Remedy::SetProperty(property) => format!("try --property {property}"),
+        Remedy::EnableOverlay(package) => format!("try --enable {package}"),
         Remedy::MergeBundle => "join its splits with `arscribe merge`, or unzip it".into(),
         Remedy::Sign => "sign it with --key or --debug-key".into(),
         Remedy::SignOrKeepSignature => "sign with --key or --debug-key, or keep the old one with -c".into(),

@@ -7,6 +7,7 @@ use super::partition::{Partition, PartitionKind};
 use crate::apk::Blob;
 use crate::error::{Error, Result};
 use crate::model::Snapshot;
+use crate::runtime::overlay::Declaration;
 use crate::{Frameworks, Limits};
 
 /// How the file of a framework is named where no folder says that it is one: `framework-res`, `com.htc.resources`.
@@ -32,6 +33,8 @@ pub struct App {
     pub(crate) full_path: PathBuf,
     /// Whether other apps may use its resources. Only its table can tell for sure.
     pub(crate) may_be_framework: bool,
+    /// For a runtime resource overlay, all that its `<overlay>` says.
+    pub(crate) overlay: Option<Declaration>,
     file: RomFile,
 }
 
@@ -46,6 +49,7 @@ impl App {
             damage: None,
             full_path: if form == Form::SingleApk { rom.to_owned() } else { rom.join(&file.path) },
             may_be_framework: false,
+            overlay: None,
             file,
         };
         app.damage = app.read_manifest(limits).err();
@@ -63,6 +67,7 @@ impl App {
         self.package.clone_from(&manifest.package);
         self.split = manifest.split.as_ref().map(|split| split.name.clone());
         self.overlay_target.clone_from(&manifest.overlay_target);
+        self.overlay = Declaration::of(xml);
 
         let stem = self.file_stem().to_ascii_lowercase();
         let lies_like_one = self.path.split('/').any(|folder| folder == "framework")

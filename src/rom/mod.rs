@@ -21,6 +21,7 @@ mod files;
 mod frameworks;
 mod magisk;
 mod output;
+pub(crate) mod overlays;
 mod pairs;
 mod partition;
 mod patch_folder;

@@ -21,7 +21,8 @@ pub enum PartitionKind {
 }
 
 impl PartitionKind {
-    const ALL: [Self; 6] = [Self::System, Self::Vendor, Self::Odm, Self::Oem, Self::Product, Self::SystemExt];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::System, Self::Vendor, Self::Odm, Self::Oem, Self::Product, Self::SystemExt];
 
     /// Such as `system_ext`.
     pub fn as_str(self) -> &'static str {
@@ -29,7 +30,7 @@ impl PartitionKind {
     }
 
     /// Unpackers keep the slot of an A/B image, as in `vendor_a`, and a build's target files are in capitals.
-    fn of_folder(name: &str) -> Option<Self> {
+    pub(crate) fn of_folder(name: &str) -> Option<Self> {
         let name = name.strip_suffix("_a").or(name.strip_suffix("_b")).unwrap_or(name);
         Self::ALL.into_iter().find(|kind| kind.as_str().eq_ignore_ascii_case(name))
     }

@@ -88,6 +88,21 @@ impl Properties {
         config.has_locale().then_some(config)
     }
 
+    /// A device, with the language, the density and the version that it leaves out taken from these.
+    pub(crate) fn complete(&self, device: &Config) -> Config {
+        let density: Config = self.density().and_then(|dots| format!("{dots}dpi").parse().ok()).unwrap_or_default();
+        let with_locale = match self.locale() {
+            Some(locale) if !device.has_locale() => locale.completed_by(device),
+            _ => device.clone(),
+        };
+        with_locale.completed_by(&density.with_sdk_version(self.sdk_version().unwrap_or(0)))
+    }
+
+    /// For what a bootloader or `init` sets, which no file of the ROM says.
+    pub(crate) fn set(&mut self, name: &str, value: &str) {
+        self.0.insert(name.to_owned(), value.to_owned());
+    }
+
     fn number(&self, name: &str) -> Option<u16> {
         self.get(name)?.parse().ok().filter(|number| *number > 0)
     }

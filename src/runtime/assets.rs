@@ -8,12 +8,9 @@ use foldhash::{HashMap, HashSet};
 use super::cookie::Cookie;
 use super::linking::{Links, Member};
 use super::loaded::{LoadedApk, LoadedPackage};
-use super::overlay::Overlay;
-use crate::apk::search::canonical_path;
-use crate::binary::table::{Table, Variant};
+use crate::binary::table::Variant;
 use crate::config::{ApiLevel, Config, Device};
-use crate::error::{Context, Result, bail, error};
-use crate::model::{ApkContents, Snapshot};
+use crate::error::{Context, Result, error};
 use crate::{Diagnostic, Limits};
 
 /// APKs in the order in which they were loaded, seen from one device.
@@ -46,7 +43,10 @@ impl Assets {
     /// A qualifier that is left out accepts only values that leave it out too, so give a `vN`. One that is missing, or too
     /// old for the other qualifiers, is raised to the version that they imply, as aapt2 raises it.
     pub fn set_config(&mut self, config: &Config) {
-        self.device = device(config);
+        let earlier = std::mem::replace(&mut self.device, device(config));
+        if earlier.level() != self.device.level() {
+            self.map_overlays_again();
+        }
         self.find_usable_groups(0);
     }
 
@@ -60,88 +60,8 @@ impl Assets {
         self.find_usable_groups(0);
     }
 
-    /// Loads an APK or a bare `resources.arsc`. A file that is in the stack already keeps its cookie.
-    ///
-    /// Packages that have one id, as an app and its splits do, are searched together. A shared library gets the first
-    /// free package id from 0x02 up, and references to it are rewritten to that.
-    ///
-    /// ```
-    /// # let mut assets = arscribe::runtime::Assets::new(&Default::default());
-    /// let library = assets.add("testdata/apks/shared-library.apk")?;
-    /// let app = assets.add("testdata/apks/shared-client.apk")?;
-    /// assert_eq!((library.get(), app.get()), (1, 2));
-    /// assert_eq!(assets.add("testdata/apks/../apks/shared-library.apk")?, library);
-    ///
-    /// let entry = assets.resolve(assets.identifier("string/borrowed", app).unwrap(), None)?;
-    /// assert_eq!((entry.id.package(), entry.value.cookie), (0x02, library));
-    /// # Ok::<(), arscribe::Error>(())
-    /// ```
-    pub fn add(&mut self, path: impl AsRef<Path>) -> Result<Cookie> {
-        self.load(path.as_ref(), None, None)
-    }
-
-    /// Loads a runtime resource overlay, whose resources replace those of `target` that have the same type and name.
-    ///
-    /// An overlay's value wins only if it suits the device at least as well as the best so far, so its default string
-    /// does not replace the target's French one. The target's `<overlayable>` policies are not enforced, since they
-    /// depend on where the overlay is installed and who signed it.
-    pub fn add_overlay(&mut self, path: impl AsRef<Path>, target: Cookie) -> Result<Cookie> {
-        self.load(path.as_ref(), None, Some(target))
-    }
-
-    /// [`Assets::add`], for a framework whose table has been read, and whose damage has been reported.
-    pub(crate) fn add_with_table(&mut self, path: &Path, table: Table) -> Result<Cookie> {
-        self.load(path, Some(table), None)
-    }
-
-    fn load(&mut self, path: &Path, table: Option<Table>, target: Option<Cookie>) -> Result<Cookie> {
-        let canonical_path = canonical_path(path)?;
-        if let Some(at) = self.apks.iter().position(|apk| apk.canonical_path == canonical_path) {
-            if target.is_some() && self.apks[at].overlay.as_ref().map(|overlay| overlay.target) != target {
-                return Err(error!(AlreadyExists, "it is loaded already, and not as an overlay of this target"))
-                    .in_file(path);
-            }
-            return Ok(Cookie(at));
-        }
-        let snapshot = Snapshot::open_alone(path, &self.limits)?;
-        let apk = match table {
-            Some(table) => LoadedApk { table, archive: snapshot.into_archive(), ..LoadedApk::default() },
-            None => {
-                // This reads the table, so it comes before asking what damage was seen.
-                let own_package = snapshot.own_package().in_file(path)?;
-                let diagnostics = snapshot.diagnostics_with_path();
-                let ApkContents { table, archive } = snapshot.into_contents()?;
-                LoadedApk { table, archive, own_package, diagnostics, ..LoadedApk::default() }
-            }
-        };
-        let apk = LoadedApk { path: path.to_owned(), canonical_path, ..apk };
-        self.push(apk, target).in_file(path)
-    }
-
-    pub(super) fn push(&mut self, mut apk: LoadedApk, target: Option<Cookie>) -> Result<Cookie> {
-        if let Some(target) = target {
-            // As on Android, only the target's first package can be overlaid, with the splits that share its id.
-            let Some(first) = self.packages_of(target).next() else {
-                bail!(InvalidArgument, "its target has no resources")
-            };
-            let target_packages = self.group(first.id).map(|loaded| loaded.package);
-            apk.overlay = Some(Overlay::new(target, target_packages, &apk.table));
-        }
-        let cookie = Cookie(self.apks.len());
-        self.apks.push(apk);
-        match Links::new(&self.apks) {
-            Ok(links) => self.links = links,
-            Err(error) => {
-                self.apks.pop();
-                return Err(error);
-            }
-        }
-        self.find_usable_groups(cookie.0);
-        Ok(cookie)
-    }
-
     /// Works out which configurations the device can use, in the APKs from position `first` on.
-    fn find_usable_groups(&mut self, first: usize) {
+    pub(super) fn find_usable_groups(&mut self, first: usize) {
         for at in first..self.apks.len() {
             let mut usable = HashMap::default();
             for (number, package) in self.apks[at].table.packages.iter().enumerate() {
@@ -210,6 +130,11 @@ impl Assets {
 
     fn package(&self, cookie: Cookie, number: usize, id: u8) -> LoadedPackage<'_> {
         LoadedPackage { cookie, number, id, package: &self.apks[cookie.0].table.packages[number] }
+    }
+
+    /// The version of Android whose rules apply.
+    pub(crate) fn level(&self) -> ApiLevel {
+        self.device.level()
     }
 
     pub(crate) fn limits(&self) -> &Limits {

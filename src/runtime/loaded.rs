@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use foldhash::HashMap;
 
 use super::cookie::Cookie;
-use super::overlay::Overlay;
+use super::overlay::{OverlayMap, OverlayTerms};
 use crate::Diagnostic;
 use crate::apk::Archive;
 use crate::binary::table::{Package, Table};
@@ -19,14 +19,23 @@ pub(super) struct LoadedApk {
     /// `None` for a bare table.
     pub archive: Option<Archive>,
     pub table: Table,
+    /// It need not be the table's: a build may rename the one and not the other.
+    pub manifest_package: Option<String>,
     /// The position of the app's own package in the table.
     pub own_package: usize,
     /// The damage that was seen in loading it.
     pub diagnostics: Vec<Diagnostic>,
     /// Set if it was loaded as an overlay.
-    pub overlay: Option<Overlay>,
+    pub overlay: Option<LoadedOverlay>,
     /// For each package number and type id, the positions of the type's groups whose configuration suits the device.
     pub usable: HashMap<(usize, u8), Vec<usize>>,
+}
+
+pub(super) struct LoadedOverlay {
+    pub target: Cookie,
+    pub terms: OverlayTerms,
+    /// For the device's version.
+    pub map: OverlayMap,
 }
 
 /// A package with its place in the stack.

@@ -4,6 +4,7 @@ use super::linking::SHARED_LIBRARY;
 use super::loaded::LoadedPackage;
 use super::{Assets, Cookie};
 use crate::binary::{ResId, Value, ValueType};
+use crate::config::Behaviour;
 
 impl Assets {
     /// The run-time id for an id that is written in the package `from`. `None` if it is in a library that is not
@@ -13,14 +14,18 @@ impl Assets {
             return Some(id);
         }
         let overlay = self.apks[from.cookie.0].overlay.as_ref();
+        if let Some(overlay) = overlay
+            && !self.level().has(Behaviour::OverlayPackages)
+        {
+            // The overlay counts as a part of its target, so even an id of its own is read as the target's.
+            return self.link_id(id, self.packages_of(overlay.target).next()?);
+        }
         let id = self.links.finalized(id);
         let package = match (id.package(), overlay) {
             (ResId::FRAMEWORK, _) => ResId::FRAMEWORK,
             (built_as, Some(overlay)) if built_as == from.package.id => {
-                // When an overlay refers to its own `color/a`, and that replaces the target's `color/a`, the reference
-                // leads to the target's id.
                 if from.number == 0
-                    && let Some(replaced) = overlay.target_of(id)
+                    && let Some(replaced) = overlay.map.meant_by(id)
                     && let Some(&target_package) = self.links.ids_of(overlay.target).first()
                 {
                     return Some(replaced.in_package(target_package));

@@ -5,7 +5,7 @@ use std::{fmt, ptr};
 use foldhash::HashMap;
 
 use super::loaded::LoadedPackage;
-use super::{Assets, Cookie, Entry, ResolveError, Value};
+use super::{Assets, Entry, ResolveError, Value};
 use crate::binary::table::{self, Body, Variant};
 use crate::binary::{self, ResId, ValueType};
 use crate::config::{Config, Dimensions};
@@ -90,7 +90,7 @@ impl Assets {
         if let Some(chosen) = chosen {
             verdicts.insert(ptr::from_ref(chosen.entry), Verdict::Chosen);
         }
-        let candidates = self.every_value(id).map(|stored| {
+        let candidates = self.values_in_group(id).chain(self.values_in_overlays(id)).map(|stored| {
             let verdict = match (&stored.variant.flag, stored.variant.config.mismatch(&self.device)) {
                 (Some(flag), _) if !self.flag_allows(stored.variant) => Verdict::Flagged(&flag.name),
                 (_, Some(qualifier)) => Verdict::Mismatch(qualifier),
@@ -119,24 +119,7 @@ impl Assets {
         if self.group(id.package()).next().is_some() { ResolveError::NoValue(id) } else { ResolveError::NotLoaded(id) }
     }
 
-    /// The resources of overlays that replace this one, in the order of loading.
-    fn replacements(&self, id: ResId) -> impl Iterator<Item = ResId> {
-        self.apks.iter().enumerate().filter_map(move |(at, apk)| {
-            let overlay = apk.overlay.as_ref()?;
-            let target_package = *self.links.ids_of(overlay.target).first()?;
-            if target_package != id.package() {
-                return None;
-            }
-            let overlay_package = *self.links.ids_of(Cookie(at)).first()?;
-            Some(overlay.replacement_of(id)?.in_package(overlay_package))
-        })
-    }
-
-    fn every_value(&self, id: ResId) -> impl Iterator<Item = Stored<'_>> {
-        [id].into_iter().chain(self.replacements(id)).flat_map(|id| self.values_in_group(id))
-    }
-
-    fn values_in_group(&self, id: ResId) -> impl Iterator<Item = Stored<'_>> {
+    pub(super) fn values_in_group(&self, id: ResId) -> impl Iterator<Item = Stored<'_>> {
         self.group(id.package()).flat_map(move |owner| {
             let groups = owner.package.type_by_id(id.type_id()).map_or(&[][..], |kind| &kind.groups);
             groups.iter().filter_map(move |group| Stored::of(owner, group, id))
@@ -149,32 +132,29 @@ impl Assets {
         id: ResId,
         lost: &mut impl FnMut(Stored<'a>, Verdict<'a>),
     ) -> Option<Stored<'a>> {
-        let mut best = self.best_in_group(id, lost)?;
-        for replacement in self.replacements(id) {
-            match self.best_in_group(replacement, lost) {
-                Some(overlaid) if overlaid.variant.config == best.variant.config => {
-                    lost(std::mem::replace(&mut best, overlaid), Verdict::Overlaid);
-                }
-                Some(overlaid) => best = self.better(best, overlaid, lost),
-                None => {}
-            }
-        }
-        Some(best)
+        let of_target = self.best_in_group(id, lost);
+        self.overlaid(id, of_target, lost)
     }
 
-    fn best_in_group<'a>(&'a self, id: ResId, lost: &mut impl FnMut(Stored<'a>, Verdict<'a>)) -> Option<Stored<'a>> {
-        let mut best = None;
-        for owner in self.group(id.package()) {
-            let Some(kind) = owner.package.type_by_id(id.type_id()) else { continue };
+    pub(super) fn best_in_group<'a>(
+        &'a self,
+        id: ResId,
+        lost: &mut impl FnMut(Stored<'a>, Verdict<'a>),
+    ) -> Option<Stored<'a>> {
+        self.usable_in_group(id).reduce(|best, next| self.better(best, next, lost))
+    }
+
+    /// The values that suit the device, in the order of the tables.
+    pub(super) fn usable_in_group(&self, id: ResId) -> impl Iterator<Item = Stored<'_>> {
+        let types =
+            self.group(id.package()).filter_map(move |owner| Some((owner, owner.package.type_by_id(id.type_id())?)));
+        types.flat_map(move |(owner, kind)| {
             let usable = &self.apks[owner.cookie.0].usable[&(owner.number, kind.id)];
-            for next in usable.iter().filter_map(|&position| Stored::of(owner, &kind.groups[position], id)) {
-                best = Some(best.map_or(next, |best| self.better(best, next, lost)));
-            }
-        }
-        best
+            usable.iter().filter_map(move |&position| Stored::of(owner, &kind.groups[position], id))
+        })
     }
 
-    fn better<'a>(
+    pub(super) fn better<'a>(
         &self,
         best: Stored<'a>,
         next: Stored<'a>,

@@ -20,7 +20,11 @@ fn package(id: u8, name: &str, rows: &[(&str, &str, Body)]) -> Package {
 
 fn push(assets: &mut Assets, package: Package, target: Option<Cookie>) -> Cookie {
     let table = Table { packages: vec![package], ..Table::default() };
-    assets.push(LoadedApk { table, ..LoadedApk::default() }, target).unwrap()
+    let apk = LoadedApk { table, ..LoadedApk::default() };
+    match target {
+        Some(target) => assets.push_overlay(apk, target, Default::default()).unwrap(),
+        None => assets.push(apk).unwrap(),
+    }
 }
 
 fn app(config: &str, rows: &[(&str, &str, Body)]) -> Assets {
@@ -114,8 +118,11 @@ fn an_overlay_refers_to_its_own_resources_and_takes_its_id_after_libraries() {
     push(&mut assets, package(0x7f, "skin", &rows), Some(Cookie(0)));
     push(&mut assets, package(0, "library", &[]), None);
     assert_eq!(assets.get(id(0)).unwrap().value.target(), Some(ResId::new(0x03, 1, 0)));
-    assert_eq!(assets.get(id(1)).unwrap().value.target(), Some(id(2)));
+    assert_eq!(assets.get(id(1)).unwrap().value.target(), Some(ResId::new(0x03, 1, 3)));
     assert_eq!((end(&assets, id(0)), end(&assets, id(1))), (Ok(4), Ok(5)));
+    // Android 10 reads the overlay's ids as the target's.
+    assets.set_config(&"v29".parse().unwrap());
+    assert_eq!(assets.get(id(1)).unwrap().value.target(), Some(id(3)));
 }
 
 #[test]

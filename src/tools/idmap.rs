@@ -10,11 +10,12 @@ use crate::apk::search::is_same_file;
 use crate::apk::{Blob, write_atomically};
 use crate::binary::idmap::{Idmap, Stamp};
 use crate::binary::table::{Package, Policy};
-use crate::binary::{ResId, TABLE_ENTRY};
+use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY};
+use crate::config::{ApiLevel, Behaviour};
 use crate::error::{Context, Result, bail, error};
 use crate::model::Snapshot;
 use crate::remedy::Remedy;
-use crate::runtime::overlay::{Declaration, Pairing, Permission, Permissions, pair};
+use crate::runtime::overlay::{OverlayMap, OverlayTerms, Pairing, Permission, Permissions, Refusal, Standing};
 use crate::{Diagnostic, Limits};
 
 /// An overlay's resources, paired with its target's.
@@ -24,15 +25,17 @@ pub struct Mapping {
     /// In the overlay's order.
     pub rows: Vec<MappingRow>,
     pub diagnostics: Vec<Diagnostic>,
-    /// From the target's id to the overlay's.
+    /// What an id map file holds: from the target's id to the overlay's.
     pairs: BTreeMap<ResId, ResId>,
+    /// The version that the file is for.
+    file_level: ApiLevel,
 }
 
 /// The target or the overlay.
 pub struct MappedApk {
     path: PathBuf,
     /// By this Android tells whether an id map is out of date.
-    table_crc32: u32,
+    crc32: u32,
 }
 
 /// One resource of the overlay.
@@ -41,7 +44,8 @@ pub struct MappingRow {
     pub name: String,
     pub mapped: bool,
     pub target: Option<String>,
-    pub overlay: String,
+    /// `null` for a value that stands in the `resourcesMap` itself.
+    pub overlay: Option<String>,
     /// Why Android 10 and later refuse the replacement.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub forbidden: Option<String>,
@@ -51,38 +55,53 @@ pub struct MappingRow {
 }
 
 impl Mapping {
-    pub fn new(target_path: &Path, overlay_path: &Path, limits: &Limits) -> Result<Self> {
+    /// Pairs the resources as Android does at this API level. With none, policies and a `resourcesMap` are shown, and the
+    /// file is for Android 5 to 9, which know neither.
+    pub fn new(target_path: &Path, overlay_path: &Path, level: Option<ApiLevel>, limits: &Limits) -> Result<Self> {
+        let file_level = level.unwrap_or(Behaviour::Overlays.since());
         let target_apk = Snapshot::open_alone(target_path, limits)?;
-        let target = MappedApk::read(target_path, &target_apk)?;
+        let target = MappedApk::read(target_path, &target_apk, file_level)?;
         let target_package = first_package(&target_apk).in_file(target_path)?;
         let overlay_apk = Snapshot::open_alone(overlay_path, limits)?;
-        let overlay = MappedApk::read(overlay_path, &overlay_apk)?;
-        let overlay_package = first_package(&overlay_apk).in_file(overlay_path)?;
-        let declaration = overlay_apk.manifest_xml().in_file(overlay_path)?.map(Declaration::of).unwrap_or_default();
+        let overlay = MappedApk::read(overlay_path, &overlay_apk, file_level)?;
+        let overlay_package = overlay_apk.naming(overlay_apk.table())?.packages.first();
+        let terms = OverlayTerms::of(&overlay_apk)?;
 
         let mut diagnostics = [target_apk.diagnostics_with_path(), overlay_apk.diagnostics_with_path()].concat();
-        if let Some(wanted) = &declaration.target_package
-            && *wanted != target_package.name
-        {
-            let warning = Diagnostic::warning(format!("it targets {wanted}, not {}", target_package.name));
-            diagnostics.push(warning.in_file(overlay_path.display().to_string()));
+        let mut say = |remark: Diagnostic| diagnostics.push(remark.in_file(overlay_path.display().to_string()));
+        let target_name = target_apk.manifest().map_or(&target_package.name, |manifest| &manifest.package);
+        if let Some(wanted) = terms.declaration.target_package.as_ref().filter(|wanted| *wanted != target_name) {
+            say(Diagnostic::warning(format!("it targets {wanted}, not {target_name}")));
+        }
+        if overlay_package.is_none() {
+            say(Diagnostic::note("it has no resources, so it replaces nothing"));
         }
 
-        let pairings = pair([target_package], overlay_package);
-        let pairs = pairings.iter().filter_map(|it| Some((it.target?, it.overlay))).collect();
+        // Where the overlay will lie is not known, so only what no partition or signature could mend is refused.
+        let mut strict = terms.clone();
+        strict.standing = Standing::Meets(u32::MAX);
+        let map_at = |level| OverlayMap::new(target_package, overlay_package, &strict, level).in_file(overlay_path);
+        let in_file = map_at(file_level)?;
+        let pairs = in_file.pairings.iter().filter_map(|it| Some((it.replaced()?, it.overlay_id()?))).collect();
+        let shown_level = level.unwrap_or(ApiLevel::LATEST);
         let permissions = Permissions::of(target_package);
-        let permission = |id| permissions.to_replace(id, &declaration);
-        let rows = pairings.iter().map(|it| MappingRow::new(it, it.target.map(permission))).collect();
-        Ok(Self { target, overlay, rows, diagnostics, pairs })
-    }
-
-    /// How many of the target's resources are replaced.
-    pub fn mapped_count(&self) -> usize {
-        self.pairs.len()
+        let policies_of = |id| match permissions.to_replace(id, &terms.declaration) {
+            Permission::Policies(flags) if shown_level.has(Behaviour::OverlayPolicies) => flags,
+            _ => 0,
+        };
+        if terms.goes_by_list(shown_level) && level.is_none() {
+            say(Diagnostic::note("this follows its android:resourcesMap; Android 10 and earlier go by names"));
+        }
+        let shown = map_at(shown_level)?;
+        let rows = shown.pairings.iter().map(|it| MappingRow::new(it, it.target.map_or(0, policies_of))).collect();
+        Ok(Self { target, overlay, rows, diagnostics, pairs, file_level })
     }
 
     /// Writes the id map. The stamps come from [`MappedApk::stamp`].
     pub fn write(&self, target: Stamp, overlay: Stamp, output: &Path) -> Result<()> {
+        if !self.file_level.has(Behaviour::Overlays) || self.file_level.has(Behaviour::OverlayPackages) {
+            bail!(Unsupported, "a {} device takes no such file: it is for API levels 21 to 29", self.file_level);
+        }
         if is_same_file(output, &self.target.path) || is_same_file(output, &self.overlay.path) {
             return Err(error!(InvalidArgument, "this is an input").with_remedy(Remedy::NameOtherOutput))
                 .in_file(output);
@@ -98,9 +117,14 @@ fn first_package(apk: &Snapshot) -> Result<&Package> {
 }
 
 impl MappedApk {
-    fn read(path: &Path, apk: &Snapshot) -> Result<Self> {
-        let source = apk.table_source().in_file(path)?;
-        Ok(Self { path: path.to_owned(), table_crc32: source.map_or(0, |source| crc32fast::hash(&source.bytes)) })
+    fn read(path: &Path, apk: &Snapshot, level: ApiLevel) -> Result<Self> {
+        let mut crc32 = apk.table_bytes().in_file(path)?.map_or(0, |bytes| crc32fast::hash(&bytes));
+        // Since policies, the manifest's `targetName` has a say in the map.
+        if level.has(Behaviour::OverlayPolicies) && apk.archive().is_some() {
+            let manifest = apk.entry(MANIFEST_ENTRY).and_then(|entry| entry.read(apk.limits()));
+            crc32 ^= crc32fast::hash(&manifest.in_file(path)?);
+        }
+        Ok(Self { path: path.to_owned(), crc32 })
     }
 
     /// What an id map says of this APK. With no path on the device, it has the absolute path on this machine.
@@ -108,23 +132,21 @@ impl MappedApk {
         let here = path::absolute(&self.path)?;
         let stored =
             on_device.or(here.to_str()).ok_or_else(|| error!(InvalidArgument, "{} is not UTF-8", here.display()))?;
-        Stamp::new(stored, self.table_crc32)
+        Stamp::new(stored, self.crc32)
     }
 }
 
 impl MappingRow {
-    fn new(pairing: &Pairing, permission: Option<Permission>) -> Self {
-        let (forbidden, flags) = match permission {
-            Some(Permission::NotOverlayable) => (Some("the target does not declare it overlayable".to_owned()), 0),
-            Some(Permission::OtherSet(set)) => (Some(format!("the overlay needs android:targetName=\"{set}\"")), 0),
-            Some(Permission::Policies(flags)) => (None, flags),
-            Some(Permission::Unrestricted) | None => (None, 0),
+    fn new(pairing: &Pairing, flags: u32) -> Self {
+        let (is_listed, forbidden) = match &pairing.refusal {
+            Some(Refusal::NotListed) => (false, None),
+            refusal => (true, refusal.as_ref().map(Refusal::to_string)),
         };
         Self {
-            name: format!("{}/{}", pairing.kind, pairing.name),
-            mapped: pairing.target.is_some(),
+            name: pairing.name.clone(),
+            mapped: pairing.target.is_some() && is_listed,
             target: pairing.target.map(|id| id.to_string()),
-            overlay: pairing.overlay.to_string(),
+            overlay: pairing.overlay_id().map(|id| id.to_string()),
             forbidden,
             policies: Policy::FLAGS.iter().filter(|(_, bit)| flags & bit != 0).map(|(name, _)| *name).collect(),
         }

@@ -9,7 +9,7 @@ use memchr::memmem;
 
 use super::key::{Certificate, SigningKey};
 use super::key_file::{parse_certificate_file, read};
-use crate::apk::{Archive, SigningBlock, is_v1_signature_file};
+use crate::apk::Signer;
 use crate::error::{Context, Result, bail};
 
 const CERTIFICATE_ENDINGS: [&str; 5] = [".x509.pem", ".pem", ".crt", ".cer", ".der"];
@@ -90,29 +90,7 @@ impl fmt::Debug for KeyFolder {
     }
 }
 
-/// Who an APK says that it was signed by. The signature is not verified, since that of a patched ROM may not hold.
-pub enum Signer {
-    None,
-    /// The certificate in the newest scheme of the signing block.
-    Block(Vec<u8>),
-    /// The PKCS#7 file of a JAR signature.
-    Jar(Vec<u8>),
-}
-
 impl Signer {
-    pub fn of(archive: Option<&Archive>) -> Result<Self> {
-        let Some(archive) = archive else { return Ok(Self::None) };
-        let block = archive.blob().read_range(archive.signing_block.clone())?;
-        if let Some(certificate) = SigningBlock::read(&block).certificate() {
-            return Ok(Self::Block(certificate.to_vec()));
-        }
-        let is_pkcs7 = |name: &str| [".RSA", ".DSA", ".EC"].iter().any(|it| name.to_ascii_uppercase().ends_with(it));
-        match archive.entries().iter().find(|entry| is_v1_signature_file(&entry.name) && is_pkcs7(&entry.name)) {
-            Some(entry) => entry.read(&archive.limits).map(Self::Jar),
-            None => Ok(Self::None),
-        }
-    }
-
     /// Whether the APK is signed, and not with this key.
     pub fn is_other_than(&self, key: &SigningKey) -> bool {
         !matches!(self, Self::None) && !self.has(key.certificate())

@@ -27,7 +27,7 @@ use std::fmt;
 
 use foldhash::HashSet;
 pub use key::SigningKey;
-pub use key_folder::{KeyFolder, Signer};
+pub use key_folder::KeyFolder;
 
 use super::deflate::Compressor;
 use super::plan::Plan;

@@ -102,16 +102,24 @@ impl Overlayable {
 impl Policy {
     /// Any overlay may.
     pub const PUBLIC: u32 = 0x001;
+    pub const SYSTEM: u32 = 0x002;
+    pub const VENDOR: u32 = 0x004;
+    pub const PRODUCT: u32 = 0x008;
+    pub const SIGNATURE: u32 = 0x010;
+    pub const ODM: u32 = 0x020;
+    pub const OEM: u32 = 0x040;
+    pub const ACTOR: u32 = 0x080;
+    pub const CONFIG_SIGNATURE: u32 = 0x100;
     pub const FLAGS: [(&str, u32); 9] = [
         ("public", Self::PUBLIC),
-        ("system", 0x002),
-        ("vendor", 0x004),
-        ("product", 0x008),
-        ("signature", 0x010),
-        ("odm", 0x020),
-        ("oem", 0x040),
-        ("actor", 0x080),
-        ("config_signature", 0x100),
+        ("system", Self::SYSTEM),
+        ("vendor", Self::VENDOR),
+        ("product", Self::PRODUCT),
+        ("signature", Self::SIGNATURE),
+        ("odm", Self::ODM),
+        ("oem", Self::OEM),
+        ("actor", Self::ACTOR),
+        ("config_signature", Self::CONFIG_SIGNATURE),
     ];
 }
 

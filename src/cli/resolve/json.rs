@@ -8,7 +8,7 @@ use crate::ResId;
 use crate::cli::console::write_json;
 use crate::error::Result;
 use crate::runtime::{Bag, Entry, Span, Theme, Value, Verdict};
-use crate::tools::resolve::{Answer, Names};
+use crate::tools::resolve::{Answer, Fate, Names};
 
 #[derive(Serialize)]
 struct Line<'a> {
@@ -19,6 +19,18 @@ struct Line<'a> {
     error: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     candidates: Vec<Candidate<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    overlays: Vec<Overlay<'a>>,
+}
+
+#[derive(Serialize)]
+struct Overlay<'a> {
+    apk: String,
+    package: &'a str,
+    rank: &'a str,
+    outcome: Fate,
+    #[serde(skip_serializing_if = "str::is_empty")]
+    reason: &'a str,
 }
 
 #[derive(Serialize)]
@@ -40,6 +52,7 @@ struct Placed<'a> {
     #[serde(flatten)]
     value: Typed<'a>,
     apk: String,
+    package: String,
     cookie: usize,
 }
 
@@ -89,7 +102,17 @@ pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<
         reason: candidate.verdict.to_string(),
     });
     let error = answer.fault.as_ref().map(|fault| names.message(fault));
-    write_json(out, &Line { resource: first, resolved, error, candidates: candidates.collect() })
+    let overlays = answer.overlays.iter().map(|overlay| Overlay {
+        apk: overlay.path.display().to_string(),
+        package: overlay.package,
+        rank: overlay.rank,
+        outcome: overlay.fate,
+        reason: &overlay.reason,
+    });
+    write_json(
+        out,
+        &Line { resource: first, resolved, error, candidates: candidates.collect(), overlays: overlays.collect() },
+    )
 }
 
 fn items<'a>(bag: &Bag<'a>, names: &Names<'a>, theme: Option<&Theme<'a>>) -> Vec<Item<'a>> {
@@ -114,7 +137,13 @@ fn resource<'a>(id: ResId, entry: Option<&Entry<'a>>, names: &Names) -> Resource
 
 fn placed<'a>(entry: &Entry<'a>, names: &Names) -> Placed<'a> {
     let apk = entry.value.cookie;
-    Placed { config: entry.config.to_string(), value: typed(entry.value), apk: names.path(apk), cookie: apk.get() }
+    Placed {
+        config: entry.config.to_string(),
+        value: typed(entry.value),
+        apk: names.path(apk),
+        package: names.assets.manifest_package(apk).to_owned(),
+        cookie: apk.get(),
+    }
 }
 
 fn typed(value: Value<'_>) -> Typed<'_> {

@@ -4,11 +4,13 @@ mod plain;
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::arguments::{FrameworkArguments, device_config};
+use super::arguments::{FrameworkArguments, device_config, name_and_value};
 use super::{Console, Outcome};
-use crate::Diagnostic;
-use crate::error::{Context, Result};
-use crate::tools::resolve::{Answer, Resolver, Stack, StackOptions};
+use crate::error::{Context, Result, bail};
+use crate::rom::PartitionKind;
+use crate::rom::overlays::Origin;
+use crate::tools::resolve::{Answer, Resolver, RomDevice, RomResource, Stack, StackOptions};
+use crate::{Diagnostic, Rom};
 
 /// Show the value that a device loads for a resource, and where it comes from
 #[derive(clap::Args)]
@@ -18,22 +20,33 @@ Examples:
   arscribe resolve base.apk --with config.xhdpi.apk --config xhdpi-v29 --json
   arscribe resolve Settings.apk color/accent --overlay Pink.apk --config night-v36
   arscribe resolve Settings.apk '?android:attr/colorAccent' --theme Theme.Settings --with framework-res.apk
+  arscribe resolve rom/ android:bool/config_showNavigationBar --explain --property ro.boot.hardware.sku=dual
 
 Exit status: 1 if RESOURCE leads to no value on this device, 2 if it doesn't exist or leads to a cycle.")]
 pub struct Arguments {
-    /// The APK, or a bare resources.arsc
-    apk: PathBuf,
-    /// `type/name`, `package:type/name`, `?attr/name` or an id [default: all of the APK's]
+    /// An APK, a bare resources.arsc, or a ROM: a folder or a flashable zip
+    #[arg(value_name = "APK|ROM")]
+    target: PathBuf,
+    /// `type/name`, `package:type/name`, `?attr/name` or an id [default: all of the APK's]. In a ROM, `PACKAGE:` comes first
     resource: Option<String>,
-    /// The device, such as `pt-rBR-night-xhdpi-v29`
-    #[arg(short, long, value_name = "QUALIFIERS", default_value = "v36")]
-    config: String,
+    /// The device, such as `pt-rBR-night-xhdpi-v29` [default: v36, or what a ROM's build.prop says]
+    #[arg(short, long, value_name = "QUALIFIERS")]
+    config: Option<String>,
     /// Load this framework, shared library or split before the APK
     #[arg(long, value_name = "APK")]
     with: Vec<PathBuf>,
     /// Apply this overlay to the package that its manifest names, or else to the APK
     #[arg(long, value_name = "APK")]
     overlay: Vec<PathBuf>,
+    /// Where the --overlay files are on the device; `data` if installed [default: by their paths, or vendor]
+    #[arg(long, value_name = "NAME", requires = "overlay", value_parser = origin)]
+    partition: Option<Origin>,
+    /// In a ROM, take this system property to be set
+    #[arg(long, value_name = "NAME=VALUE", value_parser = name_and_value)]
+    property: Vec<(String, String)>,
+    /// In a ROM, turn this overlay on, as `cmd overlay enable` does
+    #[arg(long, value_name = "PACKAGE")]
+    enable: Vec<String>,
     /// Look `?attr` up in this style; a further one is applied over it
     #[arg(long, value_name = "STYLE")]
     theme: Vec<String>,
@@ -52,15 +65,11 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let options = StackOptions {
-            device: device_config(&self.config, console)?,
-            feature_flags: &self.feature_flag,
-            loaded_first: &self.with,
-            overlays: &self.overlay,
-            open: self.frameworks.to_open_options(console.limits),
-        };
+        let is_rom = Rom::is_at(&self.target, &console.limits);
+        let in_rom =
+            if is_rom { Some(RomResource::parse(self.resource.as_deref().unwrap_or_default())?) } else { None };
         let mut notes = Vec::new();
-        let stack = Stack::load(&self.apk, &options, &mut notes);
+        let stack = self.load(in_rom.as_ref(), console, &mut notes);
         console.say_all(&notes);
         let stack = stack?;
 
@@ -68,10 +77,33 @@ impl Arguments {
         for style in &self.theme {
             console.say_all(resolver.apply_style(style).within("--theme")?.as_slice());
         }
-        match &self.resource {
+        match in_rom.map_or(self.resource.as_deref(), |it| it.resource) {
             Some(resource) => self.report_one(resource, &resolver, console),
             None => self.report_all(&resolver, console),
         }
+    }
+
+    fn load(&self, in_rom: Option<&RomResource>, console: &Console, notes: &mut Vec<Diagnostic>) -> Result<Stack> {
+        let options = StackOptions {
+            feature_flags: &self.feature_flag,
+            loaded_first: &self.with,
+            overlays: &self.overlay,
+            origin: self.partition,
+            open: self.frameworks.to_open_options(console.limits),
+        };
+        let Some(in_rom) = in_rom else {
+            if !self.property.is_empty() || !self.enable.is_empty() {
+                bail!(
+                    InvalidArgument,
+                    "--property and --enable are for a ROM; an overlay that --overlay names is always on"
+                );
+            }
+            let device = device_config(self.config.as_deref().unwrap_or("v36"), console)?;
+            return Stack::load(&self.target, &device, &options, notes);
+        };
+        let config = self.config.as_deref().map(str::parse).transpose().within("--config")?.unwrap_or_default();
+        let device = RomDevice { config, properties: &self.property, enabled: &self.enable };
+        Stack::of_rom(&Rom::open(&self.target, &options.open)?, in_rom.app, &device, &options, notes)
     }
 
     fn report_one(&self, resource: &str, resolver: &Resolver, console: &Console) -> Result<Outcome> {
@@ -98,4 +130,14 @@ impl Arguments {
         let write = if self.json { json::write } else { plain::write };
         write(out, answer, &resolver.names, resolver.theme.as_ref())
     }
+}
+
+fn origin(name: &str) -> Result<Origin, String> {
+    if name == "data" {
+        return Ok(Origin::Installed);
+    }
+    let names = PartitionKind::ALL.map(PartitionKind::as_str).join(", ");
+    PartitionKind::of_folder(name)
+        .map(Origin::Preinstalled)
+        .ok_or_else(|| format!("it must be one of {names} and data"))
 }

@@ -3,12 +3,13 @@
 use std::io::Write;
 
 use crate::ResId;
-use crate::diagnostic::printable;
+use crate::cli::remedies::with_flags;
+use crate::diagnostic::{help_suffix, printable};
 use crate::error::Result;
 use crate::runtime::{Entry, Theme, Value, Verdict};
 use crate::symbols::ResourceType;
 use crate::text::{describe, describe_key};
-use crate::tools::resolve::{Answer, Names};
+use crate::tools::resolve::{Answer, Fate, Names, OverlayOutcome};
 
 pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<&Theme>) -> Result<()> {
     let mut line = |text: String| writeln!(out, "{}", printable(&text));
@@ -50,6 +51,18 @@ pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<
         let apk = entry.value.cookie;
         let place = if apk == names.apk { String::new() } else { format!(" in {}", names.path(apk)) };
         line(format!("  {mark} {:width$}  {}{place}: {verdict}", entry.config, shown(entry, names)))?;
+    }
+    if !answer.overlays.is_empty() {
+        line("  overlays, from the lowest precedence up:".to_owned())?;
+    }
+    for OverlayOutcome { path, rank, fate, reason, remedy, .. } in &answer.overlays {
+        let outcome = match fate {
+            Fate::Won => "wins".to_owned(),
+            Fate::Lost => format!("loses: {reason}"),
+            Fate::Refused => format!("is refused: {reason}"),
+            Fate::Off => format!("is off: {reason}{}", help_suffix(remedy.map(with_flags))),
+        };
+        line(format!("  {} {} ({rank}) {outcome}", if *fate == Fate::Won { '*' } else { '-' }, path.display()))?;
     }
     Ok(())
 }

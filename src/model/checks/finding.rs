@@ -68,7 +68,7 @@ impl Finding {
 }
 
 impl AffectedResource {
-    fn of(id: ResId, apk: &Snapshot) -> Result<Self> {
+    pub(crate) fn of(id: ResId, apk: &Snapshot) -> Result<Self> {
         let name = match Namer::new(apk.symbols()?, apk.own_package()?).reference(id) {
             Reference::Name(name) => Some(name),
             Reference::Id(_) => None,

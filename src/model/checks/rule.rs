@@ -92,6 +92,17 @@ rules! {
     UnusedLocale = "unused-locale", checked by locales::check;
     /// A number, a boolean or a colour is `@null`, and has a value in another configuration or had one before an edit.
     NullValue = "null-value", checked by types::null_values;
+    /// In a ROM, an overlay has a resource that replaces none of its target's, and that it doesn't use itself.
+    OverlayUnmatched = "overlay-unmatched", checked by needs_rom;
+    /// In a ROM, an overlay may not replace a resource, because of the target's `<overlayable>`.
+    OverlayForbidden = "overlay-forbidden", checked by needs_rom;
+    /// In a ROM, an overlay's value is always replaced by another overlay's.
+    OverlayBeaten = "overlay-beaten", checked by needs_rom;
+}
+
+/// One APK can't show these faults. [`Rom::lint`](crate::Rom::lint) looks for them.
+fn needs_rom(_: &Subject) -> Vec<Fault> {
+    Vec::new()
 }
 
 impl Rule {

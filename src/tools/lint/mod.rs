@@ -1,5 +1,6 @@
 //! Faults that build without complaint and show only on a device: see [`Apk::lint`].
 
+mod overlays;
 mod rom;
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::overlays::{self, OverlayFaults};
 use super::{LintOptions, LintReport};
 use crate::error::Result;
 use crate::rom::{App, Form};
@@ -10,7 +11,7 @@ use crate::{Apk, Diagnostic, Rom};
 
 impl Rom {
     /// Runs [`Apk::lint`] on each app with the ROM's frameworks, on each split with its base, and on each overlay with its
-    /// target.
+    /// target and the other overlays of that.
     ///
     /// With a `baseline`, a finding keeps only the places whose [keys](super::Finding::keys) the same app lacks there, and
     /// is left out if none remains. If that app can't be read, every finding is kept, and the report's diagnostics have an
@@ -36,33 +37,56 @@ impl Rom {
         &self,
         options: &LintOptions,
         baseline: Option<&Self>,
-        report: impl FnMut(&App, Result<LintReport>) -> Result<()>,
+        mut report: impl FnMut(&App, Result<LintReport>) -> Result<()>,
     ) -> Result<()> {
         let mut old_by_path: HashMap<&str, &App> = HashMap::default();
+        let mut old_faults = OverlayFaults::default();
         if let Some(baseline) = baseline {
             baseline.frameworks()?;
+            old_faults = baseline.overlay_faults(&mut Vec::new()).unwrap_or_default();
             let pairs = baseline.pair_with(self);
             old_by_path.extend(pairs.iter().filter_map(|pair| Some((pair.new?.path.as_str(), pair.old?))));
         }
+        self.frameworks()?;
+        let mut about_rom = Vec::new();
+        let faults = self.overlay_faults(&mut about_rom).unwrap_or_else(|error| {
+            about_rom.push(error.to_diagnostic());
+            OverlayFaults::default()
+        });
         let lint = |app: &App| {
             let (mut known, mut unread) = (HashSet::default(), None);
             if let (Some(baseline), Some(old)) = (baseline, old_by_path.get(app.path.as_str())) {
-                match baseline.lint_app(old, options, &HashSet::default()) {
+                match baseline.lint_app(old, &old_faults, options, &HashSet::default()) {
                     Ok(old) => known.extend(old.findings.into_iter().flat_map(|finding| finding.keys)),
                     Err(error) => unread = Some(error.to_diagnostic()),
                 }
             }
-            let mut report = self.lint_app(app, options, &known)?;
+            let mut report = self.lint_app(app, &faults, options, &known)?;
             report.diagnostics.extend(unread);
             Ok(report)
         };
-        for_each_app(self, lint, report)
+        for_each_app(self, lint, |app, mut outcome| {
+            // What is wrong with the overlays' configuration goes with the first report.
+            if let Ok(first) = &mut outcome {
+                first.diagnostics.append(&mut about_rom);
+            }
+            report(app, outcome)
+        })
     }
 
-    fn lint_app(&self, app: &App, options: &LintOptions, known: &HashSet<String>) -> Result<LintReport> {
+    fn lint_app(
+        &self,
+        app: &App,
+        faults: &OverlayFaults,
+        options: &LintOptions,
+        known: &HashSet<String>,
+    ) -> Result<LintReport> {
         let mut notes = Vec::new();
         let mut report = self.open_with_target(app, &mut notes)?.lint_except(options, known)?;
         report.diagnostics.append(&mut notes);
+        if let Some(faults) = faults.get(&app.path) {
+            report.findings.extend(overlays::findings(faults, &options.allowed, known));
+        }
         if self.form() != Form::SingleApk {
             let path = app.full_path.display().to_string();
             report.diagnostics = report.diagnostics.iter().map(|it| it.clone().within_file(&path)).collect();

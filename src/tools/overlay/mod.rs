@@ -19,7 +19,6 @@ use crate::binary::xml::XmlLayout;
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, TABLE_ENTRY};
 use crate::error::{Result, bail, error};
 use crate::model::{Draft, DraftContents, History, Lineage};
-use crate::runtime::overlay::Declaration;
 use crate::{Apk, Diagnostic, ResourceName};
 
 /// The highest `android:priority` that Android takes for an overlay.
@@ -37,11 +36,23 @@ pub struct OverlayOptions {
     pub priority: u16,
     /// Have it always on, when it is installed in a system partition.
     pub is_static: bool,
+    /// Such as `android.theme.customization.accent_color`. A theme picker turns on one overlay of a category at a time.
+    pub category: Option<String>,
+    /// The name and the value of each system property that a device must have to take the overlay. Android reads one from
+    /// 8 on, and several from 11 on.
+    pub required_properties: Vec<(String, String)>,
 }
 
 impl Default for OverlayOptions {
     fn default() -> Self {
-        Self { package: None, target_name: None, priority: 1, is_static: false }
+        Self {
+            package: None,
+            target_name: None,
+            priority: 1,
+            is_static: false,
+            category: None,
+            required_properties: Vec::new(),
+        }
     }
 }
 
@@ -114,7 +125,7 @@ impl Apk {
         let mut selection = Selection::of(&comparison, target)?;
         let mut diagnostics = super::diagnostics_of_all([self, edited]);
         let target_name = options.target_name.clone().or_else(|| selection.fullest_overlayable());
-        let declaration = Declaration { target_package: Some(target_package.clone()), target_name };
+        let declaration = manifest::declaration(target_package, target_name, options)?;
         selection.check_policies(&declaration, &mut diagnostics);
         let Selection { contents, resources, left_out, .. } = selection;
         if resources.is_empty() {
@@ -122,7 +133,7 @@ impl Apk {
         }
 
         diagnostics.extend(contents.warning_of_ids());
-        let manifest = manifest::manifest(&package, &declaration, base.manifest(), options);
+        let manifest = manifest::manifest(&package, &declaration, base.manifest());
         let finished = contents.finish(&package)?;
         let mut entries = vec![
             NewEntry::new(MANIFEST_ENTRY, manifest.write(&XmlLayout::utf16())?, false),

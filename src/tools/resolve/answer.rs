@@ -1,5 +1,7 @@
 //! All that there is to say about one resource.
 
+use super::overlays::OverlayOutcome;
+use super::stack::Stack;
 use crate::ResId;
 use crate::runtime::{Assets, Bag, Candidate, Entry, ResolveError, Theme};
 
@@ -13,12 +15,19 @@ pub struct Answer<'a> {
     pub fault: Option<ResolveError>,
     /// Empty unless they were asked for.
     pub candidates: Vec<Candidate<'a>>,
+    /// Each overlay that has the resource, if candidates were asked for.
+    pub overlays: Vec<OverlayOutcome<'a>>,
 }
 
 impl<'a> Answer<'a> {
-    pub fn new(assets: &'a Assets, id: ResId, theme: Option<&Theme<'a>>, explain: bool) -> Self {
-        let candidates = if explain { assets.explain(id) } else { Vec::new() };
-        Self { candidates, ..Self::starting_at(assets, id, assets.get(id).ok_or_else(|| assets.absence(id)), theme) }
+    pub fn new(stack: &'a Stack, id: ResId, theme: Option<&Theme<'a>>, explain: bool) -> Self {
+        let assets = &stack.assets;
+        let mut answer = Self::starting_at(assets, id, assets.get(id).ok_or_else(|| assets.absence(id)), theme);
+        if explain {
+            answer.candidates = assets.explain(id);
+            answer.overlays = stack.overlay_outcomes(id, &answer.candidates);
+        }
+        answer
     }
 
     pub fn in_theme(assets: &'a Assets, attribute: ResId, theme: &Theme<'a>) -> Self {
@@ -33,7 +42,8 @@ impl<'a> Answer<'a> {
         theme: Option<&Theme<'a>>,
     ) -> Self {
         let start = first.as_ref().ok().filter(|entry| !entry.is_bag).map(|entry| entry.value);
-        let mut answer = Self { id, chain: Vec::new(), bag: None, fault: None, candidates: Vec::new() };
+        let mut answer =
+            Self { id, chain: Vec::new(), bag: None, fault: None, candidates: Vec::new(), overlays: Vec::new() };
         for step in [first].into_iter().chain(start.into_iter().flat_map(|value| assets.follow(value, theme))) {
             match step {
                 Ok(entry) => answer.chain.push(entry),

@@ -2,10 +2,14 @@
 
 mod answer;
 mod names;
+mod overlays;
+mod rom;
 mod stack;
 
 pub use self::answer::Answer;
 pub use self::names::Names;
+pub use self::overlays::{Fate, OverlayOutcome};
+pub use self::rom::{RomDevice, RomResource};
 pub use self::stack::{Stack, StackOptions};
 use crate::Diagnostic;
 use crate::error::{Context, Error, Result, error};
@@ -14,6 +18,7 @@ use crate::runtime::{ResolveError, Theme};
 
 /// Answers questions about the resources of a [`Stack`].
 pub struct Resolver<'a> {
+    stack: &'a Stack,
     pub names: Names<'a>,
     /// Where `?attr` is looked up.
     pub theme: Option<Theme<'a>>,
@@ -39,7 +44,7 @@ pub struct Survey {
 
 impl<'a> Resolver<'a> {
     pub fn new(stack: &'a Stack, explains: bool) -> Self {
-        Self { names: Names::new(&stack.assets, stack.apk), theme: None, explains }
+        Self { stack, names: Names::new(&stack.assets, stack.apk), theme: None, explains }
     }
 
     /// Applies a style over the theme so far. Returns a warning if one of its ancestors is missing.
@@ -56,14 +61,28 @@ impl<'a> Resolver<'a> {
     /// there is one, unless it is written with `@`.
     pub fn answer(&self, resource: &str) -> Result<Answer<'a>> {
         let names = &self.names;
-        let id = names.find(resource).within(names.path(names.apk))?;
+        let id = names
+            .find(resource)
+            .map_err(|error| self.with_adding_overlay(error, resource))
+            .within(names.path(names.apk))?;
         let is_attribute = resource.starts_with('?') || names.is_attribute(id) && !resource.starts_with('@');
         match &self.theme {
             Some(theme) if is_attribute => Ok(Answer::in_theme(names.assets, id, theme)),
             None if resource.starts_with('?') => {
                 Err(error!(InvalidArgument, "`{resource}` is looked up in a theme").with_remedy(Remedy::NameTheme))
             }
-            theme => Ok(Answer::new(names.assets, id, theme.as_ref(), self.explains)),
+            theme => Ok(Answer::new(self.stack, id, theme.as_ref(), self.explains)),
+        }
+    }
+
+    /// The likeliest reason for asking about a name that doesn't exist is that one's overlay has it.
+    fn with_adding_overlay(&self, error: Error, resource: &str) -> Error {
+        let name = resource.rsplit(':').next().unwrap_or(resource).trim_start_matches('@');
+        match self.stack.overlays_that_add(name).next() {
+            Some(path) => {
+                error!(NotFound, "{} has `{name}`, and an overlay can't add a resource: {error}", path.display())
+            }
+            None => error,
         }
     }
 
@@ -88,7 +107,7 @@ impl<'a> Resolver<'a> {
         let names = &self.names;
         let mut survey = Survey::default();
         for id in names.assets.ids(names.apk) {
-            let answer = Answer::new(names.assets, id, self.theme.as_ref(), self.explains);
+            let answer = Answer::new(self.stack, id, self.theme.as_ref(), self.explains);
             if let Some(fault) = &answer.fault
                 && is_endless(fault)
             {

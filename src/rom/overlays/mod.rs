@@ -1,0 +1,94 @@
+//! Which of a ROM's overlays a device turns on, and in what order.
+
+mod config_file;
+mod order;
+mod standing;
+
+use std::fmt;
+
+pub(crate) use self::standing::{Origin, standing};
+use super::{App, Properties};
+use crate::config::ApiLevel;
+use crate::runtime::overlay::Declaration;
+
+/// What decides which overlays are on, besides the ROM's files.
+pub(crate) struct DeviceState<'a> {
+    pub level: ApiLevel,
+    /// The ROM's own, and any that are set at boot.
+    pub properties: Properties,
+    /// The packages that someone has turned on, the latest last.
+    pub enabled: &'a [String],
+}
+
+/// An overlay of a ROM, and what the device does with it.
+pub(crate) struct DeviceOverlay<'r> {
+    pub app: &'r App,
+    pub declaration: &'r Declaration,
+    /// What gives it its place in the order.
+    pub rank: Rank,
+    /// Whether a user or an app may turn it on and off.
+    pub is_mutable: bool,
+    /// `None` if it is on.
+    pub off: Option<Off>,
+}
+
+/// It displays as a few words, such as `static, priority 7`.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Rank {
+    /// It is listed at this file and line.
+    Configured(String),
+    Static {
+        priority: i32,
+    },
+    /// Only its being turned on does.
+    Dynamic,
+}
+
+impl fmt::Display for Rank {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Configured(place) => write!(f, "listed at {place}"),
+            Self::Static { priority } => write!(f, "static, priority {priority}"),
+            Self::Dynamic => f.write_str("turned on at run time"),
+        }
+    }
+}
+
+/// Why an overlay is off. It displays as a phrase.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Off {
+    /// This version of Android looks for no overlay there.
+    NotScanned(ApiLevel),
+    /// `actual` is `None` if the property is not set.
+    NeedsProperty {
+        name: String,
+        value: String,
+        actual: Option<String>,
+    },
+    /// Its required properties and their values don't pair up.
+    MalformedProperty,
+    /// The overlay at this path has the same package, and was found first.
+    SamePackage(String),
+    /// This file and line turn it off.
+    Disabled(String),
+    /// This file decides for its partition, and leaves it out.
+    NotListed(String),
+    NotStatic,
+}
+
+impl fmt::Display for Off {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotScanned(level) => write!(f, "a {level} device looks for no overlay there"),
+            Self::NeedsProperty { name, value, actual: None } => write!(f, "it needs {name}={value}, which is not set"),
+            Self::NeedsProperty { name, value, actual: Some(actual) } => {
+                write!(f, "it needs {name}={value}, and that is `{actual}`")
+            }
+            Self::MalformedProperty => f.write_str("its required system properties and their values don't pair up"),
+            Self::SamePackage(path) => write!(f, "{path} has the same package"),
+            Self::Disabled(place) => write!(f, "{place} does not enable it"),
+            Self::NotListed(file) => write!(f, "{file} does not list it, and overrules android:isStatic"),
+            Self::NotStatic => f.write_str("it is not static, and nothing has turned it on"),
+        }
+    }
+}

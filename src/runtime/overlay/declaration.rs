@@ -1,0 +1,60 @@
+//! What an overlay's manifest says.
+
+use crate::binary::xml::Xml;
+use crate::binary::{Manifest, ResId, attr_id};
+
+/// The attributes of `<overlay>`.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Declaration {
+    pub target_package: Option<String>,
+    /// The name of one of the target's `<overlayable>` sets.
+    pub target_name: Option<String>,
+    /// Settings and theme pickers turn on one overlay of a category at a time.
+    pub category: Option<String>,
+    pub is_static: bool,
+    pub priority: i32,
+    pub required_property: Option<RequiredProperty>,
+    /// The `xml` resource that lists what it replaces.
+    pub resources_map: Option<ResId>,
+    /// The overlay's own `targetSdkVersion`.
+    pub target_sdk: u16,
+}
+
+/// A system property without which Android passes the overlay over. Both parts may be lists, with commas.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct RequiredProperty {
+    pub name: String,
+    pub value: String,
+}
+
+impl Declaration {
+    /// `None` if the manifest has no `<overlay>`.
+    pub fn of(manifest: &Xml) -> Option<Self> {
+        let mut elements = manifest.elements();
+        let (_, overlay) = elements.find(|(depth, it)| *depth == 1 && manifest.strings.text(it.name) == "overlay")?;
+        let value = |id| Some(overlay.attribute(id)?.value);
+        let text = |id| Some(manifest.strings.text_of(value(id)?)?.to_owned());
+        let name = text(attr_id::REQUIRED_SYSTEM_PROPERTY_NAME).unwrap_or_default();
+        let required_value = text(attr_id::REQUIRED_SYSTEM_PROPERTY_VALUE).unwrap_or_default();
+        let requires_any = !name.is_empty() || !required_value.is_empty();
+        Some(Self {
+            target_package: text(attr_id::TARGET_PACKAGE),
+            target_name: text(attr_id::TARGET_NAME),
+            category: text(attr_id::CATEGORY),
+            is_static: value(attr_id::IS_STATIC).is_some_and(|value| value.data != 0),
+            priority: value(attr_id::PRIORITY).map_or(0, |value| value.data.cast_signed()),
+            required_property: requires_any.then_some(RequiredProperty { name, value: required_value }),
+            resources_map: value(attr_id::RESOURCES_MAP).and_then(|value| value.target()),
+            target_sdk: Manifest::of(manifest).target_sdk,
+        })
+    }
+}
+
+impl RequiredProperty {
+    /// Each name with its value. `None` if they don't pair up, which no device satisfies.
+    pub fn pairs(&self) -> Option<Vec<(&str, &str)>> {
+        let (names, values) = (self.name.split(','), self.value.split(','));
+        let is_whole = !self.name.is_empty() && !self.value.is_empty();
+        (is_whole && names.clone().count() == values.clone().count()).then(|| names.zip(values).collect())
+    }
+}
