@@ -8,11 +8,11 @@ use super::arguments::{CheckArguments, FrameworkArguments};
 use super::console::write_json;
 use super::keys::{SigningArguments, open_key_folder};
 use super::{Console, Outcome};
+use crate::Rom;
 use crate::apply::{AppReport, ApplyOptions, ApplyReport, Destination, Patch, Reason, Unapplied};
 use crate::diagnostic::{counted, printable};
 use crate::error::Result;
 use crate::rom::Form;
-use crate::{OpenOptions, Rom};
 
 /// Of a ROM's app, more changes than this are listed only with -v.
 const MOST_CHANGES: usize = 10;
@@ -93,11 +93,8 @@ impl Arguments {
             None if self.in_place => Destination::InPlace,
             None => Destination::Nowhere,
         };
-        // A ROM has its own frameworks, so the installed ones are used only if a flag asks for them.
-        let is_rom = Rom::is_at(&self.target, &limits);
-        let frameworks = if is_rom { self.frameworks.to_named_frameworks() } else { self.frameworks.to_frameworks() };
         let patches = self.patches.iter().map(|path| Patch::open(path, &limits)).collect::<Result<Vec<_>>>()?;
-        let rom = Rom::open(&self.target, &OpenOptions { frameworks, limits })?;
+        let rom = Rom::open(&self.target, &self.frameworks.to_open_options(limits))?;
         let report = rom.apply(&patches, &destination, &options)?;
 
         let of_apps = report.apps.iter().flat_map(|app| &app.diagnostics);

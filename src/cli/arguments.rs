@@ -95,7 +95,8 @@ pub struct InstalledArguments {
 impl InstalledArguments {
     pub fn to_frameworks(&self) -> Frameworks {
         let installed = self.frame_path.clone().or_else(|| Some(data_folder()?.join("frameworks")));
-        Frameworks { installed, tag: self.frame_tag.clone(), ..Frameworks::default() }
+        let is_installed_by_default = self.frame_path.is_none();
+        Frameworks { installed, is_installed_by_default, tag: self.frame_tag.clone(), ..Frameworks::default() }
     }
 }
 
@@ -133,15 +134,6 @@ impl FrameworkArguments {
                 console.has_no_effect(flag, reason);
             }
         }
-    }
-
-    /// Without the installed frameworks, unless a flag asks for them.
-    pub fn to_named_frameworks(&self) -> Frameworks {
-        let mut frameworks = self.to_frameworks();
-        if self.installed.frame_path.is_none() && self.installed.frame_tag.is_none() {
-            frameworks.installed = None;
-        }
-        frameworks
     }
 }
 

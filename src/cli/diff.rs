@@ -143,7 +143,12 @@ impl Arguments {
         };
         let (old, new) = rayon::join(|| open(a), || open(b));
         let options = self.to_options(self.stat);
-        let app = AppDiff::between(&old?, &new?, b.display().to_string(), &options)?;
+        let (old, new) = (old?, new?);
+        // Git's driver runs for every APK that changed, and the patterns may be meant for another.
+        if self.paths.len() == 2 {
+            options.filter.check_against([&old, &new])?;
+        }
+        let app = AppDiff::between(&old, &new, b.display().to_string(), &options)?;
         console.say_all(&app.diagnostics);
         if !options.filter.takes_app(&app.package) {
             console.say(&Diagnostic::warning(format!("nothing was compared: --only does not name {}", app.package)));

@@ -40,7 +40,7 @@ impl Arguments {
         let files = files?;
         let totals = console.with_progress("verifying", |progress| {
             let options = DecodeOptions {
-                frameworks: self.frameworks.to_named_frameworks(),
+                frameworks: self.frameworks.to_frameworks().only_those_asked_for(),
                 limits: console.limits,
                 progress: progress.clone(),
                 ..Default::default()

@@ -27,6 +27,8 @@ pub struct Frameworks {
     pub installed: Option<PathBuf>,
     /// Prefer the installed frameworks that have this tag.
     pub tag: Option<String>,
+    /// Whether `installed` is merely the usual folder, which nobody asked for.
+    pub(crate) is_installed_by_default: bool,
     /// If set, these are used and nothing is looked for.
     pub(crate) loaded: Option<Vec<Framework>>,
 }
@@ -94,6 +96,12 @@ impl LoadedFrameworks {
 }
 
 impl Frameworks {
+    /// Without the installed frameworks, unless their folder or a tag was named.
+    pub(crate) fn only_those_asked_for(&self) -> Self {
+        let installed = if self.is_installed_by_default && self.tag.is_none() { None } else { self.installed.clone() };
+        Self { installed, ..self.clone() }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.paths.is_empty() && self.installed_paths().is_empty()
     }

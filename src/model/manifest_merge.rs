@@ -25,6 +25,7 @@ const SINGLE: [&str; 10] = [
 const KEYS: [&str; 3] = ["android:name", "android:glEsVersion", "android:authorities"];
 
 /// Something in the piece that was not obeyed.
+#[derive(PartialEq)]
 pub struct Objection {
     /// In the piece's source.
     pub line: u32,
@@ -53,32 +54,65 @@ enum Operation {
     Strict,
 }
 
-/// `piece` has its `tools:` attributes still. With `piece_wins`, there are no conflicts.
-pub fn merge_manifest(manifest: &mut Element, piece: &Element, piece_wins: bool) -> Vec<Objection> {
+/// `piece` has its `tools:` attributes still. `manifest` is what earlier pieces have made of the app's `original`. This one
+/// wins over them, so it is in conflict only with the original. With `piece_wins`, there are no conflicts.
+pub fn merge_manifest(manifest: &mut Element, piece: &Element, original: &Element, piece_wins: bool) -> Vec<Objection> {
     let package = manifest.attribute("package").and_then(Value::as_str).unwrap_or_default().to_owned();
-    let mut piece = piece.clone();
-    piece.walk_mut(|element| fill_in_package(element, &package));
-    let mut merger = Merger { package, piece_wins, objections: Vec::new() };
-    // The markers within an element that is added whole are never obeyed, so all are checked here.
-    piece.walk_mut(|element| merger.check_operation(element));
-    if piece.name == "manifest" {
-        merger.attributes(manifest, &piece);
-        merger.children(manifest, &piece);
-    } else {
-        merger.object(&piece, ObjectionKind::Mistake, format!("expected <manifest>, found <{}>", piece.name));
-    }
-    merger.objections
+    let merger = |with_original| Merger { package: package.clone(), piece_wins, with_original, objections: Vec::new() };
+    let with_original = merger(None).merge(&mut original.clone(), piece.clone());
+    merger(Some(with_original)).merge(manifest, piece.clone())
 }
 
 struct Merger {
     package: String,
     piece_wins: bool,
+    /// What merging the piece into the app's original gave. `None` while that is being found out.
+    with_original: Option<Vec<Objection>>,
     objections: Vec<Objection>,
 }
 
 impl Merger {
+    fn merge(mut self, manifest: &mut Element, mut piece: Element) -> Vec<Objection> {
+        piece.walk_mut(|element| fill_in_package(element, &self.package));
+        // The markers within an element that is added whole are never obeyed, so all are checked here.
+        piece.walk_mut(|element| self.check_operation(element));
+        piece.walk_mut(|element| self.drop_markers_for_others(element));
+        if piece.name == "manifest" {
+            self.attributes(manifest, &piece);
+            self.children(manifest, &piece);
+        } else {
+            self.object(&piece, ObjectionKind::Mistake, format!("expected <manifest>, found <{}>", piece.name));
+        }
+        self.objections
+    }
+
     fn object(&mut self, element: &Element, kind: ObjectionKind, message: String) {
         self.objections.push(Objection { line: element.line, kind, message });
+    }
+
+    /// Returns whether the piece wins a conflict, and otherwise objects.
+    fn wins(&mut self, element: &Element, message: String) -> bool {
+        let conflict = Objection { line: element.line, kind: ObjectionKind::Conflict, message };
+        let wins = self.piece_wins || self.with_original.as_ref().is_some_and(|all| !all.contains(&conflict));
+        if !wins {
+            self.objections.push(conflict);
+        }
+        wins
+    }
+
+    /// A selector limits an element's markers to one of several lower manifests, and here there is only the app's. An
+    /// element that is there only to remove something from another has nothing left to say.
+    fn drop_markers_for_others(&mut self, element: &mut Element) {
+        let package = self.package.clone();
+        let is_for_other = |element: &Element| marker(element, "selector").is_some_and(|it| it != package);
+        for idle in element.elements().filter(|child| is_for_other(child) && is_removal(child)) {
+            let message = format!("{} is not removed, since its tools:selector is not {package}", label_of(idle));
+            self.object(idle, ObjectionKind::NothingToRemove, message);
+        }
+        element.retain_elements(|child| !(is_for_other(child) && is_removal(child)));
+        if is_for_other(element) {
+            element.attributes.retain(|attribute| !is_marker(attribute));
+        }
     }
 
     fn check_operation(&mut self, element: &Element) {
@@ -99,9 +133,7 @@ impl Merger {
             parent.retain_elements(stays);
         }
         for new in piece.elements() {
-            // A selector limits a marker to one of several lower manifests, and here there is only the app's.
-            let is_for_app = marker(new, "selector").is_none_or(|package| package == self.package);
-            let operation = if is_for_app { operation_of(new).unwrap_or(Operation::Merge) } else { Operation::Merge };
+            let operation = operation_of(new).unwrap_or(Operation::Merge);
             if operation == Operation::Remove {
                 if !parent.elements().any(|old| self.is_match(old, new)) {
                     let message = format!("{} is not there to be removed", label_of(new));
@@ -116,23 +148,30 @@ impl Merger {
 
     fn child(&mut self, parent: &mut Element, new: &Element, operation: Operation) {
         let plain = without_markers(new);
-        if parent.elements().any(|old| old.means(&plain)) {
+        if let Some(old) = parent.elements_mut().find(|old| old.means(&plain)) {
+            // Nothing is left to set, but a removal within it may miss.
+            if operation == Operation::Merge {
+                self.remove_attributes(old, new);
+                self.children(old, new);
+            }
             return;
         }
         // An intent filter is never merged into another: a component may have many with the same actions.
         let may_match = new.name != "intent-filter" || operation != Operation::Merge;
         let Some(old) = parent.elements_mut().find(|old| may_match && self.is_match(old, new)) else {
+            self.remove_attributes(&mut plain.clone(), new);
             // Old versions of Android read nothing that follows <application>.
             let is_application = |child: &Node| matches!(child, Node::Element(it) if it.name == "application");
             let at = parent.children.iter().position(is_application).unwrap_or(parent.children.len());
             return parent.children.insert(at, Node::Element(plain));
         };
         match operation {
-            Operation::Strict if !self.piece_wins => {
-                let message = format!("{} differs from the app's, and is marked strict", label_of(new));
-                self.object(new, ObjectionKind::Conflict, message);
+            Operation::Strict => {
+                if self.wins(new, format!("{} differs from the app's, and is marked strict", label_of(new))) {
+                    *old = plain;
+                }
             }
-            Operation::Replace | Operation::Strict => *old = plain,
+            Operation::Replace => *old = plain,
             Operation::MergeOnlyAttributes => {
                 self.attributes(old, new);
                 old.children = plain.children;
@@ -144,10 +183,17 @@ impl Merger {
         }
     }
 
-    fn attributes(&mut self, old: &mut Element, new: &Element) {
+    fn remove_attributes(&mut self, old: &mut Element, new: &Element) {
         for name in listed(new, "remove") {
-            old.remove_attribute(&name);
+            if old.remove_attribute(&name).is_none() {
+                let message = format!("{name} of {} is not there to be removed", label_of(new));
+                self.object(new, ObjectionKind::NothingToRemove, message);
+            }
         }
+    }
+
+    fn attributes(&mut self, old: &mut Element, new: &Element) {
+        self.remove_attributes(old, new);
         let replaced = listed(new, "replace");
         for name in replaced.iter().filter(|name| new.attribute(name).is_none()) {
             let message = format!("tools:replace names {name}, which this element does not set");
@@ -174,7 +220,9 @@ impl Merger {
             } else {
                 let label = label_of(new);
                 let message = format!("{label} has another {name} in the app; add tools:replace=\"{name}\"");
-                self.object(new, ObjectionKind::Conflict, message);
+                if self.wins(new, message) {
+                    old.set_attribute(&name, value);
+                }
             }
         }
     }
@@ -226,6 +274,10 @@ fn actions_and_categories(filter: &Element) -> Vec<String> {
     labels
 }
 
+fn is_removal(element: &Element) -> bool {
+    matches!(marker(element, "node"), Some("remove" | "removeAll"))
+}
+
 fn is_marker(attribute: &Attribute) -> bool {
     matches!(&attribute.name, AttributeName::Plain(Spelling { namespace: Some(namespace), .. }) if namespace == TOOLS)
 }
@@ -246,7 +298,7 @@ fn listed(element: &Element, marker_name: &str) -> Vec<String> {
 fn without_markers(element: &Element) -> Element {
     let mut plain = element.clone();
     plain.walk_mut(|element| {
-        element.retain_elements(|child| !matches!(marker(child, "node"), Some("remove" | "removeAll")));
+        element.retain_elements(|child| !is_removal(child));
         element.attributes.retain(|attribute| !is_marker(attribute));
         element.declarations.retain(|declaration| declaration.uri.as_deref() != Some(TOOLS));
         element.style_index = None;

@@ -25,7 +25,9 @@ impl Rom {
         if app.split.is_some()
             && let Some(base) = self.base_of(app)
         {
-            first.push(self.as_framework(base)?);
+            // It goes after an edited version of itself, and before the other splits.
+            let at = first.iter().position(|framework| framework.is_split).unwrap_or(first.len());
+            first.insert(at, self.as_framework(base)?);
         }
         let mut frameworks = LoadedFrameworks { list: first, notes: Vec::new() };
         self.frameworks()?.list.iter().for_each(|framework| frameworks.add(framework.clone()));
@@ -49,7 +51,7 @@ impl Rom {
     }
 
     /// The base beside a split, or else any that has its package.
-    fn base_of(&self, split: &App) -> Option<&App> {
+    pub(crate) fn base_of(&self, split: &App) -> Option<&App> {
         let is_beside = |app: &&App| {
             app.package == split.package && app.split.is_none() && app.full_path.parent() == split.full_path.parent()
         };
@@ -76,9 +78,11 @@ impl Rom {
         if self.form == Form::SingleApk {
             return Ok(loaded);
         }
+        // A ROM has its own frameworks. The private ids of whatever happens to be installed would be another build's.
         let (given, found): (Vec<_>, Vec<_>) = self
             .options
             .frameworks
+            .only_those_asked_for()
             .load(None, self.limits(), &mut loaded.notes)?
             .into_iter()
             .partition(|it| it.is_given);
@@ -92,7 +96,7 @@ impl Rom {
                 Err(error) => loaded.notes.push(error.to_warning(|cause| format!("skipped a framework: {cause}"))),
             }
         }
-        // What is installed on this machine only fills gaps.
+        // A folder of installed frameworks that was asked for only fills gaps.
         found.into_iter().for_each(|framework| loaded.add(framework));
         Ok(loaded)
     }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use xxhash_rust::xxh3::xxh3_64;
@@ -65,11 +65,8 @@ impl<'a> Output<'a> {
             (Destination::Path(folder), Form::Folder | Form::Zip) if folder.is_file() => {
                 return Err(error!(AlreadyExists, "this is a file, and a ROM's output is a folder")).in_file(folder);
             }
-            (Destination::Path(folder), Form::Folder) if is_within(folder, &rom.path) => {
-                let refusal = error!(InvalidArgument, "this is inside the ROM, which would then have each app twice");
-                return Err(refusal).in_file(folder);
-            }
-            (Destination::Module(zip), _) if is_same_file(zip, &rom.path) => {
+            (Destination::Path(folder), _) => check_is_outside(folder, rom)?,
+            (Destination::Module(zip), _) if is_same_file(&resolved(zip), &rom.path) => {
                 return Err(error!(InvalidArgument, "this is the input").with_remedy(Remedy::NameOtherOutput))
                     .in_file(zip);
             }
@@ -117,7 +114,11 @@ impl<'a> Output<'a> {
             }
             _ if self.rom.form == Form::SingleApk => {}
             Destination::InPlace => check_stays_inside(&target, &self.rom.path)?,
-            Destination::Path(folder) => check_stays_inside(&target, folder)?,
+            Destination::Path(folder) => {
+                check_stays_inside(&target, folder)?;
+                // The output may be a folder above the ROM.
+                check_is_outside(&target, self.rom)?;
+            }
         }
         if self.is_dry_run {
             return Ok(());
@@ -206,10 +207,34 @@ fn nearest_existing(folder: &Path) -> PathBuf {
     folder.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(".")).to_owned()
 }
 
+/// Where a path leads once its missing folders are made, with no link and no `..` left in it.
+fn resolved(path: &Path) -> PathBuf {
+    let mut resolved = Path::new(".").canonicalize().unwrap_or_default();
+    for component in path.components() {
+        if component == Component::ParentDir {
+            resolved.pop();
+        } else {
+            resolved.push(component);
+        }
+        // A drive's letter alone would stand for the current folder on that drive.
+        if let Component::Normal(_) = component {
+            resolved = resolved.canonicalize().unwrap_or(resolved);
+        }
+    }
+    resolved
+}
+
 /// Whether a path, which need not exist, leads to `root` or below it.
 fn is_within(path: &Path, root: &Path) -> bool {
-    let (path, root) = (nearest_existing(path).canonicalize(), root.canonicalize());
-    path.is_ok_and(|path| root.is_ok_and(|root| path.starts_with(root)))
+    root.canonicalize().is_ok_and(|root| resolved(path).starts_with(root))
+}
+
+fn check_is_outside(path: &Path, rom: &Rom) -> Result<()> {
+    if rom.form == Form::Folder && is_within(path, &rom.path) {
+        let refusal = error!(InvalidArgument, "this is inside the ROM, which would then have each app twice");
+        return Err(refusal).in_file(path);
+    }
+    Ok(())
 }
 
 /// An unpacked image has links such as `system/vendor` to `/vendor`, which is this machine's.

@@ -13,7 +13,32 @@ const NAMING_ATTRIBUTES: [&str; 4] = ["android:id", "android:key", "android:name
 const SAME_NAME: u32 = 1000;
 
 impl Merger {
-    pub(super) fn element(&mut self, elements: &Versions<Element>) -> Element {
+    /// Merges a file's root. It is a conflict if the edit removes an element that now has another parent.
+    pub(super) fn document(&mut self, roots: &Versions<Element>) -> Element {
+        let mut merged = self.element(roots);
+        // In a manifest, the same element under another parent is another thing.
+        if merged.name == "manifest" {
+            return merged;
+        }
+        let mut missed = std::mem::take(&mut self.missed_elements);
+        while let Some(removed) = missed.pop() {
+            let is_copy = |element: &Element| are_namesakes(element, &removed) || element.means(&removed);
+            let count = |root: &Element| count_below(root, &is_copy);
+            let has_moved = count(roots.current) >= count(roots.base) && count(&merged) > count(roots.wanted);
+            if !has_moved {
+                missed.extend(removed.elements().cloned());
+            } else if self.conflict(label_of(&removed)) {
+                if count(roots.wanted) > 0 {
+                    // Nothing tells which of the copies is to go, so the edit wins the whole file.
+                    return roots.wanted.clone();
+                }
+                merged.walk_mut(|element| element.retain_elements(|child| !is_copy(child)));
+            }
+        }
+        merged
+    }
+
+    fn element(&mut self, elements: &Versions<Element>) -> Element {
         let Versions { current, wanted, .. } = *elements;
         let label = label_of(current);
         let key = |attribute: &Attribute| format!("{} of {label}", attribute.name());
@@ -38,6 +63,10 @@ impl Merger {
     }
 }
 
+fn count_below(parent: &Element, is_counted: &impl Fn(&Element) -> bool) -> usize {
+    parent.elements().map(|child| usize::from(is_counted(child)) + count_below(child, is_counted)).sum()
+}
+
 fn name_of(element: &Element) -> Option<&Value> {
     NAMING_ATTRIBUTES.iter().find_map(|attribute| element.attribute(attribute))
 }
@@ -58,6 +87,14 @@ fn are_namesakes(a: &Element, b: &Element) -> bool {
 }
 
 impl Item for Node {
+    const IS_RECOGNISED_WHEN_CHANGED: bool = true;
+
+    fn note_missed(&self, merger: &mut Merger) {
+        if let Self::Element(element) = self {
+            merger.missed_elements.push(element.clone());
+        }
+    }
+
     fn is_same(&self, other: &Self) -> bool {
         self.means(other)
     }

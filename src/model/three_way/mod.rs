@@ -10,6 +10,7 @@ mod tests;
 
 pub(super) use self::elements::label_of;
 use self::sequence::Item;
+use super::element::Element;
 use super::value::{AttrDefinition, AttrMember, Plurals, Style, StyleItem, Value};
 
 /// Three versions of one thing.
@@ -32,12 +33,15 @@ pub struct Merged {
     pub value: Value,
     /// The items that both sides changed, each in its own way.
     pub conflicts: Vec<String>,
+    /// The items that the edit removes from an array which lacks them. They are gone already, or have been reworded.
+    pub missed: Vec<Value>,
 }
 
 /// `None` if the three are not bags of one kind, nor all XML. Where there is a conflict the result has the wanted item if
 /// `wanted_wins`. Otherwise it has the current item, and an XML file stays as it is, since its parts depend on each other.
 pub fn merge(values: &Versions<Value>, wanted_wins: bool) -> Option<Merged> {
-    let mut merger = Merger { wanted_wins, conflicts: Vec::new() };
+    let mut merger =
+        Merger { wanted_wins, conflicts: Vec::new(), missed_items: Vec::new(), missed_elements: Vec::new() };
     let value = match (values.base, values.current, values.wanted) {
         (Value::Array(base), Value::Array(current), Value::Array(wanted)) => {
             Value::Array(merger.sequence(&Versions::<[Value]> { base, current, wanted }))
@@ -52,17 +56,20 @@ pub fn merge(values: &Versions<Value>, wanted_wins: bool) -> Option<Merged> {
             merger.definition(&Versions { base, current, wanted }).into()
         }
         (Value::Xml(base), Value::Xml(current), Value::Xml(wanted)) => {
-            let merged = merger.element(&Versions { base, current, wanted });
+            let merged = merger.document(&Versions { base, current, wanted });
             Value::Xml(if merger.conflicts.is_empty() || wanted_wins { merged } else { current.clone() })
         }
         _ => return None,
     };
-    Some(Merged { value, conflicts: merger.conflicts })
+    Some(Merged { value, conflicts: merger.conflicts, missed: merger.missed_items })
 }
 
 struct Merger {
     wanted_wins: bool,
     conflicts: Vec<String>,
+    /// What the edit removes from a list that no longer has it.
+    missed_items: Vec<Value>,
+    missed_elements: Vec<Element>,
 }
 
 impl Merger {
@@ -134,6 +141,12 @@ impl Merger {
 
 /// An item of an array.
 impl Item for Value {
+    const IS_RECOGNISED_WHEN_CHANGED: bool = false;
+
+    fn note_missed(&self, merger: &mut Merger) {
+        merger.missed_items.push(self.clone());
+    }
+
     fn is_same(&self, other: &Self) -> bool {
         self.means(other)
     }

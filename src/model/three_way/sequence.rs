@@ -14,6 +14,12 @@ pub(super) trait Item: Clone {
     /// Whether both have a name that only one item in a list can have, and it is the same.
     fn is_namesake(&self, other: &Self) -> bool;
 
+    /// Whether an item that differs from this one can be known to be a version of it. An array's item is only its value.
+    const IS_RECOGNISED_WHEN_CHANGED: bool;
+
+    /// Notes that the edit removes this item, and that the current list lacks it.
+    fn note_missed(&self, merger: &mut Merger);
+
     /// What a conflict calls the item at this position.
     fn label(&self, position: usize) -> String;
 
@@ -26,6 +32,12 @@ impl Merger {
         let Versions { base, current, wanted } = *lists;
         let (mut in_current, in_wanted) = (align(base, current), align(base, wanted));
         pair_moved(base, current, &mut in_current);
+        for at in (0..base.len()).filter(|at| in_wanted[*at].is_none()) {
+            pair_removed(at, lists, &mut in_current);
+            if in_current[at].is_none() && !wanted.iter().any(|it| it.is_same(&base[at])) {
+                base[at].note_missed(self);
+            }
+        }
 
         let mut kept: Vec<Option<T>> = current.iter().cloned().map(Some).collect();
         // The positions in `current` of the items that are new since the base, and that the edit does not have too.
@@ -109,5 +121,27 @@ fn pair_moved<T: Item>(base: &[T], other: &[T], pairs: &mut [Option<usize>]) {
         if pairs[at].is_none() {
             pairs[at] = (0..other.len()).find(|&now| item.is_namesake(&other[now]) && !pairs.contains(&Some(now)));
         }
+    }
+}
+
+/// Finds the base's item at this position, which the edit removes, wherever the current list has it.
+fn pair_removed<T: Item>(at: usize, lists: &Versions<[T]>, pairs: &mut [Option<usize>]) {
+    let Versions { base, current, wanted } = *lists;
+    let item = &base[at];
+    if pairs[at].is_some_and(|now| item.is_same(&current[now]) || item.is_namesake(&current[now])) {
+        return;
+    }
+    if !T::IS_RECOGNISED_WHEN_CHANGED {
+        pairs[at] = None;
+    }
+    let copies_in = |list: &[T]| list.iter().filter(|it| item.is_same(it)).count();
+    if copies_in(current) <= copies_in(wanted) {
+        return;
+    }
+    let is_taken = |now: usize| pairs.iter().zip(base).any(|(paired, was)| *paired == Some(now) && was.is_same(item));
+    if let Some(moved) = (0..current.len()).find(|&now| item.is_same(&current[now]) && !is_taken(now)) {
+        // It may have been taken for a new version of its neighbour.
+        pairs.iter_mut().filter(|paired| **paired == Some(moved)).for_each(|paired| *paired = None);
+        pairs[at] = Some(moved);
     }
 }

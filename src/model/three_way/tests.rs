@@ -9,7 +9,7 @@ fn array(letters: &str) -> Value {
 }
 
 fn merged(base: &Value, current: &Value, wanted: &Value, wanted_wins: bool) -> (Value, Vec<String>) {
-    let Merged { value, conflicts } = merge(&Versions { base, current, wanted }, wanted_wins).unwrap();
+    let Merged { value, conflicts, .. } = merge(&Versions { base, current, wanted }, wanted_wins).unwrap();
     (value, conflicts)
 }
 
@@ -22,11 +22,17 @@ fn an_arrays_edit_follows_its_item() {
         ("abc", "abcx", "ac", "acx", 0),
         ("abc", "aXc", "AYc", "AXc", 1),
         ("abc", "ac", "aBc", "ac", 1),
-        ("abc", "aXc", "ac", "aXc", 1),
+        ("abc", "aXc", "ac", "aXc", 0),
+        ("abc", "abcx", "ab", "abx", 0),
+        ("abc", "cab", "ab", "ab", 0),
+        ("abc", "cabx", "ab", "abx", 0),
+        ("abc", "cb", "ab", "b", 0),
+        ("abc", "xabc", "cab", "xcab", 0),
     ] {
         let (value, found) = merged(&array(base), &array(current), &array(wanted), false);
         assert_eq!((&value, found.len()), (&array(expected), conflicts), "{base} {current} {wanted}");
-        assert_eq!(merged(&array(base), &value, &array(wanted), false).0, value, "again: {base} {current} {wanted}");
+        let again = merged(&array(base), &value, &array(wanted), false);
+        assert_eq!(again, (value, found), "again: {base} {current} {wanted}");
     }
     assert_eq!(merged(&array("abc"), &array("aXcd"), &array("aYc"), true).0, array("aYcd"));
 }
@@ -50,6 +56,20 @@ fn an_edit_of_a_view_never_lands_on_its_neighbour() {
     let resized = layout(&[("a", 3), ("b", 4)]);
     assert_eq!(merged(&base, &resized, &wanted, false), (resized.clone(), vec!["android:size of <View a>".to_owned()]));
     assert_eq!(merged(&base, &resized, &wanted, true).0, layout(&[("a", 2), ("b", 4)]));
+}
+
+#[test]
+fn removing_a_view_that_has_another_parent_is_a_conflict() {
+    let wrapped = |inner: &[(&str, i32)]| {
+        let (Value::Xml(mut root), Value::Xml(frame)) = (layout(&[("a", 1)]), layout(inner)) else { unreachable!() };
+        root.push(frame);
+        Value::from(root)
+    };
+    let (base, wanted) = (layout(&[("a", 1), ("b", 1)]), layout(&[("a", 1)]));
+    let current = wrapped(&[("b", 2)]);
+    assert_eq!(merged(&base, &current, &wanted, false), (current.clone(), vec!["<View b>".to_owned()]));
+    assert_eq!(merged(&base, &current, &wanted, true).0, wrapped(&[]));
+    assert_eq!(merged(&base, &wrapped(&[]), &wanted, false), (wrapped(&[]), Vec::new()));
 }
 
 proptest! {

@@ -34,6 +34,21 @@ pub struct AppFolder {
     source: Tree,
 }
 
+/// A file that looks like a resource, and lies where none can.
+#[derive(Debug)]
+pub struct Stray {
+    /// Within the patch.
+    pub file: String,
+    pub message: String,
+}
+
+/// Why a file of an app's folder is not applied.
+enum LeftOut {
+    Remark(Diagnostic),
+    /// It is a [`Stray`].
+    Misplaced,
+}
+
 /// One of the trees in an app's folder.
 #[derive(Clone, Copy, PartialEq)]
 pub enum LayerKind {
@@ -63,26 +78,38 @@ impl AppFolder {
     }
 
     /// `path` is within this folder. Returns why the file is left out, if it is.
-    fn add(&mut self, path: &str, content: Blob) -> Option<Diagnostic> {
+    fn add(&mut self, path: &str, content: Blob) -> Option<LeftOut> {
         let top = path.split('/').next().unwrap_or(path);
         if let Some(path) = path.strip_prefix(BASE) {
             self.base.files.insert(path.to_owned(), content);
         } else if let Some(path) = path.strip_prefix(SOURCE) {
             self.source.files.insert(path.to_owned(), content);
         } else if [PRIVATE, SETTINGS, SYMBOLS, APKTOOL_SETTINGS, DIST, "build", "original"].contains(&top) {
-            return Some(Diagnostic::note("left out, since it belongs to a tree and not to a patch"));
+            return Some(LeftOut::Remark(Diagnostic::note("left out, since it belongs to a tree and not to a patch")));
         } else if top.starts_with("smali") {
-            return Some(Diagnostic::warning("left out, since a patch takes code only as a .dex file"));
+            return Some(LeftOut::Remark(Diagnostic::warning(
+                "left out, since a patch takes code only as a .dex file",
+            )));
         } else if is_signature_file(path) {
-            return Some(Diagnostic::note("left out, since it is part of a signature"));
+            return Some(LeftOut::Remark(Diagnostic::note("left out, since it is part of a signature")));
         } else if top == path && (is_backup(path) || is_about_patch(path)) {
-            return Some(Diagnostic::note("left out, since it is no part of an app"));
+            return Some(LeftOut::Remark(Diagnostic::note("left out, since it is no part of an app")));
         } else {
             let is_in_res = !self.implied_prefix.is_empty() && (!is_usual_place(path) || top == RESOURCES);
             let prefix = if is_in_res { self.implied_prefix.as_str() } else { "" };
             let path = format!("{prefix}{path}");
             if is_note_among_resources(&path) {
-                return Some(Diagnostic::note("left out, since it is no part of an app"));
+                return Some(LeftOut::Remark(Diagnostic::note("left out, since it is no part of an app")));
+            }
+            let top = path.split('/').next().unwrap_or(&path);
+            let has_place = is_usual_place(&path) || [RELOCATED, PACKAGES].contains(&top);
+            let is_directly_in_res = path.rsplit_once('/').is_some_and(|(folder, _)| folder == RESOURCES);
+            if looks_like_resource(&path) && (!has_place || is_directly_in_res) {
+                return Some(LeftOut::Misplaced);
+            }
+            if !has_place {
+                let warning = Diagnostic::warning("left out, since APKs have no files like it");
+                return Some(LeftOut::Remark(warning.with_help(format!("to pack it, put it under {RELOCATED}/"))));
             }
             self.wanted.files.insert(path, content);
         }
@@ -93,6 +120,10 @@ impl AppFolder {
 /// Whether an entry that is no resource can lie in an app's folder at its own path, and be taken for nothing else.
 pub(super) fn is_taken_as_it_is(entry: &str) -> bool {
     is_usual_place(entry) && !entry.starts_with("res/")
+}
+
+fn looks_like_resource(path: &str) -> bool {
+    path.ends_with(".xml") || path.ends_with(".png")
 }
 
 /// What repositories keep beside their resources.
@@ -137,11 +168,13 @@ fn is_package(name: &str) -> bool {
     name == "android" || is_package_name(name)
 }
 
-/// Sorts the files of the patch at `root`, whose folder is called `own_name`. `passed_over` names those of no app.
+/// Sorts the files of the patch at `root`, whose folder is called `own_name`. `strays` and `passed_over` name those
+/// that are left out.
 pub(super) fn sort(
     files: BTreeMap<String, Blob>,
     root: &Path,
     own_name: &str,
+    strays: &mut Vec<Stray>,
     passed_over: &mut Vec<Diagnostic>,
 ) -> BTreeMap<String, AppFolder> {
     let prefixes = implied_prefixes(&files, own_name);
@@ -156,9 +189,11 @@ pub(super) fn sort(
             around.iter().find(is_named_so)
         };
         let Some(&path) = known.or_else(by_name) else {
-            let is_resource = file.ends_with(".xml") || file.ends_with(".png");
-            let remark = if is_resource { Diagnostic::warning } else { Diagnostic::note };
-            passed_over.push(remark("passed over, since it is in no app's res/").in_file(file));
+            if looks_like_resource(&file) {
+                strays.push(Stray { file, message: "it is in no app's res/".to_owned() });
+            } else {
+                passed_over.push(Diagnostic::note("passed over, since it is in no app's res/").in_file(file));
+            }
             continue;
         };
         let folder = folders.entry(path.to_owned()).or_insert_with(|| AppFolder {
@@ -175,9 +210,17 @@ pub(super) fn sort(
         let is_note = is_about_patch(inner.rsplit('/').next().unwrap_or(inner));
         let end = if is_note { inner.len() } else { inner.find('/').unwrap_or(inner.len()) };
         let left_out = &file[..file.len() - inner.len() + end];
-        let remark = folder.add(inner, content).map(|remark| remark.in_file(left_out));
-        if remark.is_some() && remark.as_ref() != passed_over.last() {
-            passed_over.extend(remark);
+        match folder.add(inner, content) {
+            Some(LeftOut::Remark(remark)) => {
+                let remark = remark.in_file(left_out);
+                if passed_over.last() != Some(&remark) {
+                    passed_over.push(remark);
+                }
+            }
+            Some(LeftOut::Misplaced) => {
+                strays.push(Stray { file, message: "it is in no resource folder, such as res/values/".to_owned() });
+            }
+            None => {}
         }
     }
     folders
@@ -213,7 +256,7 @@ mod tests {
     /// Each file as `folder: path`.
     fn sorted(own_name: &str, paths: &[&str]) -> Vec<String> {
         let files = paths.iter().map(|path| (path.to_string(), Vec::new().into())).collect();
-        let folders = sort(files, Path::new(own_name), own_name, &mut Vec::new());
+        let folders = sort(files, Path::new(own_name), own_name, &mut Vec::new(), &mut Vec::new());
         let listed =
             |it: &AppFolder| it.wanted.files.keys().map(|file| format!("{}: {file}", it.path)).collect::<Vec<_>>();
         folders.values().flat_map(listed).collect()

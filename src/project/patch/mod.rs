@@ -6,11 +6,10 @@ mod names;
 mod statements;
 mod writer;
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-pub(crate) use self::folders::{AppFolder, LayerKind, SOURCE};
+pub(crate) use self::folders::{AppFolder, LayerKind, SOURCE, Stray};
 pub(crate) use self::layer::{EntryItem, Item, Layer, ManifestItem, Place, Setting};
 pub(crate) use self::names::Names;
 pub(crate) use self::writer::{LayerWriter, StoredValue};
@@ -27,6 +26,7 @@ pub struct Patch {
     path: PathBuf,
     /// By their paths in the patch.
     pub(crate) folders: Vec<AppFolder>,
+    pub(crate) strays: Vec<Stray>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -42,7 +42,8 @@ impl Patch {
         let is_empty = files.is_empty();
         let own_name =
             path.canonicalize().in_file(path)?.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let folders: BTreeMap<String, AppFolder> = folders::sort(files, path, &own_name, &mut diagnostics);
+        let mut strays = Vec::new();
+        let folders = folders::sort(files, path, &own_name, &mut strays, &mut diagnostics);
         if folders.is_empty() && !is_empty {
             return Err(error!(InvalidArgument, "this is no patch: it has no res/, and no folder that has one"))
                 .in_file(path);
@@ -55,7 +56,7 @@ impl Patch {
         if is_empty {
             diagnostics.push(Diagnostic::warning("this patch is empty").in_file(path.display().to_string()));
         }
-        Ok(Self { path: path.to_owned(), folders: folders.into_values().collect(), diagnostics })
+        Ok(Self { path: path.to_owned(), folders: folders.into_values().collect(), strays, diagnostics })
     }
 
     /// The folder that it was opened from.
@@ -63,7 +64,7 @@ impl Patch {
         &self.path
     }
 
-    /// The files that were passed over.
+    /// The files that were passed over, but for those that look like resources. Applying reports these as stale.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }

@@ -1,6 +1,7 @@
 //! Edits all the apps that patches are for, and minds what an app and a framework need of each other.
 
 use foldhash::HashSet;
+use indexmap::IndexMap;
 
 use super::edit::{Remarks, Removed, apply_to};
 use super::{ApplyOptions, Job};
@@ -95,7 +96,7 @@ impl<'a> Run<'a> {
             remarks.stop_at_errors()?;
             finish(app, apk, remarks)
         };
-        let work = |job: &&Job<'a>| finish_checked(self.edit(job, &frameworks)?);
+        let work = |parts: &Vec<&Job<'a>>| self.edit_parts(parts, &frameworks, &finish_checked);
         if !removed.is_empty() {
             edited[0].remarks.diagnostics.extend(self.uses_in_other_apps(&removed)?);
         }
@@ -104,17 +105,44 @@ impl<'a> Run<'a> {
         rayon::in_place_scope(|scope| {
             // A framework takes as long to save as many apps, so it is saved beside them.
             scope.spawn(|_| of_frameworks.extend(edited.into_iter().map(finish_checked)));
-            for_each_in_order(&self.apps, work, |_, result| {
+            for_each_in_order(&self.parts_of_apps(), work, |_, of_parts| {
                 // The name that an app lacks may be one that the failed framework's patch adds.
                 let lacks_name = |error: &Error| error.diagnostics().iter().any(Diagnostic::lacks_foreign_name);
-                if !(has_failed && result.as_ref().is_err_and(lacks_name)) {
-                    results.push(result);
-                }
+                results.extend(of_parts.into_iter().filter(|it| !(has_failed && it.as_ref().is_err_and(lacks_name))));
                 Ok(())
             })
         })?;
         of_frameworks.append(&mut results);
         Error::all_of(of_frameworks)
+    }
+
+    /// The jobs of each app: its base, and then its splits.
+    fn parts_of_apps(&self) -> Vec<Vec<&'a Job<'a>>> {
+        let mut by_base: IndexMap<&str, Vec<&Job>> = IndexMap::new();
+        for &job in &self.apps {
+            let base = if job.app.split.is_some() { self.rom.base_of(job.app) } else { None };
+            by_base.entry(&base.unwrap_or(job.app).path).or_default().push(job);
+        }
+        by_base.values_mut().for_each(|parts| parts.sort_by_key(|job| job.app.split.is_some()));
+        by_base.into_values().collect()
+    }
+
+    /// The parts of an app share their ids, so each is opened with the names that those before it have gained.
+    fn edit_parts<T>(
+        &self,
+        parts: &[&Job<'a>],
+        frameworks: &[Framework],
+        finish: &impl Fn(Edited<'a>) -> Result<T>,
+    ) -> Vec<Result<T>> {
+        let mut known = frameworks.to_vec();
+        let edit_part = |(at, job): (usize, &&Job<'a>)| {
+            let part = self.edit(job, &known)?;
+            if at + 1 < parts.len() && !self.options.overlays && part.apk.changes_names() {
+                known.push(Framework::of(part.apk.to_snapshot()?)?);
+            }
+            finish(part)
+        };
+        parts.iter().enumerate().map(edit_part).collect()
     }
 
     /// The same as [`uses_of_removed`] for the apps that no patch is for. A damaged one stops nothing.

@@ -20,6 +20,8 @@ pub struct Remarks {
     pub unapplied: Vec<Unapplied>,
     pub diagnostics: Vec<Diagnostic>,
     pub removed: Vec<Removed>,
+    /// The values that the app had already as the patches want them. One of the ROM's overlays may hide them still.
+    pub confirmed: Vec<Slot>,
 }
 
 /// A resource that has lost its last value.
@@ -54,13 +56,13 @@ pub fn apply_to(
     for folder in folders {
         wishes.add(folder, apk, &mut names, &compiling)?;
     }
-    let (edits, new, unapplied, diagnostics) = Default::default();
-    let mut plan = Plan { apk, names: &names, options, edits, new, unapplied, diagnostics };
+    let (edits, new, confirmed, unapplied, diagnostics) = Default::default();
+    let mut plan = Plan { apk, names: &names, options, edits, new, confirmed, unapplied, diagnostics };
     plan.decide_all(&mut wishes)?;
     plan.settle_new_names(&wishes)?;
-    let Plan { edits, unapplied, diagnostics, .. } = plan;
+    let Plan { edits, confirmed, unapplied, diagnostics, .. } = plan;
 
-    let mut editor = Editor { apk, remarks: Remarks { unapplied, diagnostics, removed: Vec::new() } };
+    let mut editor = Editor { apk, remarks: Remarks { unapplied, diagnostics, removed: Vec::new(), confirmed } };
     editor.remarks.stop_at_errors()?;
     let (removals, others): (Vec<Edit>, Vec<Edit>) = edits.into_iter().partition(|edit| edit.value.is_none());
     for edit in others {

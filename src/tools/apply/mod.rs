@@ -3,20 +3,22 @@
 //! | step | file |
 //! |---|---|
 //! | find the app of each folder | `targets` |
-//! | compile its folders, and fold them into one wish for each value | `wishes` |
-//! | hold each wish against the ROM's value, and merge | `wish`, `plan` |
+//! | compile its folders, and list the wishes for each value | `wishes` |
+//! | hold each wish against the ROM's value, and merge | `wish`, `in_turn`, `plan` |
 //! | decide which new names are added | `new_names` |
 //! | make the edits | `edit` |
 //! | do so for all apps, frameworks first | `all_apps` |
-//! | pack, sign and write | `finish`, `overlays` |
+//! | pack, sign and write | `finish`, `overlays`, `rivals` |
 
 mod all_apps;
 mod edit;
 mod finish;
+mod in_turn;
 mod new_names;
 mod overlays;
 mod plan;
 mod report;
+mod rivals;
 mod targets;
 mod wish;
 mod wishes;

@@ -18,7 +18,7 @@ impl Plan<'_> {
         let mut needs: HashMap<ResourceName, Vec<ResourceName>> = HashMap::default();
         let mut new = std::mem::take(&mut self.new);
         for (name, values) in &mut new {
-            for (_, wish) in values {
+            for wish in values.iter_mut().filter_map(|(_, wishes)| wishes.last_mut()) {
                 needs.entry(name.clone()).or_default().extend(self.lacking_in(&mut wish.wanted)?);
             }
         }
@@ -46,18 +46,14 @@ impl Plan<'_> {
                 edits.push(self.implied_id(name));
                 continue;
             };
-            for (slot, mut wish) in values {
-                // The resource is wanted, whatever its base says that it once was.
-                wish.bases.iter_mut().for_each(|base| *base = None);
-                edits.extend(self.decide(Target::Value(slot), wish, None));
-            }
+            edits.extend(values.into_iter().filter_map(|(slot, wishes)| self.decide_new(slot, wishes)));
         }
         self.edits = edits;
 
         for (name, values) in new {
             let message = self.lacks(&name)?;
-            for (slot, wish) in values {
-                self.skip_as_stale(slot, message.clone(), &wish.place);
+            for (slot, wishes) in values {
+                wishes.iter().for_each(|wish| self.skip_as_stale(slot.clone(), message.clone(), &wish.place));
             }
         }
         Ok(())

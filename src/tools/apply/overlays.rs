@@ -1,6 +1,8 @@
 //! An app's edits as an overlay, and where in the ROM that goes.
 
 use super::report::{AppReport, Reason, Unapplied};
+use super::rivals::Rival;
+use super::wishes::Slot;
 use crate::error::{Context, Result, error};
 use crate::overlay::{Edit, LeftOut, MAX_PRIORITY, OverlayOptions};
 use crate::rom::{App, Form, Partition, PartitionKind};
@@ -17,28 +19,56 @@ pub struct PlacedOverlay {
 }
 
 /// `None` if there is nothing to overlay. The report gets what the overlay holds, and what it leaves out.
-pub fn make(rom: &Rom, app: &App, edited: &Apk, report: &mut AppReport) -> Result<Option<PlacedOverlay>> {
+/// `confirmed` has the values that the patches want as the app has them.
+pub fn make(
+    rom: &Rom,
+    app: &App,
+    edited: &Apk,
+    confirmed: &[Slot],
+    report: &mut AppReport,
+) -> Result<Option<PlacedOverlay>> {
     if let Some(sdk) = rom.properties().sdk_version().filter(|sdk| *sdk < FIRST_SDK) {
         return Err(error!(Unsupported, "its API level is {sdk}, and overlays need {FIRST_SDK}")).in_file(rom.path());
     }
-    if !edited.is_edited() {
-        return Ok(None);
+    // Two APKs of one package must not get overlays of one package.
+    let earlier = rom.apps().iter().filter(|other| other.package == app.package && other.path < app.path).count();
+    let package = format!("{}.patch{}", app.package, if earlier > 0 { earlier.to_string() } else { String::new() });
+
+    let rivals = Rival::all_of(app, rom);
+    let is_ours = |rival: &Rival| rival.overlay.package == package;
+    // The overlay of an earlier run hides nothing if an edit makes a new one that takes its place.
+    let is_hidden =
+        |slot: &&Slot| rivals.iter().any(|rival| rival.has(slot) && !(is_ours(rival) && edited.is_edited()));
+    let restated: Vec<&Slot> = confirmed.iter().filter(is_hidden).collect();
+    let is_needed = edited.is_edited() || !restated.is_empty();
+    let made = if is_needed { make_named(&package, rom, app, edited, &restated, report)? } else { None };
+    for ours in rivals.iter().filter(|rival| is_ours(rival)) {
+        report.diagnostics.extend(ours.warning_of_succession(made.as_ref().map(|it| (&it.apk, it.path.as_str())))?);
     }
+    Ok(made)
+}
+
+fn make_named(
+    package: &str,
+    rom: &Rom,
+    app: &App,
+    edited: &Apk,
+    restated: &[&Slot],
+    report: &mut AppReport,
+) -> Result<Option<PlacedOverlay>> {
     if app.overlay_target.is_some() {
         let message = "it is an overlay itself, and Android lays none over another".to_owned();
         report.unapplied.push(unapplied(app.package.clone(), None, message));
         return Ok(None);
     }
-    // Two APKs of one package must not get overlays of one package.
-    let earlier = rom.apps().iter().filter(|other| other.package == app.package && other.path < app.path).count();
-    let package = format!("{}.patch{}", app.package, if earlier > 0 { earlier.to_string() } else { String::new() });
     let options = OverlayOptions {
-        package: Some(package.clone()),
+        package: Some(package.to_owned()),
         priority: MAX_PRIORITY,
         is_static: true,
         ..Default::default()
     };
-    let made = rom.open_app(app)?.overlay(edited, &options)?;
+    let restated = restated.iter().map(|slot| (slot.name.clone(), slot.variant.clone())).collect();
+    let made = rom.open_app(app)?.overlay_restating(edited, restated, &options)?;
 
     let with_app = |remark: Diagnostic| if remark.file().is_some() { remark } else { remark.in_file(&app.path) };
     report.diagnostics.extend(made.diagnostics.into_iter().map(with_app));

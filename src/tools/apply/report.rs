@@ -12,7 +12,7 @@ use crate::{Change, Config, Diagnostic};
 pub struct ApplyReport {
     /// Each app that a patch is for, by path.
     pub apps: Vec<AppReport>,
-    /// The folders that are for no app of the ROM.
+    /// The folders that are for no app of the ROM, and the resource files that lie in no resource folder.
     pub stale_folders: Vec<Unapplied>,
     /// The warnings and notes that are about no one app.
     pub diagnostics: Vec<Diagnostic>,
@@ -49,7 +49,7 @@ pub struct AppReport {
 pub struct Unapplied {
     /// Why not.
     pub reason: Reason,
-    /// A resource as `type/name`, an entry of the APK, or a folder of the patch.
+    /// A resource as `type/name`, an entry of the APK, or a folder or a file of the patch.
     pub name: String,
     /// The configuration of the value, if it is one.
     pub config: Option<Config>,

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::report::{Reason, Unapplied};
+use crate::apk::bundle::is_apk;
+use crate::binary::is_package_name;
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Context, Result, error};
-use crate::project::patch::{AppFolder, Patch, Place};
+use crate::project::patch::{AppFolder, Patch, Place, Stray};
 use crate::rom::{App, Form};
 use crate::{Diagnostic, Rom};
 
@@ -37,8 +39,13 @@ impl<'a> Targets<'a> {
                     unmatched.push(folder);
                 }
                 for app in apps {
+                    targets.diagnostics.extend(warning_of_other_file(folder, app));
                     jobs.entry(&app.path).or_insert(Job { app, folders: Vec::new() }).folders.push(folder);
                 }
+            }
+            for Stray { file, message } in &patch.strays {
+                let place = Place { file: patch.path().join(file).display().to_string(), line: None };
+                targets.stale_folders.push(Unapplied::new(Reason::Stale, file.clone(), None, message.clone(), &place));
             }
             // Whoever gives one APK a patch for a whole ROM wants its part of it.
             if rom.form() == Form::SingleApk && (1..patch.folders.len()).contains(&unmatched.len()) {
@@ -67,7 +74,7 @@ type Sign<'a> = &'a dyn Fn(&App) -> bool;
 /// Several, if the ROM has the app twice: either may be the one that a device loads.
 fn apps_for<'a>(folder: &AppFolder, rom: &'a Rom) -> Result<Vec<&'a App>> {
     if folder.path.is_empty() && rom.form() == Form::SingleApk {
-        return Ok(rom.apps().iter().collect());
+        return Ok(rom.apps().iter().filter(|app| !names_other_package(&folder.name, app)).collect());
     }
     let (path, name) = (folder.path.as_str(), folder.name.as_str());
     let is_base = |app: &App| app.split.is_none();
@@ -101,6 +108,21 @@ fn apps_for<'a>(folder: &AppFolder, rom: &'a Rom) -> Result<Vec<&'a App>> {
     }
 }
 
+/// For a patch that is itself an app's folder, and so may have any name: `org.example.notes` is a package, and `fix.v2` not.
+fn names_other_package(name: &str, app: &App) -> bool {
+    let is_package = name == "android" || is_package_name(name) && name.split('.').count() > 2 && !is_apk(name);
+    is_package && !name.starts_with(&app.package) && name != app.file_stem()
+}
+
+/// A lone APK may have been renamed, so a patch that is named after another file is applied all the same.
+fn warning_of_other_file(folder: &AppFolder, app: &App) -> Option<Diagnostic> {
+    if !folder.path.is_empty() || !is_apk(&folder.name) || app.file_name().eq_ignore_ascii_case(&folder.name) {
+        return None;
+    }
+    let message = format!("this patch is named after another APK than {}", app.file_name());
+    Some(Diagnostic::warning(message).in_file(folder.on_disk.display().to_string()))
+}
+
 fn stale(folder: &AppFolder, rom: &Rom) -> Unapplied {
     let names = rom.apps().iter().flat_map(|app| [app.package.as_str(), app.file_name()]);
     let message = match rom.apps() {
@@ -108,5 +130,6 @@ fn stale(folder: &AppFolder, rom: &Rom) -> Unapplied {
         _ => format!("the ROM has no such app{}", help_suffix(did_you_mean(&folder.name, names))),
     };
     let place = Place { file: folder.on_disk.display().to_string(), line: None };
-    Unapplied::new(Reason::Stale, folder.path.clone(), None, message, &place)
+    let name = if folder.path.is_empty() { &folder.name } else { &folder.path };
+    Unapplied::new(Reason::Stale, name.clone(), None, message, &place)
 }

@@ -1,94 +1,154 @@
-//! What the patches want of one value or entry, and what becomes of that when it meets the ROM's.
+//! What one patch wants of one value or entry, and what becomes of that when it meets the value that is there.
 
-use crate::model::Value;
 use crate::model::three_way::{Merged, Versions, merge};
+use crate::model::{Element, ObjectionKind, Value, merge_manifest};
 use crate::project::patch::Place;
 use crate::{Diagnostic, Limits};
 
 /// An entry is wished for as a [`Value::File`], and the manifest as a [`Value::Xml`].
+#[derive(Clone)]
 pub struct Wish {
     /// `None` removes it.
     pub wanted: Option<Value>,
-    /// What it was when the patch was made, with `None` for missing. If this is empty, the wish holds whatever the ROM
-    /// has. Patches that were made on top of each other give several.
-    pub bases: Vec<Option<Value>>,
-    /// Whether the base failed to compile against this ROM, and so is none of its values.
-    pub has_unreadable_base: bool,
-    /// Whether an image that draws the same counts as the same. An app reads the bytes of an asset or a raw resource.
-    pub is_drawn: bool,
+    pub base: Base,
+    pub kind: WishKind,
     pub place: Place,
     /// Of compiling `wanted`.
     pub diagnostics: Vec<Diagnostic>,
 }
 
-#[derive(Default)]
-pub struct Decision {
-    pub outcome: Outcome,
-    /// Why some or all of the wish is not granted.
-    pub conflict: Option<String>,
+/// What the value was when the patch was made.
+#[derive(Clone)]
+pub enum Base {
+    /// The patch does not say, so the wish holds whatever the ROM has.
+    Unknown,
+    /// It fails to compile against this ROM, and so is none of its values.
+    Unreadable,
+    /// `None` if it was missing.
+    Was(Option<Value>),
 }
 
-#[derive(Default)]
-pub enum Outcome {
-    #[default]
-    Keep,
-    Put(Value),
-    Remove,
+#[derive(Clone, Copy, PartialEq)]
+pub enum WishKind {
+    /// An image that draws the same counts as the same.
+    Drawn,
+    /// Every byte counts, as for an asset or a raw resource.
+    Exact,
+    /// A piece of a manifest, which is merged in by its `tools:` attributes.
+    ManifestPiece,
+}
+
+/// What comes of one wish, or of several.
+pub struct Decision {
+    /// `None` if there is to be none.
+    pub value: Option<Value>,
+    pub doubts: Vec<Doubt>,
+}
+
+/// Why some or all of a wish is not granted.
+pub struct Doubt {
+    pub kind: ObjectionKind,
+    pub message: String,
+    pub place: Place,
+}
+
+impl Doubt {
+    pub fn is_conflict(&self) -> bool {
+        self.kind == ObjectionKind::Conflict
+    }
+}
+
+impl Decision {
+    fn of(value: Option<&Value>) -> Self {
+        Self { value: value.cloned(), doubts: Vec::new() }
+    }
+
+    pub fn has_conflict(&self) -> bool {
+        self.doubts.iter().any(Doubt::is_conflict)
+    }
 }
 
 impl Wish {
     pub fn has_base(&self) -> bool {
-        !self.bases.is_empty() || self.has_unreadable_base
+        !matches!(self.base, Base::Unknown)
     }
 
-    /// Adds the wish of a later patch, which wins where the two can't be merged.
-    pub fn followed_by(self, mut later: Self, limits: &Limits) -> Self {
-        let has_faults = self.diagnostics.iter().chain(&later.diagnostics).any(Diagnostic::is_error);
-        if later.has_base() && !has_faults {
-            later.wanted = match later.decide(self.wanted.as_ref(), true, limits).outcome {
-                Outcome::Keep => self.wanted.clone(),
-                Outcome::Put(value) => Some(value),
-                Outcome::Remove => None,
-            };
-            later.has_unreadable_base = self.has_unreadable_base;
-            later.bases = if self.has_base() { [self.bases, later.bases].concat() } else { Vec::new() };
+    pub fn is_same(&self, a: Option<&Value>, b: Option<&Value>, limits: &Limits) -> bool {
+        match (a, b) {
+            (Some(a), Some(b)) if a.means(b) => true,
+            (Some(Value::File(a)), Some(Value::File(b))) => self.kind == WishKind::Drawn && a.draws_the_same(b, limits),
+            _ => a.is_none() && b.is_none(),
         }
-        later.diagnostics.extend(self.diagnostics);
-        later
+    }
+
+    /// `running` is what the earlier patches have made of the ROM's `original`. The wish wins over those patches, so
+    /// only the ROM can be in conflict with it. With `force` it wins over the ROM too.
+    pub fn decide_after(
+        &self,
+        running: Option<&Value>,
+        original: Option<&Value>,
+        force: bool,
+        limits: &Limits,
+    ) -> Decision {
+        if let (WishKind::ManifestPiece, Some(Value::Xml(piece))) = (self.kind, &self.wanted)
+            && let (Some(Value::Xml(running)), Some(Value::Xml(original))) = (running, original)
+        {
+            return self.merge_piece(piece, running.clone(), original, force);
+        }
+        let decision = self.decide(running, force, limits);
+        if force || !decision.has_conflict() || self.is_same(running, original, limits) {
+            return decision;
+        }
+        let alone = self.decide(original, false, limits);
+        if !alone.has_conflict() {
+            return Decision { doubts: alone.doubts, ..self.decide(running, true, limits) };
+        }
+        // The part of it that the ROM allows still wins over the earlier patches.
+        let allowed = Self { wanted: alone.value, base: Base::Was(original.cloned()), ..self.clone() };
+        Decision { doubts: alone.doubts, ..allowed.decide(running, true, limits) }
     }
 
     /// With `force`, the wish wins each conflict. The conflict is told all the same.
     pub fn decide(&self, current: Option<&Value>, force: bool, limits: &Limits) -> Decision {
-        let same = |a: Option<&Value>, b: Option<&Value>| match (a, b) {
-            (Some(a), Some(b)) if a.means(b) => true,
-            (Some(Value::File(a)), Some(Value::File(b))) => self.is_drawn && a.draws_the_same(b, limits),
-            _ => a.is_none() && b.is_none(),
-        };
         let wanted = self.wanted.as_ref();
-        let granted = || wanted.cloned().map_or(Outcome::Remove, Outcome::Put);
-        if same(current, wanted) {
-            return Decision::default();
+        if self.is_same(current, wanted, limits) {
+            return Decision::of(current);
         }
-        if !self.has_base() || self.bases.iter().any(|base| same(base.as_ref(), current)) {
-            return Decision { outcome: granted(), conflict: None };
-        }
-        let base = self.bases.first().map(Option::as_ref);
-        if base.is_some_and(|base| same(base, wanted)) {
-            return Decision::default();
-        }
-        if let (Some(Some(base)), Some(current), Some(wanted)) = (base, current, wanted)
-            && let Some(Merged { value, conflicts }) = merge(&Versions { base, current, wanted }, force)
+        let base = match &self.base {
+            Base::Unknown => return Decision::of(wanted),
+            Base::Was(base) if self.is_same(base.as_ref(), current, limits) => return Decision::of(wanted),
+            Base::Was(base) if self.is_same(base.as_ref(), wanted, limits) => return Decision::of(current),
+            Base::Was(base) => base.as_ref(),
+            Base::Unreadable => None,
+        };
+        let doubt = |kind, message| Doubt { kind, message, place: self.place.clone() };
+        if let (Some(base), Some(current), Some(wanted)) = (base, current, wanted)
+            && let Some(Merged { value, conflicts, missed }) = merge(&Versions { base, current, wanted }, force)
         {
-            let outcome = if value.means(current) { Outcome::Keep } else { Outcome::Put(value) };
-            return Decision { outcome, conflict: conflicts_in_words(&conflicts, current) };
+            let conflict = conflicts_in_words(&conflicts, current).map(|it| doubt(ObjectionKind::Conflict, it));
+            let missed = missed.iter().map(|item| {
+                let item = in_words(item).map_or("an item".to_owned(), |value| format!("the item {value}"));
+                doubt(ObjectionKind::NothingToRemove, format!("{item} is not there to be removed"))
+            });
+            return Decision { value: Some(value), doubts: conflict.into_iter().chain(missed).collect() };
         }
         let now = current.and_then(in_words).map(|value| format!(", as {value}")).unwrap_or_default();
-        let conflict = match (base, current) {
+        let conflict = match (&self.base, current) {
             (_, None) => "the ROM has removed it since the patch was made".to_owned(),
-            (Some(None), _) => format!("the ROM has added it since the patch was made{now}"),
+            (Base::Was(None), _) => format!("the ROM has added it since the patch was made{now}"),
             _ => format!("the ROM has changed it since the patch was made{}", now.replacen("as", "to", 1)),
         };
-        Decision { outcome: if force { granted() } else { Outcome::Keep }, conflict: Some(conflict) }
+        let value = if force { wanted } else { current };
+        Decision { value: value.cloned(), doubts: vec![doubt(ObjectionKind::Conflict, conflict)] }
+    }
+
+    fn merge_piece(&self, piece: &Element, mut manifest: Element, original: &Element, force: bool) -> Decision {
+        let mut doubts = Vec::new();
+        for objection in merge_manifest(&mut manifest, piece, original, force) {
+            let place = Place { line: Some(objection.line), ..self.place.clone() };
+            doubts.push(Doubt { kind: objection.kind, message: objection.message, place });
+        }
+        Decision { value: Some(manifest.into()), doubts }
     }
 }
 

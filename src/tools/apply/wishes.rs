@@ -1,12 +1,12 @@
-//! Reads all that the patches have for one app, and folds it into one wish for each value.
+//! Reads all that the patches have for one app, and lists the wishes for each value in the order of the patches.
 
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
-use super::wish::Wish;
+use super::wish::{Base, Wish, WishKind};
 use crate::binary::table::Variant;
 use crate::error::Result;
-use crate::model::{File, Membership, Value};
+use crate::model::{File, Membership, Quantity, Value};
 use crate::project::BuildOptions;
 use crate::project::patch::{AppFolder, EntryItem, Item, Layer, LayerKind, ManifestItem, Names, Setting};
 use crate::{Apk, Diagnostic, ResourceName, ResourceType};
@@ -20,11 +20,9 @@ pub struct Slot {
 
 #[derive(Default)]
 pub struct Wishes {
-    pub values: IndexMap<Slot, Wish, foldhash::fast::RandomState>,
-    pub entries: IndexMap<String, Wish>,
-    pub whole_manifest: Option<Wish>,
-    /// To be merged in after that, in this order.
-    pub manifest_pieces: Vec<ManifestItem>,
+    pub values: IndexMap<Slot, Vec<Wish>, foldhash::fast::RandomState>,
+    pub entries: IndexMap<String, Vec<Wish>>,
+    pub manifest: Vec<Wish>,
     pub declared: HashSet<ResourceName>,
     pub implied_ids: HashSet<ResourceName>,
     pub is_public: Vec<Setting<bool>>,
@@ -45,36 +43,40 @@ impl Wishes {
 
         let (mut bases, sources) = (by_slot(&mut base, apk)?, by_slot(&mut source, apk)?);
         let mut seen = HashMap::default();
-        for Item { name, variant, value, place, diagnostics } in wanted.items {
+        for Item { name, variant, mut value, place, diagnostics } in wanted.items {
             let slot = Slot { variant: apk.variant_of(&name, &variant)?, name };
             if let Some(earlier) = seen.insert(slot.clone(), place.file.clone()) {
                 let fault = Diagnostic::error(format!("`{}` is given twice for one configuration", slot.name));
                 self.diagnostics.push(fault.with_help(format!("it is also in {earlier}")).in_file(&place.file));
             }
-            if let (Some(source), Some(value)) = (sources.get(&slot), &value)
-                && (is_blank(value) || source.value.as_ref().is_some_and(|source| source.means(value)))
-            {
-                continue;
+            if let (Some(Item { value: Some(source), .. }), Some(value)) = (sources.get(&slot), &mut value) {
+                if is_blank(value) {
+                    continue;
+                }
+                fill_blank_items(value, source);
+                if source.means(value) {
+                    continue;
+                }
             }
-            let base = bases.remove(&slot);
-            let has_unreadable_base = base.as_ref().is_some_and(|it| it.diagnostics.iter().any(Diagnostic::is_error));
-            let bases = if has_unreadable_base { Vec::new() } else { Vec::from_iter(base.map(|base| base.value)) };
-            let is_drawn = slot.name.resource_type != ResourceType::Raw;
-            let wish = Wish { wanted: value, bases, has_unreadable_base, is_drawn, place, diagnostics };
-            let earlier = self.values.swap_remove(&slot);
-            self.values.insert(slot, follow(earlier, wish, apk));
+            let base = bases.remove(&slot).map_or(Base::Unknown, |base| base_of(base.value, &base.diagnostics));
+            let kind = if slot.name.resource_type == ResourceType::Raw { WishKind::Exact } else { WishKind::Drawn };
+            self.values.entry(slot).or_default().push(Wish { wanted: value, base, kind, place, diagnostics });
         }
 
         let as_value = |content: Option<_>| content.map(|content| File::named("", content).into());
         for EntryItem { name, content, place } in wanted.entries {
-            let base = base.entries.iter().find(|base| base.name == name).map(|base| as_value(base.content.clone()));
-            let (wanted, bases, diagnostics) = (as_value(content), Vec::from_iter(base), Vec::new());
-            let wish = Wish { wanted, bases, has_unreadable_base: false, is_drawn: false, place, diagnostics };
-            let earlier = self.entries.shift_remove(&name);
-            self.entries.insert(name, follow(earlier, wish, apk));
+            let base = base.entries.iter().find(|base| base.name == name);
+            let base = base.map_or(Base::Unknown, |base| Base::Was(as_value(base.content.clone())));
+            let wish = Wish { wanted: as_value(content), base, kind: WishKind::Exact, place, diagnostics: Vec::new() };
+            self.entries.entry(name).or_default().push(wish);
         }
-        if let Some(manifest) = wanted.manifest {
-            self.add_manifest(manifest, base.manifest, apk);
+        if let Some(ManifestItem { root, is_whole, place, diagnostics }) = wanted.manifest {
+            let base = match base.manifest {
+                Some(base) if is_whole => base_of(Some(base.root.into()), &base.diagnostics),
+                _ => Base::Unknown,
+            };
+            let kind = if is_whole { WishKind::Exact } else { WishKind::ManifestPiece };
+            self.manifest.push(Wish { wanted: Some(root.into()), base, kind, place, diagnostics });
         }
         self.declared.extend(wanted.declared);
         self.implied_ids.extend(wanted.implied_ids);
@@ -83,24 +85,10 @@ impl Wishes {
         self.undefined.append(&mut wanted.undefined);
         Ok(())
     }
-
-    fn add_manifest(&mut self, manifest: ManifestItem, base: Option<ManifestItem>, apk: &Apk) {
-        if !manifest.is_whole {
-            return self.manifest_pieces.push(manifest);
-        }
-        let has_unreadable_base = base.as_ref().is_some_and(|it| it.diagnostics.iter().any(Diagnostic::is_error));
-        let bases = if has_unreadable_base { Vec::new() } else { Vec::from_iter(base.map(|it| Some(it.root.into()))) };
-        let ManifestItem { root, place, diagnostics, .. } = manifest;
-        let wish = Wish { wanted: Some(root.into()), bases, has_unreadable_base, is_drawn: false, place, diagnostics };
-        self.whole_manifest = Some(follow(self.whole_manifest.take(), wish, apk));
-    }
 }
 
-fn follow(earlier: Option<Wish>, later: Wish, apk: &Apk) -> Wish {
-    match earlier {
-        Some(earlier) => earlier.followed_by(later, apk.limits()),
-        None => later,
-    }
+fn base_of(value: Option<Value>, diagnostics: &[Diagnostic]) -> Base {
+    if diagnostics.iter().any(Diagnostic::is_error) { Base::Unreadable } else { Base::Was(value) }
 }
 
 fn by_slot(layer: &mut Layer, apk: &Apk) -> Result<HashMap<Slot, Item>> {
@@ -115,5 +103,27 @@ fn is_blank(value: &Value) -> bool {
         Value::Array(items) => items.iter().all(|item| is_blank(item) || matches!(item, Value::Reference(_))),
         Value::Plurals(plurals) => plurals.iter().all(|(_, item)| is_blank(item)),
         _ => value.as_str() == Some(""),
+    }
+}
+
+/// The untranslated items of a half-translated array or plural keep the text that the translator was given.
+fn fill_blank_items(value: &mut Value, source: &Value) {
+    match (value, source) {
+        (Value::Array(items), Value::Array(sources)) => {
+            for (item, source) in items.iter_mut().zip(sources) {
+                if is_blank(item) {
+                    *item = source.clone();
+                }
+            }
+        }
+        (Value::Plurals(plurals), Value::Plurals(sources)) => {
+            let blanks: Vec<Quantity> = plurals.iter().filter(|(_, it)| is_blank(it)).map(|(it, _)| it).collect();
+            for quantity in blanks {
+                if let Some(source) = sources.get(quantity).or(sources.get(Quantity::Other)) {
+                    plurals.set(quantity, source.clone());
+                }
+            }
+        }
+        _ => {}
     }
 }

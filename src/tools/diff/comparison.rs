@@ -1,12 +1,14 @@
 //! Two APKs side by side, with their resources paired by name.
 
+use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::index::{Index, Key, Target};
 use super::values::Pair;
-use crate::Apk;
+use crate::binary::table::Variant;
 use crate::error::Result;
 use crate::model::Snapshot;
+use crate::{Apk, ResourceName};
 
 pub struct Comparison<'a> {
     pub old: Index<'a>,
@@ -15,6 +17,8 @@ pub struct Comparison<'a> {
     pub min_sdk: u16,
     /// If not, two XML files with the same bytes refer to the same resources, and need not be parsed.
     pub(super) have_ids_moved: bool,
+    /// The values that count as changed even if they are not.
+    pub restated: HashSet<(ResourceName, Variant)>,
 }
 
 /// A resource that has a value which differs.
@@ -42,7 +46,7 @@ impl<'a> Comparison<'a> {
         new.keep_frameworks_of(&old);
         let have_ids_moved = old.frameworks != new.frameworks
             || old.resources.iter().any(|(key, listed)| new.target(listed.id) != Target::Own(*key));
-        Ok(Self { old, new, min_sdk, have_ids_moved })
+        Ok(Self { old, new, min_sdk, have_ids_moved, restated: HashSet::default() })
     }
 
     /// Sorted by package, type and name.

@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use crate::diagnostic::did_you_mean;
 use crate::error::{Error, Result, bail, error};
-use crate::{Config, ResourceName, ResourceType};
+use crate::model::Snapshot;
+use crate::{Apk, Config, ResourceName, ResourceType, Rom};
 
 /// Narrows a comparison to some resources. The default takes everything.
 #[derive(Debug, Clone, Default)]
@@ -50,9 +51,48 @@ impl Filter {
     pub fn takes_non_resources(&self) -> bool {
         self.only.is_empty() && self.config.is_none()
     }
+
+    /// A pattern that matches nothing would read as "no difference", so that is an error.
+    pub(crate) fn check_against(&self, apks: [&Apk; 2]) -> Result<()> {
+        for pattern in &self.only {
+            if !pattern.may_match_in(apks[0].snapshot()?) && !pattern.may_match_in(apks[1].snapshot()?) {
+                return Err(pattern.unmatched());
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for two ROMs. Apps are read only until each pattern has a match.
+    pub(crate) fn check_against_roms(&self, roms: [&Rom; 2]) -> Result<()> {
+        for pattern in &self.only {
+            let may_match_in = |rom: &&Rom| {
+                // An APK that is too damaged to name its package may be the one that is wanted.
+                let mut apps =
+                    rom.apps().iter().filter(|app| app.damage.is_some() || pattern.matches_app(&app.package));
+                apps.any(|app| app.open_alone(rom.limits()).map_or(true, |apk| pattern.may_match_in(&apk)))
+            };
+            if !roms.iter().any(may_match_in) {
+                return Err(pattern.unmatched());
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Pattern {
+    /// A table that can't be read may have anything. Comparing it reports the damage.
+    fn may_match_in(&self, apk: &Snapshot) -> bool {
+        let Ok(symbols) = apk.symbols() else { return true };
+        symbols.own().iter().any(|package| {
+            let app = apk.manifest().map_or(&*package.name, |manifest| &manifest.package);
+            package.symbols().iter().any(|it| self.matches(app, &ResourceName::new(it.resource_type, &*it.name)))
+        })
+    }
+
+    fn unmatched(&self) -> Error {
+        error!(NotFound, "`{self}` matches no resource on either side")
+    }
+
     fn matches_app(&self, package: &str) -> bool {
         self.package.as_ref().is_none_or(|pattern| pattern.matches(package))
     }

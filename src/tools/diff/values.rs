@@ -59,6 +59,10 @@ impl<'a> Comparison<'a> {
             let added = new.iter().filter(|value| twin(value, &old).is_none());
             pairs.extend(added.map(|value| Pair { old: None, new: Some(*value), is_same: false }));
         }
+        if !self.restated.is_empty() {
+            let is_restated = |value: TableValue| self.restated.contains(&(key.to_name(), value.variant.clone()));
+            pairs.iter_mut().filter(|pair| pair.new.is_some_and(is_restated)).for_each(|pair| pair.is_same = false);
+        }
         Ok(pairs)
     }
 

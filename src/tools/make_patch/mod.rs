@@ -34,6 +34,7 @@ impl Rom {
                 _ => {}
             }
         }
+        filter.check_against_roms([self, new])?;
         self.frameworks()?;
         new.frameworks()?;
         let write = |&(was, is): &(&App, &App)| {
@@ -88,6 +89,7 @@ impl Rom {
 impl Apk {
     /// The same as [`Rom::write_patch`] for one app. Edits that are not saved yet count.
     pub fn write_patch(&self, new: &Self, folder: impl AsRef<Path>, filter: &Filter) -> Result<Vec<Diagnostic>> {
+        filter.check_against([self, new])?;
         let (folder, old) = (folder.as_ref(), self.snapshot()?);
         let staging = Staging::for_new_or_empty(folder)?;
         let package =

@@ -10,11 +10,13 @@ mod selection;
 
 use std::fmt;
 
+use foldhash::HashSet;
+
 pub use self::left_out::{Edit, LeftOut, Obstacle};
 use self::selection::Selection;
 use super::diff::{Comparison, ValueConfig};
 use crate::apk::NewEntry;
-use crate::binary::table::TableLayout;
+use crate::binary::table::{TableLayout, Variant};
 use crate::binary::xml::XmlLayout;
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, TABLE_ENTRY};
 use crate::error::{Result, bail, error};
@@ -109,10 +111,21 @@ impl Apk {
     /// # Ok::<(), arscribe::Error>(())
     /// ```
     pub fn overlay(&self, edited: &Self, options: &OverlayOptions) -> Result<Overlay> {
+        self.overlay_restating(edited, HashSet::default(), options)
+    }
+
+    /// The same, with some values that did not change, to win over another overlay that has them.
+    pub(crate) fn overlay_restating(
+        &self,
+        edited: &Self,
+        restated: HashSet<(ResourceName, Variant)>,
+        options: &OverlayOptions,
+    ) -> Result<Overlay> {
         if options.priority > MAX_PRIORITY {
             bail!(InvalidArgument, "an overlay's priority is at most {MAX_PRIORITY}, and not {}", options.priority);
         }
-        let comparison = Comparison::new(self, edited)?;
+        let mut comparison = Comparison::new(self, edited)?;
+        comparison.restated = restated;
         let base = comparison.old.apk;
         // Android overlays the first package of a table, even where that is not the app's own.
         let Some(target) = comparison.old.table.packages.first() else {

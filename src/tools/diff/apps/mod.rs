@@ -72,6 +72,7 @@ impl Rom {
         if !pairs.iter().any(is_taken) {
             bail!(NotFound, "neither ROM has an app with a package that the patterns name");
         }
+        options.filter.check_against_roms([self, new])?;
         // An APK that is too damaged to name its package may be the one that is wanted.
         pairs.retain(|pair| is_taken(pair) || package_of(pair).is_empty());
         let jobs: Vec<Job> = pairs.into_par_iter().map(Job::new).collect();
