@@ -67,13 +67,17 @@ impl Config {
     }
 
     pub(super) fn with(&self, field: Field, value: u32) -> Self {
+        self.edited(|standard| field.set(standard, value))
+    }
+
+    fn edited(&self, edit: impl FnOnce(&mut Standard)) -> Self {
         let mut config = self.clone();
         let standard = match &mut config.0 {
             Bytes::Standard(bytes) => Some(bytes),
             Bytes::Extended(bytes) => bytes.first_chunk_mut(),
         };
         if let Some(standard) = standard {
-            field.set(standard, value);
+            edit(standard);
         }
         config
     }
@@ -133,6 +137,10 @@ impl Config {
 impl Config {
     pub(super) fn locale(&self) -> Locale {
         Locale::read(self.standard())
+    }
+
+    pub(super) fn with_locale(&self, locale: &Locale) -> Self {
+        self.edited(|standard| locale.write(standard))
     }
 
     /// Whether there is a language or a region.

@@ -1,11 +1,11 @@
-//! How Android 16 chooses among configurations: `ResTable_config`'s `match` and `isBetterThan`.
+//! How each version of Android chooses among configurations: `ResTable_config`'s `match` and `isBetterThan`.
 
 use std::cmp::Ordering;
 
 use super::field::{self, Field};
 use super::locale::{self, Locale};
 use super::qualifier::{self, DENSITY_ANY, DENSITY_MEDIUM, KEYS_EXPOSED, KEYS_SOFT, SIZE_NORMAL};
-use super::{ApiLevel, Config};
+use super::{ApiLevel, Behaviour, Config};
 
 /// The configuration of a device, ready to be compared with many others.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -18,13 +18,20 @@ pub struct Device {
 
 impl Device {
     /// A qualifier that `config` leaves unset accepts only values that leave it unset too, the version included.
+    /// The version also chooses the rules.
     pub fn new(config: Config) -> Self {
-        Self { locale: config.locale().with_likely_script(), level: ApiLevel::new(config.sdk_version()), config }
+        let level = ApiLevel::new(config.sdk_version());
+        Self { locale: config.locale().with_likely_script(level), level, config }
+    }
+
+    /// A device that follows the latest rules whatever its version.
+    pub fn with_latest_rules(config: Config) -> Self {
+        Self::new(config).following(ApiLevel::LATEST)
     }
 
     /// The same device with the rules of another version.
     pub fn following(self, level: ApiLevel) -> Self {
-        Self { level, ..self }
+        Self { locale: self.config.locale().with_likely_script(level), level, ..self }
     }
 
     /// The version of Android whose rules it follows.
@@ -35,6 +42,19 @@ impl Device {
     /// The configuration that it was made from.
     pub fn config(&self) -> &Config {
         &self.config
+    }
+
+    /// Whether its version knows the qualifier that sets a field.
+    fn reads(&self, field: Field) -> bool {
+        self.level.has(match field {
+            field::UI_MODE_TYPE | field::NIGHT => Behaviour::UiModes,
+            field::SMALLEST_WIDTH_DP | field::WIDTH_DP | field::HEIGHT_DP => Behaviour::SizesInDp,
+            field::LAYOUT_DIRECTION => Behaviour::LayoutDirections,
+            field::ROUND => Behaviour::RoundScreens,
+            field::WIDE_COLOR | field::HDR => Behaviour::ColorModes,
+            field::GENDER => Behaviour::Genders,
+            _ => return true,
+        })
     }
 }
 
@@ -104,13 +124,13 @@ impl Config {
     /// The most important qualifier that rules this configuration out, such as `locale` or `orientation`.
     pub(crate) fn mismatch(&self, device: &Device) -> Option<&'static str> {
         let refused = |rules: &[(Field, Rule)]| {
-            let found = rules.iter().find(|&&(field, rule)| !rule.accepts(field, self, &device.config));
+            let found = rules.iter().find(|&&(field, rule)| !rule.accepts(field, self, device));
             found.map(|&(field, _)| qualifier::title_of(field))
         };
         if let Some(title) = refused(&ABOVE_LOCALE) {
             return Some(title);
         }
-        if !self.locale().matches(&device.locale) {
+        if !self.locale().matches(&device.locale, device.level) {
             return Some(locale::TITLE);
         }
         refused(&BELOW_LOCALE)
@@ -127,23 +147,34 @@ impl Config {
     pub(crate) fn decide(&self, other: &Self, device: &Device) -> Option<Decision> {
         let by_fields = |rules: &[(Field, Rule)]| {
             rules.iter().find_map(|&(field, rule)| {
-                let is_better = rule.prefers(field, self, other, &device.config)?;
+                let is_better = rule.prefers(field, self, other, device)?;
                 Some(Decision { is_better, qualifier: qualifier::title_of(field) })
             })
         };
         let by_locale = |is_better| Some(Decision { is_better, qualifier: locale::TITLE });
         by_fields(&ABOVE_LOCALE).or_else(|| {
             let (ours, theirs) = (self.locale(), other.locale());
-            if ours.is_better_than(&theirs, &device.locale) {
+            if !device.level.has(Behaviour::LocaleFallback) {
+                return match ours.states_more_than(&theirs, &device.locale, device.level) {
+                    Some(is_better) => by_locale(is_better),
+                    None => by_fields(&BELOW_LOCALE),
+                };
+            }
+            if ours.is_better_than(&theirs, &device.locale, device.level) {
                 return by_locale(true);
             }
             // Android doesn't stop at a worse locale: a lesser qualifier can still win.
             match by_fields(&BELOW_LOCALE) {
                 won @ Some(Decision { is_better: true, .. }) => won,
-                _ if theirs.is_better_than(&ours, &device.locale) => by_locale(false),
+                _ if theirs.is_better_than(&ours, &device.locale, device.level) => by_locale(false),
                 lost_or_tied => lost_or_tied,
             }
         })
+    }
+
+    /// Whether this one is better for the device in a qualifier that counts for more than the locale.
+    pub(crate) fn is_better_above_locale(&self, other: &Self, device: &Device) -> bool {
+        ABOVE_LOCALE.iter().find_map(|&(field, rule)| rule.prefers(field, self, other, device)).unwrap_or(false)
     }
 
     /// Devices on which values of the two configurations would compete. Each has only the qualifiers that the two ask
@@ -158,7 +189,7 @@ impl Config {
             let size = joined.get(field::SIZE_CLASS);
             for config in [size, size.max(SIZE_NORMAL)].map(|size| joined.with(field::SIZE_CLASS, size)) {
                 for density in [self.get(field::DENSITY), other.get(field::DENSITY)] {
-                    devices.push(Device::new(config.with(field::DENSITY, density)));
+                    devices.push(Device::with_latest_rules(config.with(field::DENSITY, density)));
                 }
             }
         }
@@ -168,24 +199,25 @@ impl Config {
 }
 
 impl Rule {
-    fn accepts(self, field: Field, config: &Config, device: &Config) -> bool {
-        let (value, actual) = (config.get(field), device.get(field));
+    fn accepts(self, field: Field, config: &Config, device: &Device) -> bool {
+        let (value, actual) = (config.get(field), device.config.get(field));
         match self {
-            _ if value == 0 => true,
+            _ if value == 0 || !device.reads(field) => true,
+            Self::MinorVersion if !device.level.has(Behaviour::OrderedMinorVersions) => value == actual,
             Self::MinorVersion if config.sdk_version() == 0 => false,
             _ if value == actual => true,
             Self::Exact => false,
             Self::AtMost | Self::Side(_) | Self::SizeClass => value < actual,
             Self::Density => true,
             Self::Keys => (value, actual) == (KEYS_EXPOSED, KEYS_SOFT),
-            Self::MinorVersion => value < actual || config.sdk_version() < device.sdk_version(),
+            Self::MinorVersion => value < actual || config.sdk_version() < device.config.sdk_version(),
         }
     }
 
     /// Whether the device prefers `a` to `b`. `None` leaves it to the next field.
-    fn prefers(self, field: Field, a: &Config, b: &Config, device: &Config) -> Option<bool> {
-        let (ours, theirs, actual) = (a.get(field), b.get(field), device.get(field));
-        if ours == theirs {
+    fn prefers(self, field: Field, a: &Config, b: &Config, device: &Device) -> Option<bool> {
+        let (ours, theirs, actual) = (a.get(field), b.get(field), device.config.get(field));
+        if ours == theirs || !device.reads(field) {
             return None;
         }
         let order = match self {
@@ -196,7 +228,7 @@ impl Rule {
                 let rank = |size| (effective(size), size);
                 rank(ours).cmp(&rank(theirs))
             }
-            Self::Density => return Some(prefers_density(ours, theirs, actual)),
+            Self::Density => return Some(prefers_density(ours, theirs, actual, device.level)),
             Self::Keys => (ours == actual, ours).cmp(&(theirs == actual, theirs)),
         };
         if order == Ordering::Equal { None } else { Some(order.is_gt()) }
@@ -204,13 +236,22 @@ impl Rule {
 }
 
 /// `anydpi` first, then the least density that needs no scaling up, then the greatest.
-fn prefers_density(ours: u32, theirs: u32, actual: u32) -> bool {
-    if ours == DENSITY_ANY || theirs == DENSITY_ANY {
+fn prefers_density(ours: u32, theirs: u32, actual: u32, level: ApiLevel) -> bool {
+    if level.has(Behaviour::AnyDensity) && (ours == DENSITY_ANY || theirs == DENSITY_ANY) {
         return ours == DENSITY_ANY;
     }
+    let actual = if actual == DENSITY_ANY { DENSITY_MEDIUM } else { actual };
     let [ours, theirs, actual] =
-        [ours, theirs, actual].map(|density| if matches!(density, 0 | DENSITY_ANY) { DENSITY_MEDIUM } else { density });
-    let smaller_is_enough = ours.min(theirs) >= actual && ours.max(theirs) != actual;
+        [ours, theirs, actual].map(|density| i64::from(if density == 0 { DENSITY_MEDIUM } else { density }));
+    let (low, high) = (ours.min(theirs), ours.max(theirs));
+    let smaller_is_enough = if actual >= high {
+        false
+    } else if low >= actual {
+        true
+    } else {
+        // Older versions weigh the two, and count scaling up as twice as bad as scaling down.
+        !level.has(Behaviour::AlwaysScalingDown) && (2 * low - actual) * high > actual * actual
+    };
     // An unset density counts as `mdpi`, so the two can be equal here. Android reports no tie for that: the result is
     // the same whichever of them is `ours`.
     if smaller_is_enough { ours < theirs } else { ours >= theirs }

@@ -2,7 +2,7 @@
 
 use super::cldr::{self, Family};
 use super::locale::NO_CODE;
-use super::{Config, Device, field};
+use super::{ApiLevel, Config, Device};
 
 /// The locales that compilers make up for testing.
 const PSEUDO_LOCALES: [&str; 3] = ["en-rXA", "ar-rXB", "en-rXC"];
@@ -10,9 +10,7 @@ const PSEUDO_LOCALES: [&str; 3] = ["en-rXA", "ar-rXB", "en-rXC"];
 impl Config {
     /// The same with no other qualifier than its locale.
     pub(crate) fn locale_alone(&self) -> Self {
-        let mut bytes = field::EMPTY;
-        self.locale().write(&mut bytes);
-        Self::from_bytes(&bytes)
+        Self::default().with_locale_of(self)
     }
 
     pub(crate) fn has_pseudo_locale(&self) -> bool {
@@ -28,8 +26,8 @@ impl Config {
         if !self.has_locale() || !self.locale_alone().matches(&Device::new(other.locale_alone())) {
             return false;
         }
-        let (ours, theirs) = (self.locale(), other.locale().with_likely_script());
-        let family = Family { language: theirs.language, script: theirs.script };
+        let (ours, theirs) = (self.locale(), other.locale().with_likely_script(ApiLevel::LATEST));
+        let family = Family { language: theirs.language, script: theirs.script, level: ApiLevel::LATEST };
         ours.region == NO_CODE || family.lineage(theirs.region).any(|region| region == ours.region)
     }
 

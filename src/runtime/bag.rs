@@ -4,7 +4,7 @@ use super::select::Stored;
 use super::{Assets, ResolveError, Value};
 use crate::binary::ResId;
 use crate::binary::table::{self, Body};
-use crate::config::Config;
+use crate::config::{Behaviour, Config};
 
 /// Far more than any real style has. It bounds the work that a hostile table can ask for.
 const MAX_ANCESTORS: usize = 128;
@@ -13,7 +13,8 @@ const MAX_ANCESTORS: usize = 128;
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Bag<'a> {
-    /// Its own items and those that it inherits, sorted by key.
+    /// Its own items and those that it inherits, sorted by key. Before Android 11, items that the table has out of
+    /// order stay so.
     pub items: Vec<Item<'a>>,
     /// Its parent, that one's parent, and so on, as far as they could be read.
     pub ancestors: Vec<ResId>,
@@ -68,6 +69,9 @@ impl Assets {
         let mut items = Vec::new();
         for &StoredBag { id, stored, bag } in lineage.iter().rev() {
             items = merge(items, bag.items.iter().map(|item| self.item(item, id, stored)));
+            if self.device.level().has(Behaviour::SortedBags) {
+                items.sort_by_key(|item| item.key);
+            }
         }
         Ok(Bag { items, ancestors: lineage[1..].iter().map(|ancestor| ancestor.id).collect(), missing_ancestor })
     }
@@ -102,6 +106,5 @@ fn merge<'a>(inherited: Vec<Item<'a>>, own: impl Iterator<Item = Item<'a>>) -> V
         merged.push(item);
     }
     merged.extend(inherited);
-    merged.sort_by_key(|item| item.key);
     merged
 }

@@ -50,7 +50,10 @@ impl Links {
                 let id = if is_dynamic { links.free_id()? } else { package.id };
                 links.groups.entry(id).or_default().members.push(Member { cookie: Cookie(at), number });
                 links.ids[at].push(id);
-                links.aliases.extend(package.staged_aliases.iter().map(|alias| (alias.staged, alias.finalized)));
+                // Android ignores the aliases of any other package.
+                if package.id == ResId::FRAMEWORK {
+                    links.aliases.extend(package.staged_aliases.iter().map(|alias| (alias.staged, alias.finalized)));
+                }
                 if apk.overlay.is_none() {
                     id_of_name.insert(&package.name, id);
                 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::binary::xml::Xml;
 use crate::binary::{ResId, attr_id};
-use crate::config::{Config, Device, Dimensions};
+use crate::config::{ApiLevel, Behaviour, Config, Device, Dimensions};
 use crate::error::{Context, Error, Result, bail, error};
 use crate::runtime::{Assets, Cookie, Entry, ResolveError, Value};
 use crate::symbols::ResourceType;
@@ -98,7 +98,7 @@ pub fn preload(assets: &Assets, framework: Cookie) -> Result<Vec<Preloaded<'_>>>
     }
     let switch = assets.identifier(FREEFORM_SWITCH, framework).and_then(|id| assets.resolve(id, None).ok());
     let has_freeform = switch.is_none_or(|switch| switch.value.data != 0);
-    let is_rtl = "ldrtl".parse::<Config>()?.matches(&Device::new(assets.config().clone()));
+    let is_rtl = "ldrtl".parse::<Config>()?.matches(&Device::with_latest_rules(assets.config().clone()));
 
     let mut zygote =
         Zygote { assets, is_rtl, array: "", is_enabled: true, variation: HashMap::default(), report: Vec::new() };
@@ -169,7 +169,7 @@ impl<'a> Zygote<'a> {
             None => bail!(Malformed, "it is neither a file nor a color"),
         }
         let is_color = loaded_as == LoadedAs::Color || entry.value.kind.is_color();
-        Ok(Loaded { entry, caching: caching(*varies, is_color, self.is_rtl), bitmap })
+        Ok(Loaded { entry, caching: caching(*varies, is_color, self.is_rtl, self.assets.level()), bitmap })
     }
 
     /// Loads the drawables and colours that an XML file names. It varies by whatever they, or its other references, do.
@@ -218,10 +218,14 @@ impl<'a> Zygote<'a> {
 }
 
 /// `verifyPreloadConfig` and `cacheDrawable`. Font scale is allowed too, but no qualifier depends on it.
-fn caching(varies: Dimensions, is_color: bool, is_rtl: bool) -> Caching {
+fn caching(varies: Dimensions, is_color: bool, is_rtl: bool, level: ApiLevel) -> Caching {
+    if !level.has(Behaviour::PreloadRefusals) {
+        return Caching::Kept(if is_color { Cache::Color } else { Cache::Both });
+    }
     // Any resource may vary by density. The check is made in Java, whose flags have no bit for version or round screens.
     let varies = varies - Dimensions::DENSITY - Dimensions::VERSION - Dimensions::SCREEN_ROUND;
-    let refused = if is_color { varies } else { varies - Dimensions::LAYOUT_DIRECTION };
+    let may_vary_by_direction = !is_color && level.has(Behaviour::PreloadByDirection);
+    let refused = if may_vary_by_direction { varies - Dimensions::LAYOUT_DIRECTION } else { varies };
     if !refused.is_empty() {
         Caching::Refused(refused)
     } else if is_color {
@@ -247,6 +251,7 @@ mod tests {
     #[test]
     fn only_drawables_that_are_not_colors_may_vary_by_direction() {
         let direction = Dimensions::LAYOUT_DIRECTION;
+        let caching = |varies, is_color, is_rtl| caching(varies, is_color, is_rtl, ApiLevel::LATEST);
         assert_eq!(caching(Dimensions::DENSITY | Dimensions::VERSION, false, true), Caching::Kept(Cache::Both));
         assert_eq!(caching(Dimensions::DENSITY, true, true), Caching::Kept(Cache::Color));
         assert_eq!(
@@ -255,6 +260,13 @@ mod tests {
         );
         assert_eq!(caching(direction, true, false), Caching::Refused(direction));
         assert_eq!(caching(direction | Dimensions::UI_MODE, false, false), Caching::Refused(Dimensions::UI_MODE));
+    }
+
+    #[test]
+    fn old_versions_keep_whatever_they_preload() {
+        let on = |level| caching(Dimensions::LAYOUT_DIRECTION, false, false, ApiLevel::new(level));
+        let refused = Caching::Refused(Dimensions::LAYOUT_DIRECTION);
+        assert_eq!([10, 17, 18].map(on), [Caching::Kept(Cache::Both), refused, Caching::Kept(Cache::Ltr)]);
     }
 
     #[test]

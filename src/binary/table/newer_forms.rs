@@ -2,12 +2,14 @@
 
 use super::UnfinishedLayout;
 use super::layout::{Offsets, PackagePart, TypeForm};
+use crate::config::Behaviour;
 
-pub(super) const FIRST_WITH_SPARSE: u16 = 26;
+pub(super) const FIRST_WITH_SPARSE: u16 = Behaviour::SparseEntries.since().number();
 /// Of compact entries and of 16-bit offsets.
-pub(super) const FIRST_WITH_COMPACT: u16 = 34;
+pub(super) const FIRST_WITH_COMPACT: u16 = Behaviour::CompactEntries.since().number();
 
 /// One such form that a table uses.
+#[derive(Clone, Copy)]
 pub struct NewerForm {
     /// A plural, such as "compact entries".
     pub name: &'static str,

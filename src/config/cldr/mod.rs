@@ -1,15 +1,42 @@
-//! What Android knows about locales: facts from Unicode's CLDR, in sorted tables that `tools/locale-data.py` writes.
+//! What Android knows about locales: facts from Unicode's CLDR, in sorted tables. `tools/locale-data.py` writes those of
+//! Android 16, and `tools/old-locale-data.py` those of older versions.
 
+use super::behaviour::{ApiLevel, Behaviour};
 use super::locale::{Code, NO_CODE, Script};
 
-/// Language, region (or none), and the script that they imply.
-static SCRIPTS: &[[u8; 8]] = include_bytes!("scripts.bin").as_chunks().0;
+/// The tables of one version of Android.
+struct Tables {
+    /// Language, region (or none), and the script that they imply.
+    scripts: &'static [[u8; 8]],
+    /// Language, region and script of each locale that stands for its language, as `pt-BR` does.
+    representatives: &'static [[u8; 8]],
+    /// Language, region, script, and the parent's region, wherever the parent isn't the bare language.
+    parents: &'static [[u8; 10]],
+}
 
-/// Language, region and script of each locale that stands for its language, as `pt-BR` does.
-static REPRESENTATIVES: &[[u8; 8]] = include_bytes!("representatives.bin").as_chunks().0;
+macro_rules! tables_in {
+    ($folder:literal) => {
+        Tables {
+            scripts: include_bytes!(concat!($folder, "/scripts.bin")).as_chunks().0,
+            representatives: include_bytes!(concat!($folder, "/representatives.bin")).as_chunks().0,
+            parents: include_bytes!(concat!($folder, "/parents.bin")).as_chunks().0,
+        }
+    };
+}
 
-/// Language, region, script, and the parent's region, wherever the parent isn't the bare language.
-static PARENTS: &[[u8; 10]] = include_bytes!("parents.bin").as_chunks().0;
+static ANDROID_10: Tables = tables_in!("v29");
+static ANDROID_13: Tables = tables_in!("v33");
+static ANDROID_16: Tables = tables_in!(".");
+
+fn tables(level: ApiLevel) -> &'static Tables {
+    if level.has(Behaviour::LocaleDataOf16) {
+        &ANDROID_16
+    } else if level.has(Behaviour::LocaleDataOf13) {
+        &ANDROID_13
+    } else {
+        &ANDROID_10
+    }
+}
 
 /// Language, and a bit for each plural form that it has: from the lowest, zero, one, two, few, many and other.
 static PLURALS: &[[u8; 3]] = include_bytes!("plurals.bin").as_chunks().0;
@@ -21,8 +48,9 @@ fn find<const WIDTH: usize, const REST: usize>(table: &[[u8; WIDTH]], key: &[Cod
     table[index].last_chunk().copied()
 }
 
-pub fn likely_script(language: Code, region: Code) -> Option<Script> {
-    find(SCRIPTS, &[language, region]).or_else(|| find(SCRIPTS, &[language, NO_CODE]))
+pub fn likely_script(language: Code, region: Code, level: ApiLevel) -> Option<Script> {
+    let scripts = tables(level).scripts;
+    find(scripts, &[language, region]).or_else(|| find(scripts, &[language, NO_CODE]))
 }
 
 pub fn plural_forms(language: Code) -> Option<u8> {
@@ -34,6 +62,8 @@ pub fn plural_forms(language: Code) -> Option<u8> {
 pub struct Family {
     pub language: Code,
     pub script: Script,
+    /// The version of Android whose tree it is.
+    pub level: ApiLevel,
 }
 
 impl Family {
@@ -44,13 +74,14 @@ impl Family {
 
     /// The region, its parent and so on, ending with no region.
     pub fn lineage(self, region: Code) -> impl Iterator<Item = Code> {
+        let parents = tables(self.level).parents;
         let parent =
-            move |&region: &Code| (region != NO_CODE).then(|| find(PARENTS, &self.key(region)).unwrap_or(NO_CODE));
+            move |&region: &Code| (region != NO_CODE).then(|| find(parents, &self.key(region)).unwrap_or(NO_CODE));
         std::iter::successors(Some(region), parent)
     }
 
     pub fn is_represented_by(self, region: Code) -> bool {
-        find::<8, 0>(REPRESENTATIVES, &self.key(region)).is_some()
+        find::<8, 0>(tables(self.level).representatives, &self.key(region)).is_some()
     }
 }
 
@@ -58,19 +89,25 @@ impl Family {
 mod tests {
     use super::*;
 
+    const LEVELS: [u16; 3] = [29, 33, 36];
+
     #[test]
     fn tables_are_sorted_with_one_row_a_key() {
-        assert!(SCRIPTS.is_sorted_by(|a, b| a[..4] < b[..4]));
-        assert!(REPRESENTATIVES.is_sorted_by(|a, b| a < b));
+        for tables in LEVELS.map(ApiLevel::new).map(tables) {
+            assert!(tables.scripts.is_sorted_by(|a, b| a[..4] < b[..4]));
+            assert!(tables.representatives.is_sorted_by(|a, b| a < b));
+            assert!(tables.parents.is_sorted_by(|a, b| a[..8] < b[..8]));
+        }
         assert!(PLURALS.is_sorted_by(|a, b| a[..2] < b[..2]));
-        assert!(PARENTS.is_sorted_by(|a, b| a[..8] < b[..8]));
     }
 
     #[test]
     fn every_lineage_ends() {
-        for &[l0, l1, r0, r1, script @ .., _, _] in PARENTS {
-            let depth = Family { language: [l0, l1], script }.lineage([r0, r1]).take(5).count();
-            assert!((3..=4).contains(&depth));
+        for level in LEVELS.map(ApiLevel::new) {
+            for &[l0, l1, r0, r1, script @ .., _, _] in tables(level).parents {
+                let depth = Family { language: [l0, l1], script, level }.lineage([r0, r1]).take(5).count();
+                assert!((3..=4).contains(&depth));
+            }
         }
     }
 }

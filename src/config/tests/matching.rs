@@ -80,6 +80,53 @@ fn qualifiers_rank_by_precedence() {
 }
 
 #[test]
+fn older_versions_scale_up_from_a_density_that_is_close() {
+    assert_choices(&[
+        ("260dpi-v32", "hdpi xxhdpi", "hdpi"),
+        ("260dpi-v33", "hdpi xxhdpi", "xxhdpi"),
+        ("xhdpi-v29", "mdpi xxhdpi", "xxhdpi"),
+        ("xhdpi-v29", "hdpi nodpi", "hdpi"),
+        ("xhdpi-v19", "xhdpi anydpi", "xhdpi"),
+        ("xhdpi-v21", "xhdpi anydpi", "anydpi"),
+    ]);
+}
+
+#[test]
+fn locales_match_as_the_version_has_it() {
+    assert_choices(&[
+        ("es-rMX-v23", "default es-rES b+es+419", "default"),
+        ("es-rMX-v24", "default es-rES b+es+419", "b+es+419"),
+        ("zh-rTW-v23", "default zh", "zh"),
+        ("en-rUS-land-v23", "en land", "en"),
+        ("b+sr+Latn+RS-v19", "sr b+sr+Latn", "sr"),
+        ("b+sr+Latn+RS-v21", "sr b+sr+Latn", "b+sr+Latn"),
+        ("sr-rRS-v23", "default b+sr+Latn", "b+sr+Latn"),
+        ("sr-rRS-v24", "default b+sr+Latn", "default"),
+        ("tl-rPH-v25", "default b+fil", "default"),
+        ("tl-rPH-v26", "default b+fil", "b+fil"),
+        ("es-rAR-v25", "es es-rUS", "es"),
+        ("es-rAR-v26", "es es-rUS", "es-rUS"),
+        ("b+ar+EG+u+nu+latn-v27", "ar b+ar+u+nu+latn", "ar"),
+        ("en-rCA-v29", "default en-rGB", "en-rGB"),
+        ("en-rCA-v33", "default en-rGB", "default"),
+        ("en-rIT-v33", "default en-rGB", "default"),
+        ("en-rIT-v36", "default en-rGB", "en-rGB"),
+    ]);
+}
+
+#[test]
+fn a_qualifier_that_a_version_does_not_know_is_ignored() {
+    assert_choices(&[
+        ("ldltr-hdpi-v16", "mdpi ldrtl-hdpi", "ldrtl-hdpi"),
+        ("ldltr-hdpi-v17", "mdpi ldrtl-hdpi", "mdpi"),
+        ("fr-v33", "default fr-feminine", "fr-feminine"),
+        ("fr-v34", "default fr-feminine", "default"),
+        ("v35", "default v30.1", "default"),
+        ("v36", "default v30.1", "v30.1"),
+    ]);
+}
+
+#[test]
 fn reasons_name_the_qualifier() {
     let device = Device::new(config("fr-rFR-w400dp-h700dp-land-xhdpi-v30"));
     for (name, reason) in

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use super::fault::{Fault, Identity};
 use super::subject::{ResourceValues, Subject, Use};
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId};
-use crate::config::{Config, Device};
+use crate::config::{ApiLevel, Behaviour, Config, Device};
 use crate::symbols::ResourceType;
 
 /// A small phone, as a folder name orders its qualifiers. Every device has one of each pair, so a resource that has both
@@ -21,18 +21,43 @@ const PHONE: [&[&str]; 7] = [
     &["mdpi"],
 ];
 
-pub fn check<'a>(subject: &Subject<'a>) -> Vec<Fault> {
+pub fn check(subject: &Subject) -> Vec<Fault> {
+    without_value(subject, |config| subject.oldest_device(config))
+}
+
+/// Resources that have a value wherever they are used only because a device falls back on another region's.
+pub fn needing_locale_fallback(subject: &Subject) -> Vec<Fault> {
+    let oldest = subject.oldest_api(&Config::default());
+    let Some(min_sdk) = oldest.filter(|&oldest| !ApiLevel::new(oldest).has(Behaviour::LocaleFallback)) else {
+        return Vec::new();
+    };
+    let mut faults = without_value(subject, |config| Device::new(subject.oldest_device(config).config().clone()));
+    if !faults.is_empty() {
+        let on_every_version: HashSet<Identity> = check(subject).into_iter().map(|fault| fault.identity).collect();
+        faults.retain(|fault| !on_every_version.contains(&fault.identity));
+    }
+    let on_old_versions = |fault: Fault| Fault {
+        message: format!("{}, and minSdkVersion is {min_sdk}", fault.message),
+        effect: "before Android 7.0 no other region's value is taken, so loading it throws Resources.NotFoundException",
+        fix: "add a value in the folder of the language alone, or in the one with no qualifier",
+        ..fault
+    };
+    faults.into_iter().map(on_old_versions).collect()
+}
+
+/// `oldest_device` makes the oldest device that has a configuration and runs the app.
+fn without_value<'a>(subject: &Subject<'a>, oldest_device: impl Fn(&Config) -> Device) -> Vec<Fault> {
     if subject.apk.manifest().is_some_and(Manifest::adds_to_another_apk) {
         return Vec::new();
     }
     let phones: Vec<Config> = phones().collect();
     let has_value_on_all = |resource: &ResourceValues, config: &Config| {
-        let mut devices = phones.iter().map(|phone| subject.oldest_device(&config.completed_by(phone)));
+        let mut devices = phones.iter().map(|phone| oldest_device(&config.completed_by(phone)));
         resource.values.iter().any(|value| value.config.is_default())
             || devices.all(|device| resource.values.iter().any(|value| value.config.matches(&device)))
     };
     // Most resources with no default are drawables, which share a few densities. So each configuration is matched once.
-    let plain_phones: Vec<Device> = phones.iter().map(|phone| subject.oldest_device(phone)).collect();
+    let plain_phones: Vec<Device> = phones.iter().map(&oldest_device).collect();
     let mut suits_all_phones: HashMap<&Config, bool> = HashMap::default();
     let mut is_lacking = |id: &ResId, resource: &ResourceValues<'a>| {
         let mut suits_all = |config: &'a Config| {

@@ -7,10 +7,10 @@ use super::subject::Subject;
 use crate::apk::Entry;
 use crate::binary::table::collisions;
 use crate::binary::{ResId, TABLE_ENTRY};
-use crate::config::Config;
+use crate::config::{Behaviour, Config};
 
 /// The API level that brought three-letter codes, scripts and variants.
-const FIRST_WITH_BCP_47: u16 = 21;
+const FIRST_WITH_BCP_47: u16 = Behaviour::ScriptsAndVariants.since().number();
 
 const NOT_INSTALLED: &str = "Android 11 and later refuse to install the app";
 

@@ -92,6 +92,8 @@ rules! {
     UnusedLocale = "unused-locale", checked by locales::check;
     /// A number, a boolean or a colour is `@null`, and has a value in another configuration or had one before an edit.
     NullValue = "null-value", checked by types::null_values;
+    /// A resource has a value where it is used only by falling back on another region, and the app runs before Android 7.
+    NeedsLocaleFallback = "needs-locale-fallback", checked by defaults::needing_locale_fallback;
     /// In a ROM, an overlay has a resource that replaces none of its target's, and that it doesn't use itself.
     OverlayUnmatched = "overlay-unmatched", checked by needs_rom;
     /// In a ROM, an overlay may not replace a resource, because of the target's `<overlayable>`.
@@ -111,6 +113,7 @@ impl Rule {
         matches!(
             self,
             Self::NoDefaultConfig
+                | Self::NeedsLocaleFallback
                 | Self::UnusedLocale
                 | Self::FormatMismatch
                 | Self::ArrayLength

@@ -237,10 +237,11 @@ impl<'a> Subject<'a> {
         self.stated_min_sdk.map(|min_sdk| min_sdk.max(config.sdk_version()))
     }
 
-    /// A device with this configuration, and the oldest Android that both it and the app allow.
+    /// A device with this configuration, and the oldest Android that both it and the app allow. It matches by the latest
+    /// rules, as it did when the rules of `lint` that use it were released.
     pub fn oldest_device(&self, config: &Config) -> Device {
         // With no known minimum, any version may be the oldest that matters.
-        Device::new(
+        Device::with_latest_rules(
             config
                 .with_sdk_version(self.min_sdk.unwrap_or(u16::MAX).max(config.sdk_version()).max(FIRST_WITH_DENSITIES)),
         )

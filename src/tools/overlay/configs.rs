@@ -25,7 +25,7 @@ impl<'a> Placed<'a> {
 pub fn is_consulted(config: &Config, pairs: &[Pair], min_sdk: u16) -> bool {
     const ANDROID_11: u16 = 30;
     let version = config.sdk_version().max(config.implied_sdk_version()).max(min_sdk).max(ANDROID_11);
-    let plainest = Device::new(config.with_sdk_version(version));
+    let plainest = Device::with_latest_rules(config.with_sdk_version(version));
     let mut in_target = pairs.iter().filter_map(|pair| pair.old).map(|old| &old.variant.config);
     in_target.any(|theirs| theirs == config || theirs.matches(&plainest))
 }
@@ -33,7 +33,7 @@ pub fn is_consulted(config: &Config, pairs: &[Pair], min_sdk: u16) -> bool {
 /// The value that devices fall back on now that the one for `removed` is gone, if it is the same on all of them.
 pub fn stand_in<'a>(removed: &Config, pairs: &[Pair<'a>], min_sdk: u16) -> Option<TableValue<'a>> {
     let version = removed.sdk_version().max(removed.implied_sdk_version()).max(min_sdk);
-    let plainest = Device::new(removed.with_sdk_version(version));
+    let plainest = Device::with_latest_rules(removed.with_sdk_version(version));
     let mut best: Option<TableValue> = None;
     for value in pairs.iter().filter_map(|pair| pair.new) {
         let config = &value.variant.config;

@@ -1,4 +1,4 @@
-//! The runtime against Android 10's own. `docs/runtime.md` lists the differences that are recognised here.
+//! The runtime against those of Android 10 and 13. They must agree wherever Android gives an answer.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -7,13 +7,33 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use arscribe::runtime::{Assets, Bag, Cookie, Entry, Value, Verdict};
+use arscribe::runtime::{Assets, Bag, Cookie, Entry, Value};
 use arscribe::{Config, ResId, ValueType};
 use rayon::prelude::*;
 
 use super::objects;
-use crate::support::{arscribe, corpus, debian_framework, run, shared, testdata, tool};
+use crate::support::{arscribe, assert_compared_enough, corpus_and_roms, debian_framework, run, shared, testdata, tool};
 
+/// A version of Android whose own runtime we can ask.
+#[derive(Debug, Clone, Copy)]
+pub struct Runtime {
+    program: &'static str,
+    level: u16,
+}
+
+pub const ANDROID_10: Runtime = Runtime { program: "tools/android-resolve", level: 29 };
+pub const ANDROID_13: Runtime = Runtime { program: "tools/android13-resolve", level: 33 };
+
+/// Devices without a version, for either runtime. Each has a locale that needs fallback and a density between the usual ones.
+const PROBES: [&str; 5] = [
+    "en-rCA-sw360dp-w360dp-h640dp-normal-long-port-notnight-260dpi-finger-keyssoft-nokeys-navhidden-nonav",
+    "mcc310-mnc260-es-rAR-sw720dp-w1280dp-h720dp-xlarge-notlong-land-night-tvdpi",
+    "zh-rHK-small-round-watch-ldpi",
+    "mcc262-mnc1-tl-rPH-ldrtl-large-widecg-highdr-television-560dpi-notouch-keysexposed-qwerty-dpad-800x480",
+    "b+sr+Latn+RS-car-340dpi",
+];
+
+/// Devices of many versions, for tests that hold two APKs against each other in one runtime.
 pub const DEVICES: [&str; 22] = [
     "v29",
     "ldpi-v4",
@@ -47,19 +67,26 @@ pub struct Line {
     pub value: String,
 }
 
-/// `None` if Android 10 refuses the APK. `options` pairs `--with` or `--idmap` with a file.
+/// [`Runtime::ask`] of Android 10.
 pub fn ask(device: &str, apk: &Path, options: &[(&str, &Path)]) -> Option<BTreeMap<ResId, Line>> {
-    let mut command = Command::new(shared("tools/android-resolve"));
-    command.arg(device).arg(apk).args(options.iter().flat_map(|(flag, path)| [Path::new(flag), path]));
-    let ran = run(&mut command);
-    if ran.stderr.contains("Android refused to load") {
-        return None;
+    ANDROID_10.ask(device, apk, options)
+}
+
+impl Runtime {
+    /// `None` if it refuses the APK. `options` pairs a flag of the tool, such as `--with`, with a file.
+    pub fn ask(self, device: &str, apk: &Path, options: &[(&str, &Path)]) -> Option<BTreeMap<ResId, Line>> {
+        let mut command = Command::new(shared(self.program));
+        command.arg(device).arg(apk).args(options.iter().flat_map(|(flag, path)| [Path::new(flag), path]));
+        let ran = run(&mut command);
+        if ran.stderr.contains("Android refused to load") {
+            return None;
+        }
+        let parse = |line: &str| {
+            let [id, name, config, value] = line.splitn(4, '\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+            (id.parse().unwrap(), Line { name: name.into(), config: config.into(), value: value.into() })
+        };
+        Some(ran.ok().stdout.lines().map(parse).collect())
     }
-    let parse = |line: &str| {
-        let [id, name, config, value] = line.splitn(4, '\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        (id.parse().unwrap(), Line { name: name.into(), config: config.into(), value: value.into() })
-    };
-    Some(ran.ok().stdout.lines().map(parse).collect())
 }
 
 /// Compiles an APK from its manifest's children and its files. `values…/` files get their root element here.
@@ -101,40 +128,14 @@ fn items(bag: &Bag) -> Vec<String> {
     bag.items.iter().map(|item| format!("[{} {}]", item.key, show(item.value))).collect()
 }
 
-/// Why Android 10 may choose a candidate that we pass over.
-fn was_chosen_otherwise(assets: &Assets, id: ResId, is_theirs: impl Fn(&Entry) -> bool) -> Option<&'static str> {
-    let candidates = assets.explain(id);
-    // Android 10 takes a gendered value for a plain one, which also changes the comparisons after it.
-    let has_gender = candidates.iter().any(|it| it.verdict == Verdict::Mismatch("grammatical gender"));
-    let density = |config: &Config| u64::from(if config.density() == 0 { 160 } else { config.density() });
-    let is_close = |low: u64, device, high| {
-        low < device && device < high && (2 * low).saturating_sub(device) * high > device * device
-    };
-    candidates.iter().filter(|other| is_theirs(&other.entry)).find_map(|other| {
-        let config = other.entry.config;
-        match other.verdict {
-            Verdict::Beaten { by, qualifier: Some("density"), .. } => {
-                is_close(density(config), density(assets.config()), density(by)).then_some("density")
-            }
-            Verdict::Beaten { qualifier: Some("locale"), .. } if config.to_string() == "en-rCA" => {
-                Some("parent of en-CA")
-            }
-            _ => has_gender.then_some("gender"),
-        }
-    })
-}
-
-/// `same`, the name of a known difference, or `None`.
+/// `same`, `bag refused`, or `None` for a difference.
 fn compare(assets: &Assets, entry: &Entry, theirs: &Line) -> Option<&'static str> {
     if !entry.is_bag {
-        let is_theirs = |entry: &Entry| {
-            // Android 10 has no names for genders, vendors' bytes and MIUI's modes.
-            let name = entry.config.to_string();
-            let is_unnamed = ["feminine", "vendor", "ui-"].iter().any(|part| name.contains(part));
-            show(entry.value) == theirs.value
-                && (is_unnamed || theirs.config.parse().ok().as_ref() == Some(entry.config))
-        };
-        return if is_theirs(entry) { Some("same") } else { was_chosen_otherwise(assets, entry.id, is_theirs) };
+        // Neither runtime has names for genders, vendors' bytes and MIUI's modes.
+        let name = entry.config.to_string();
+        let is_unnamed = ["neuter", "feminine", "masculine", "vendor", "ui-"].iter().any(|part| name.contains(part));
+        let has_our_config = is_unnamed || theirs.config.parse().ok().as_ref() == Some(entry.config);
+        return (has_our_config && show(entry.value) == theirs.value).then_some("same");
     }
     let bag = assets.bag(entry.id).ok().filter(|_| theirs.config == "(bag)")?;
     let items = items(&bag);
@@ -146,23 +147,23 @@ fn compare(assets: &Assets, entry: &Entry, theirs: &Line) -> Option<&'static str
         Some("same")
     } else if theirs.value.is_empty() && (bag.missing_ancestor.is_some() || bag.items.iter().any(is_unlinked)) {
         Some("bag refused")
-    } else if items.concat().len() == theirs.value.len() && items.iter().all(|item| theirs.value.contains(item)) {
-        Some("bag order")
     } else {
-        [entry.id].iter().chain(&bag.ancestors).find_map(|&id| was_chosen_otherwise(assets, id, |_| true))
+        None
     }
 }
 
 /// Whether Android 10 loads an APK and then reads it wrongly.
 pub fn is_misread(apk: &Path) -> bool {
-    Headers::of(apk).misread.is_some()
+    let headers = Headers::of(apk);
+    headers.has_compact_entries || headers.has_type_id_offset
 }
 
 /// The facts of a table's layout that the oracle's answers depend on, read apart from our own reader.
 #[derive(Default)]
 struct Headers {
-    /// A feature for which Android 10 loads the table and then finds nothing, or the wrong names.
-    misread: Option<&'static str>,
+    /// Neither runtime finds anything in such a table.
+    has_compact_entries: bool,
+    has_type_id_offset: bool,
     spec_sizes: BTreeMap<u8, usize>,
 }
 
@@ -179,11 +180,9 @@ impl Headers {
         while at + 8 <= table.len() {
             let (kind, header_size, size) = (number(at, 2), number(at + 2, 2), number(at + 4, 4));
             match kind {
-                0x200 if header_size >= 288 && number(at + 284, 4) != 0 => {
-                    headers.misread = Some("APK with typeIdOffset")
-                }
+                0x200 if header_size >= 288 && number(at + 284, 4) != 0 => headers.has_type_id_offset = true,
                 0x201 if size >= number(at + 16, 4) + 4 && table[at + number(at + 16, 4) + 2] & 0x08 != 0 => {
-                    headers.misread = Some("APK with compact entries");
+                    headers.has_compact_entries = true;
                 }
                 0x202 => _ = headers.spec_sizes.entry(table[at + 8]).or_insert(number(at + 12, 4)),
                 _ => {}
@@ -236,21 +235,27 @@ impl Tally {
         }
     }
 
+    /// Compares `apk`, loaded after the APKs `with`, on each device in both runtimes.
     fn of_stack(with: &[&Path], apk: &Path, devices: &[&str]) -> Self {
         let (mut tally, mut assets) = (Self::default(), Assets::new(&Config::default()));
         let options: Vec<_> = with.iter().map(|path| ("--with", *path)).collect();
-        if let Some(feature) = Headers::of(apk).misread {
-            tally.counts.insert(feature, 1);
-            return tally;
-        }
-        for device in devices {
-            let Some(theirs) = ask(device, apk, &options) else {
-                tally.counts.insert("APK refused", 1);
-                break;
-            };
-            let cookie = with.iter().chain([&apk]).map(|path| assets.add(path).unwrap()).last().unwrap();
-            assets.set_config(&device.parse().unwrap());
-            tally.check(&assets, cookie, theirs);
+        let cookie = with.iter().chain([&apk]).map(|path| assets.add(path).unwrap()).last().unwrap();
+        for runtime in [ANDROID_10, ANDROID_13] {
+            for device in devices {
+                let device = format!("{device}-v{}", runtime.level);
+                assets.set_config(&device.parse().unwrap());
+                let theirs = runtime.ask(&device, apk, &options);
+                // We show what such a table holds, and must say that the device would not.
+                let is_too_new = assets.diagnostics().iter().any(|it| it.to_string().contains("can't read"));
+                assert_eq!(is_too_new, theirs.is_none() || Headers::of(apk).has_compact_entries, "{apk:?} on {device}");
+                match theirs {
+                    Some(theirs) if !is_too_new => tally.check(&assets, cookie, theirs),
+                    _ => {
+                        *tally.counts.entry("APK unreadable").or_default() += 1;
+                        break;
+                    }
+                }
+            }
         }
         tally
     }
@@ -270,29 +275,67 @@ impl Tally {
 }
 
 #[test]
-#[ignore = "needs the corpus and android-resolve"]
-fn the_corpus_resolves_as_on_android() {
-    let tallies: Vec<_> = corpus().par_iter().map(|apk| Tally::of_stack(&[], apk, &DEVICES)).collect();
-    tallies.into_iter().fold(Tally::default(), Tally::merge).expect_agreement(900_000);
+#[ignore = "needs the corpus and Android's runtimes"]
+fn the_corpus_and_the_roms_resolve_as_on_android() {
+    let tallies: Vec<_> = corpus_and_roms().par_iter().map(|(_, apk)| Tally::of_stack(&[], apk, &PROBES)).collect();
+    let tally = tallies.into_iter().fold(Tally::default(), Tally::merge);
+    tally.expect_agreement(1);
+    assert_compared_enough(tally.counts["same"], 500_000);
+}
+
+/// Real apps have few of the pairs that tell the versions apart, so this one has a resource for every pair.
+#[test]
+#[ignore = "needs aapt2, android-framework-res and Android's runtimes"]
+fn each_pair_of_locales_or_densities_compares_as_on_android() {
+    let families = [
+        "en en-rUS en-rGB en-rCA en-rPH en-rBE en-rIT en-rID en-rXA b+en+001 b+en+150",
+        "es es-rES es-rMX es-rUS es-rBZ b+es+419",
+        "zh zh-rCN zh-rTW zh-rMY b+zh+Hant",
+        "sr sr-rRU sr-rRS b+sr+Latn b+sr+Latn+RS",
+        "ar ar-rAE ar-rDZ ar-rEG b+ar+015",
+        "tl tl-rPH b+fil",
+        "de-rCH de-rDE b+de+CH+1901",
+        "b+aaa b+aaa+NG b+aaa+GB",
+        "ldpi mdpi tvdpi hdpi 260dpi xxhdpi nodpi anydpi",
+    ];
+    let mut values: BTreeMap<String, String> = BTreeMap::new();
+    for (number, family) in families.iter().enumerate() {
+        let folders = family.split(' ').map(|name| format!("values-{name}"));
+        let folders: Vec<_> = folders.chain(["values".to_owned()]).enumerate().collect();
+        for (first, a) in &folders {
+            for (second, b) in &folders[..*first] {
+                for folder in [a, b] {
+                    let text = values.entry(format!("{folder}/v.xml")).or_default();
+                    write!(text, "<string name='s{number}_{first}_{second}'>{folder}</string>").unwrap();
+                }
+            }
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let files: Vec<_> = values.iter().map(|(path, text)| (path.as_str(), text.as_str())).collect();
+    let apk = compile(folder.path(), "org.example", "", &files);
+    let others = ["en-rAU", "en-rDE", "en-rPR", "es-rAR", "zh-rMO", "ar-rMA", "de-rLU", "140dpi", "180dpi", "xhdpi"];
+    let devices: Vec<_> = families.iter().flat_map(|family| family.split(' ')).chain(others).collect();
+    Tally::of_stack(&[], &apk, &devices).expect_agreement(10_000);
 }
 
 #[test]
-#[ignore = "needs the corpus, android-resolve and android-framework-res"]
+#[ignore = "needs the corpus, Android's runtimes and android-framework-res"]
 fn styles_inherit_from_the_framework_as_on_android() {
     let framework = debian_framework();
     let apps = ["cm12.1/Trebuchet.apk", "lineage17/NetworkStack.apk", "android13/PhotoTable.apk"];
     let apps = apps.map(|name| shared("corpus").join(name));
     let tallies = apps.iter().chain([&framework]).map(|apk| {
         let with = if *apk == framework { &[][..] } else { &[framework.as_path()] };
-        Tally::of_stack(with, apk, &DEVICES[2..7])
+        Tally::of_stack(with, apk, &PROBES[..2])
     });
     let tally = tallies.fold(Tally::default(), Tally::merge);
-    tally.expect_agreement(40_000);
+    tally.expect_agreement(30_000);
     assert_eq!(tally.counts.get("bag refused"), None);
 }
 
 #[test]
-#[ignore = "needs the corpus and android-resolve"]
+#[ignore = "needs the corpus and Android's runtimes"]
 fn splits_and_shared_libraries_resolve_as_on_android() {
     let ours = |name| testdata(&format!("apks/{name}.apk"));
     let [base, ast, xhdpi] = ["split-base", "split-config.ast", "split-config.xhdpi"].map(ours);
@@ -307,10 +350,10 @@ fn splits_and_shared_libraries_resolve_as_on_android() {
         (&[&client], &library),
         (&[&library, &other], &client),
     ];
-    let tallies = stacks.into_iter().map(|(with, apk)| Tally::of_stack(with, apk, &DEVICES));
+    let tallies = stacks.into_iter().map(|(with, apk)| Tally::of_stack(with, apk, &PROBES));
     let tally = tallies.fold(Tally::default(), Tally::merge);
-    tally.expect_agreement(1000);
-    assert_eq!(tally.counts.get("APK refused"), None);
+    tally.expect_agreement(400);
+    assert_eq!(tally.counts.get("APK unreadable"), None);
 }
 
 #[test]
