@@ -145,26 +145,21 @@ impl Config {
 
     /// [`Config::is_better_than`], with the reason. `None` if the device has no preference.
     pub(crate) fn decide(&self, other: &Self, device: &Device) -> Option<Decision> {
-        let by_fields = |rules: &[(Field, Rule)]| {
-            rules.iter().find_map(|&(field, rule)| {
-                let is_better = rule.prefers(field, self, other, device)?;
-                Some(Decision { is_better, qualifier: qualifier::title_of(field) })
-            })
-        };
+        let by_lesser_qualifiers = || self.decide_by(&BELOW_LOCALE, other, device);
         let by_locale = |is_better| Some(Decision { is_better, qualifier: locale::TITLE });
-        by_fields(&ABOVE_LOCALE).or_else(|| {
+        self.decide_above_locale(other, device).or_else(|| {
             let (ours, theirs) = (self.locale(), other.locale());
             if !device.level.has(Behaviour::LocaleFallback) {
                 return match ours.states_more_than(&theirs, &device.locale, device.level) {
                     Some(is_better) => by_locale(is_better),
-                    None => by_fields(&BELOW_LOCALE),
+                    None => by_lesser_qualifiers(),
                 };
             }
             if ours.is_better_than(&theirs, &device.locale, device.level) {
                 return by_locale(true);
             }
             // Android doesn't stop at a worse locale: a lesser qualifier can still win.
-            match by_fields(&BELOW_LOCALE) {
+            match by_lesser_qualifiers() {
                 won @ Some(Decision { is_better: true, .. }) => won,
                 _ if theirs.is_better_than(&ours, &device.locale, device.level) => by_locale(false),
                 lost_or_tied => lost_or_tied,
@@ -172,9 +167,16 @@ impl Config {
         })
     }
 
-    /// Whether this one is better for the device in a qualifier that counts for more than the locale.
-    pub(crate) fn is_better_above_locale(&self, other: &Self, device: &Device) -> bool {
-        ABOVE_LOCALE.iter().find_map(|&(field, rule)| rule.prefers(field, self, other, device)).unwrap_or(false)
+    /// [`Config::decide`], by only those qualifiers that count for more than the locale.
+    pub(crate) fn decide_above_locale(&self, other: &Self, device: &Device) -> Option<Decision> {
+        self.decide_by(&ABOVE_LOCALE, other, device)
+    }
+
+    fn decide_by(&self, rules: &[(Field, Rule)], other: &Self, device: &Device) -> Option<Decision> {
+        rules.iter().find_map(|&(field, rule)| {
+            let is_better = rule.prefers(field, self, other, device)?;
+            Some(Decision { is_better, qualifier: qualifier::title_of(field) })
+        })
     }
 
     /// Devices on which values of the two configurations would compete. Each has only the qualifiers that the two ask
