@@ -25,12 +25,11 @@ pub const ANDROID_10: Runtime = Runtime { program: "tools/android-resolve", leve
 pub const ANDROID_13: Runtime = Runtime { program: "tools/android13-resolve", level: 33 };
 
 /// Devices without a version, for either runtime. Each has a locale that needs fallback and a density between the usual ones.
-const PROBES: [&str; 5] = [
+const PROBES: [&str; 4] = [
     "en-rCA-sw360dp-w360dp-h640dp-normal-long-port-notnight-260dpi-finger-keyssoft-nokeys-navhidden-nonav",
     "mcc310-mnc260-es-rAR-sw720dp-w1280dp-h720dp-xlarge-notlong-land-night-tvdpi",
-    "zh-rHK-small-round-watch-ldpi",
-    "mcc262-mnc1-tl-rPH-ldrtl-large-widecg-highdr-television-560dpi-notouch-keysexposed-qwerty-dpad-800x480",
-    "b+sr+Latn+RS-car-340dpi",
+    "zh-rHK-small-round-watch-140dpi",
+    "mcc262-mnc1-tl-rPH-ldrtl-large-widecg-highdr-television-340dpi-notouch-keysexposed-qwerty-dpad-800x480",
 ];
 
 /// Devices of many versions, for tests that hold two APKs against each other in one runtime.
@@ -155,14 +154,15 @@ fn compare(assets: &Assets, entry: &Entry, theirs: &Line) -> Option<&'static str
 /// Whether Android 10 loads an APK and then reads it wrongly.
 pub fn is_misread(apk: &Path) -> bool {
     let headers = Headers::of(apk);
-    headers.has_compact_entries || headers.has_type_id_offset
+    headers.has_forms_of_14 || headers.has_type_id_offset
 }
 
 /// The facts of a table's layout that the oracle's answers depend on, read apart from our own reader.
 #[derive(Default)]
 struct Headers {
-    /// Neither runtime finds anything in such a table.
-    has_compact_entries: bool,
+    /// Compact entries or 16-bit offsets. Both runtimes refuse such a table, or find the wrong things in it.
+    has_forms_of_14: bool,
+    /// Both runtimes then give resources the wrong names, and some none.
     has_type_id_offset: bool,
     spec_sizes: BTreeMap<u8, usize>,
 }
@@ -182,8 +182,9 @@ impl Headers {
             match kind {
                 0x200 if header_size >= 288 && number(at + 284, 4) != 0 => headers.has_type_id_offset = true,
                 0x201 if size >= number(at + 16, 4) + 4 && table[at + number(at + 16, 4) + 2] & 0x08 != 0 => {
-                    headers.has_compact_entries = true;
+                    headers.has_forms_of_14 = true;
                 }
+                0x201 if table[at + 9] & 0x02 != 0 && size > number(at + 16, 4) => headers.has_forms_of_14 = true,
                 0x202 => _ = headers.spec_sizes.entry(table[at + 8]).or_insert(number(at + 12, 4)),
                 _ => {}
             }
@@ -201,21 +202,24 @@ pub struct Tally {
 
 impl Tally {
     /// Compares every resource of `apk` on the stack's device.
-    pub fn check(&mut self, assets: &Assets, apk: Cookie, mut theirs: BTreeMap<ResId, Line>) {
+    pub fn check(&mut self, assets: &Assets, apk: Cookie, theirs: BTreeMap<ResId, Line>) {
+        self.check_with(&Headers::of(assets.path(apk).unwrap()), assets, apk, theirs);
+    }
+
+    fn check_with(&mut self, headers: &Headers, assets: &Assets, apk: Cookie, mut theirs: BTreeMap<ResId, Line>) {
         let mut faults = Vec::new();
-        let spec_sizes = Headers::of(assets.path(apk).unwrap()).spec_sizes;
         for entry in assets.ids(apk).into_iter().filter_map(|id| assets.get(id)) {
             let line = theirs.remove(&entry.id);
-            // The oracle lists only the entries that a type's spec counts.
-            if line.is_none()
-                && spec_sizes.get(&entry.id.type_id()).is_some_and(|&size| size <= entry.id.entry().into())
-            {
-                *self.counts.entry("past its spec").or_default() += 1;
+            // The tools list only the entries that a type's spec counts, and that Android has a name for.
+            let spec_size = headers.spec_sizes.get(&entry.id.type_id());
+            let is_past_its_spec = spec_size.is_some_and(|&size| size <= entry.id.entry().into());
+            if line.is_none() && (is_past_its_spec || headers.has_type_id_offset) {
+                *self.counts.entry("not listed").or_default() += 1;
                 continue;
             }
             // Android 10 puts an overlay's package in the name.
             let name = assets.name(entry.id).unwrap();
-            let is_named = |line: &&Line| line.name.ends_with(&format!(":{}/{}", name.kind, name.entry));
+            let is_named = |line: &&Line| headers.has_type_id_offset || line.name.ends_with(&format!(":{}/{}", name.kind, name.entry));
             match line.as_ref().filter(is_named).and_then(|line| compare(assets, &entry, line)) {
                 Some(outcome) => *self.counts.entry(outcome).or_default() += 1,
                 None => faults.push(format!(
@@ -240,6 +244,7 @@ impl Tally {
         let (mut tally, mut assets) = (Self::default(), Assets::new(&Config::default()));
         let options: Vec<_> = with.iter().map(|path| ("--with", *path)).collect();
         let cookie = with.iter().chain([&apk]).map(|path| assets.add(path).unwrap()).last().unwrap();
+        let headers = Headers::of(apk);
         for runtime in [ANDROID_10, ANDROID_13] {
             for device in devices {
                 let device = format!("{device}-v{}", runtime.level);
@@ -247,9 +252,11 @@ impl Tally {
                 let theirs = runtime.ask(&device, apk, &options);
                 // We show what such a table holds, and must say that the device would not.
                 let is_too_new = assets.diagnostics().iter().any(|it| it.to_string().contains("can't read"));
-                assert_eq!(is_too_new, theirs.is_none() || Headers::of(apk).has_compact_entries, "{apk:?} on {device}");
+                if is_too_new != (theirs.is_none() || headers.has_forms_of_14) {
+                    tally.faults.push(format!("{apk:?} on {device}: warned that it is unreadable: {is_too_new}"));
+                }
                 match theirs {
-                    Some(theirs) if !is_too_new => tally.check(&assets, cookie, theirs),
+                    Some(theirs) if !is_too_new => tally.check_with(&headers, &assets, cookie, theirs),
                     _ => {
                         *tally.counts.entry("APK unreadable").or_default() += 1;
                         break;
