@@ -30,3 +30,5 @@ pub const IS_SPLIT_REQUIRED: ResId = ResId::from_bits(0x0101_0591);
 pub const RESOURCES_MAP: ResId = ResId::from_bits(0x0101_0609);
 pub const REQUIRED_SPLIT_TYPES: ResId = ResId::from_bits(0x0101_064e);
 pub const SPLIT_TYPES: ResId = ResId::from_bits(0x0101_064f);
+pub const LOCALE_CONFIG: ResId = ResId::from_bits(0x0101_065b);
+pub const DEFAULT_LOCALE: ResId = ResId::from_bits(0x0101_0688);

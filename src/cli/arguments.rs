@@ -148,11 +148,15 @@ fn parse_library(text: &str) -> Result<PathBuf, &'static str> {
 /// The device that `--config` describes.
 pub fn device_config(qualifiers: &str, console: &Console) -> crate::Result<Config> {
     let config: Config = qualifiers.parse().within("--config")?;
+    note_missing_version(&config, console);
+    Ok(config)
+}
+
+pub fn note_missing_version(config: &Config, console: &Console) {
     if config.sdk_version() == 0 {
         let note = Diagnostic::note("--config gives no API level, so values for later versions do not apply");
         console.say(&note.with_help("add -v36 for a current device".to_owned()));
     }
-    Ok(config)
 }
 
 /// Reads a system property, such as `ro.carrier=retus`.

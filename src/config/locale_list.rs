@@ -79,6 +79,25 @@ fn is_pseudo(locale: &Locale) -> bool {
     matches!((&locale.language, &locale.region), (b"en", b"XA") | (b"ar", b"XB"))
 }
 
+impl LocaleList {
+    /// Reads a device that has a list in the locale's place, such as `mcc310-es-MX,fr-land-v29`. The configuration that is
+    /// returned has no locale.
+    pub fn parse_with_device(text: &str) -> Result<(Self, Config), Error> {
+        let pieces = text.split(',').map(str::parse).collect::<Result<Vec<Config>, Error>>()?;
+        let mut device = Config::default();
+        for piece in &pieces {
+            if !piece.has_locale() {
+                bail!(InvalidArgument, "a comma stands between two locales, and `{piece}` has none");
+            }
+            device = device.completed_by(piece);
+            if piece.completed_by(&device) != device.with_locale_of(piece) {
+                bail!(InvalidArgument, "`{piece}` contradicts the qualifiers before it");
+            }
+        }
+        Ok((Self::of(&pieces), device))
+    }
+}
+
 impl FromStr for LocaleList {
     type Err = Error;
 
@@ -144,6 +163,15 @@ mod tests {
             ("ar,fr", "ar-XB,fr", "fr"),
         ] {
             assert_eq!(list(wanted).first_match(&list(available), ApiLevel::new(24)), list(expected), "{wanted}");
+        }
+    }
+
+    #[test]
+    fn a_list_may_stand_in_a_devices_name() {
+        let (locales, device) = LocaleList::parse_with_device("mcc310-es-MX,b+ast,fr-rCA-land-v29").unwrap();
+        assert_eq!((locales, device.to_string()), (list("es-MX,ast,fr-CA"), "mcc310-land-v29".to_owned()));
+        for wrong in ["fr,land", "fr,", "fr-port,de-land"] {
+            assert!(LocaleList::parse_with_device(wrong).is_err(), "{wrong}");
         }
     }
 

@@ -8,8 +8,9 @@ use foldhash::{HashMap, HashSet};
 use super::cookie::Cookie;
 use super::linking::{Links, Member};
 use super::loaded::{LoadedApk, LoadedPackage};
+use super::locales::LocalesInUse;
 use crate::binary::table::Variant;
-use crate::config::{ApiLevel, Config, Device};
+use crate::config::{ApiLevel, Behaviour, Config, Device, LocaleList};
 use crate::error::{Context, Result, error};
 use crate::{Diagnostic, Limits};
 
@@ -17,7 +18,11 @@ use crate::{Diagnostic, Limits};
 pub struct Assets {
     pub(super) apks: Vec<LoadedApk>,
     pub(super) links: Links,
-    pub(super) device: Device,
+    /// The device as its configuration describes it.
+    pub(super) described: Device,
+    /// They replace that one's locale, unless there are none.
+    pub(super) wanted_locales: LocaleList,
+    pub(super) in_use: LocalesInUse,
     flags_on: HashSet<String>,
     limits: Limits,
 }
@@ -30,45 +35,76 @@ impl Assets {
 
     /// As [`Assets::new`], with other bounds on what an APK may expand to.
     pub fn with_limits(config: &Config, limits: Limits) -> Self {
-        Self { apks: Vec::new(), links: Links::default(), device: device(config), flags_on: HashSet::default(), limits }
+        Self {
+            apks: Vec::new(),
+            links: Links::default(),
+            described: device(config),
+            wanted_locales: LocaleList::default(),
+            in_use: LocalesInUse { first: device(config), later: Vec::new(), default: None },
+            flags_on: HashSet::default(),
+            limits,
+        }
     }
 
-    /// The device, with its API level filled in.
+    /// The device, with its API level filled in, and with the locale that the app takes.
     pub fn config(&self) -> &Config {
-        self.device.config()
+        self.in_use.first.config()
     }
 
     /// Changes the device.
     ///
     /// A qualifier that is left out accepts only values that leave it out too, so give a `vN`. One that is missing, or too
     /// old for the other qualifiers, is raised to the version that they imply, as aapt2 raises it.
+    ///
+    /// The `vN` also chooses the version of Android whose rules apply. Without one, the latest rules do.
     pub fn set_config(&mut self, config: &Config) {
-        let earlier = std::mem::replace(&mut self.device, device(config));
-        if earlier.level() != self.device.level() {
-            self.map_overlays_again();
-        }
-        self.find_usable_groups(0);
+        self.set_device(device(config));
     }
 
-    /// Turns a feature flag, such as `com.example.new_icons`, on or off. All start off.
+    /// Keeps the device's `vN` for matching folders, and follows the latest rules.
+    pub(crate) fn follow_latest_rules(&mut self) {
+        self.set_device(self.described.clone().following(ApiLevel::LATEST));
+    }
+
+    fn set_device(&mut self, device: Device) {
+        let earlier = std::mem::replace(&mut self.described, device);
+        if earlier.level() != self.described.level() {
+            self.map_overlays_again();
+        }
+        self.settle(0);
+    }
+
+    /// Turns a feature flag, such as `com.example.new_icons`, on or off. All start off. A device with `v36` or less skips
+    /// the values that depend on one.
     pub fn set_feature_flag(&mut self, name: &str, is_on: bool) {
         if is_on {
             self.flags_on.insert(name.to_owned());
         } else {
             self.flags_on.remove(name);
         }
-        self.find_usable_groups(0);
+        self.settle(0);
+    }
+
+    /// Brings the locales in use and the usable values up to date, after a change to the APKs from position `first` on.
+    pub(super) fn settle(&mut self, first: usize) {
+        // Choosing among locales may look the app's locale config up.
+        self.find_usable_groups(first);
+        let in_use = self.choose_locales();
+        if in_use != self.in_use {
+            self.in_use = in_use;
+            self.find_usable_groups(0);
+        }
     }
 
     /// Works out which configurations the device can use, in the APKs from position `first` on.
-    pub(super) fn find_usable_groups(&mut self, first: usize) {
+    fn find_usable_groups(&mut self, first: usize) {
         for at in first..self.apks.len() {
             let mut usable = HashMap::default();
             for (number, package) in self.apks[at].table.packages.iter().enumerate() {
                 for kind in &package.types {
                     let positions = (0..kind.groups.len()).filter(|&position| {
                         let variant = &kind.groups[position].variant;
-                        self.flag_allows(variant) && variant.config.matches(&self.device)
+                        self.in_use.devices().any(|device| self.suits(variant, device))
                     });
                     usable.insert((number, kind.id), positions.collect());
                 }
@@ -77,13 +113,19 @@ impl Assets {
         }
     }
 
-    pub(super) fn flag_allows(&self, variant: &Variant) -> bool {
-        variant.flag.as_ref().is_none_or(|flag| self.flags_on.contains(&flag.name) != flag.is_negated)
+    pub(super) fn suits(&self, variant: &Variant, device: &Device) -> bool {
+        self.flag_allows(variant, device) && variant.config.matches(device)
     }
 
-    /// Warnings about damage in the loaded APKs that Android passes over. Each names its file.
+    pub(super) fn flag_allows(&self, variant: &Variant, device: &Device) -> bool {
+        let Some(flag) = &variant.flag else { return true };
+        device.level().has(Behaviour::FlaggedValues) && self.flags_on.contains(&flag.name) != flag.is_negated
+    }
+
+    /// Warnings about damage in the loaded APKs that Android passes over, and about tables that are too new for the
+    /// device. Each names its file.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        self.apks.iter().flat_map(|apk| apk.diagnostics.iter().cloned()).collect()
+        self.apks.iter().flat_map(|apk| apk.diagnostics.iter().cloned()).chain(self.unreadable_forms()).collect()
     }
 
     /// The path by which an APK was first added.
@@ -134,7 +176,7 @@ impl Assets {
 
     /// The version of Android whose rules apply.
     pub(crate) fn level(&self) -> ApiLevel {
-        self.device.level()
+        self.described.level()
     }
 
     pub(crate) fn limits(&self) -> &Limits {

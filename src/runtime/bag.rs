@@ -69,7 +69,7 @@ impl Assets {
         let mut items = Vec::new();
         for &StoredBag { id, stored, bag } in lineage.iter().rev() {
             items = merge(items, bag.items.iter().map(|item| self.item(item, id, stored)));
-            if self.device.level().has(Behaviour::SortedBags) {
+            if self.level().has(Behaviour::SortedBags) {
                 items.sort_by_key(|item| item.key);
             }
         }

@@ -8,7 +8,7 @@ use super::cookie::Cookie;
 use super::overlay::{OverlayMap, OverlayTerms};
 use crate::Diagnostic;
 use crate::apk::Archive;
-use crate::binary::table::{Package, Table};
+use crate::binary::table::{NewerForm, Package, Table};
 
 #[derive(Default)]
 pub(super) struct LoadedApk {
@@ -19,6 +19,8 @@ pub(super) struct LoadedApk {
     /// `None` for a bare table.
     pub archive: Option<Archive>,
     pub table: Table,
+    /// The forms in its table that only later versions of Android read.
+    pub newer_forms: Vec<NewerForm>,
     /// It need not be the table's: a build may rename the one and not the other.
     pub manifest_package: Option<String>,
     /// The position of the app's own package in the table.
@@ -27,7 +29,8 @@ pub(super) struct LoadedApk {
     pub diagnostics: Vec<Diagnostic>,
     /// Set if it was loaded as an overlay.
     pub overlay: Option<LoadedOverlay>,
-    /// For each package number and type id, the positions of the type's groups whose configuration suits the device.
+    /// For each package number and type id, the positions of the type's groups whose configuration suits the device, in
+    /// any of the locales in use.
     pub usable: HashMap<(usize, u8), Vec<usize>>,
 }
 

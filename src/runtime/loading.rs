@@ -100,7 +100,7 @@ impl Assets {
                 return Err(error);
             }
         }
-        self.find_usable_groups(cookie.0);
+        self.settle(cookie.0);
         Ok(cookie)
     }
 
@@ -109,7 +109,7 @@ impl Assets {
         let Some(first) = self.packages_of(target).next() else {
             bail!(InvalidArgument, "its target has no resources")
         };
-        OverlayMap::new(first.package, overlay.packages.first(), terms, self.device.level())
+        OverlayMap::new(first.package, overlay.packages.first(), terms, self.level())
     }
 
     /// Another version of Android makes other maps. An overlay that it refuses replaces nothing.
@@ -174,7 +174,8 @@ impl LoadedApk {
         // This reads the table, so it comes before asking what damage was seen.
         let own_package = apk.naming(apk.own_package())?;
         let diagnostics = apk.diagnostics_with_path();
+        let newer_forms = apk.newer_forms().to_vec();
         let ApkContents { table, archive } = apk.into_contents()?;
-        Ok(Self { table, archive, own_package, diagnostics, ..named })
+        Ok(Self { table, archive, own_package, diagnostics, newer_forms, ..named })
     }
 }

@@ -1,6 +1,7 @@
 //! What a device does with resources: which value it picks, from which APK, and where references lead.
 //!
-//! [`Assets`] is a stack of APKs seen from one device, like Android's `AssetManager`. It follows Android 16.
+//! [`Assets`] is a stack of APKs seen from one device, like Android's `AssetManager`. The device's `vN` chooses the
+//! version of Android whose rules it follows.
 //!
 //! ```
 //! use arscribe::runtime::Assets;
@@ -20,7 +21,8 @@
 //! | load an app, a split, a framework or a shared library | [`Assets::add`] |
 //! | load a runtime resource overlay | [`Assets::add_overlay`] |
 //! | go between names and ids | [`Assets::identifier`], [`Assets::name`], [`Assets::ids`] |
-//! | choose a value, and learn why | [`Assets::get`], [`Assets::explain`] |
+//! | choose a value, and learn why | [`Assets::get`], [`Assets::explain`], [`Assets::other_choices`] |
+//! | give the person's list of locales | [`Assets::set_locales`] |
 //! | follow `@` and `?` | [`Assets::resolve`], [`Assets::follow`], [`Theme`] |
 //! | read a style, an array or a plural | [`Assets::bag`] |
 //! | read a drawable or a layout | [`Assets::read_file`] |
@@ -34,6 +36,7 @@ mod error;
 mod linking;
 mod loaded;
 mod loading;
+mod locales;
 mod name;
 mod names;
 mod overlaid;
@@ -43,6 +46,7 @@ mod select;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod versions;
 
 pub use self::assets::Assets;
 pub use self::bag::{Bag, Item};
@@ -52,4 +56,5 @@ pub use self::error::ResolveError;
 pub use self::name::Name;
 pub use self::select::{Candidate, Verdict};
 pub use self::theme::Theme;
+pub use self::versions::OtherChoice;
 pub use crate::binary::Span;

@@ -8,7 +8,7 @@ use super::select::Stored;
 use super::{Assets, Cookie, Verdict};
 use crate::binary::ResId;
 use crate::binary::table::{Entry, Variant};
-use crate::config::{Behaviour, Config};
+use crate::config::{Behaviour, Config, Device};
 
 /// What a value in a `resourcesMap` is listed under, since it has no configuration.
 static EVERY_DEVICE: LazyLock<Variant> = LazyLock::new(|| Config::default().into());
@@ -29,14 +29,15 @@ impl Assets {
         &'a self,
         id: ResId,
         mut best: Option<Stored<'a>>,
+        device: &Device,
         lost: &mut impl FnMut(Stored<'a>, Verdict<'a>),
     ) -> Option<Stored<'a>> {
         let is_part_of_target = !self.level().has(Behaviour::OverlayPackages);
         for offer in self.offers(id) {
             match offer {
                 Offer::Resource(replacement) if is_part_of_target => {
-                    for next in self.usable_in_group(replacement) {
-                        best = Some(best.map_or(next, |best| self.better_or_overlay(best, next, lost)));
+                    for next in self.usable_in_group(replacement, device) {
+                        best = Some(best.map_or(next, |best| self.better_or_overlay(best, next, device, lost)));
                     }
                 }
                 Offer::Resource(replacement) => {
@@ -45,9 +46,9 @@ impl Assets {
                     let next = if replacement.package() == ResId::FRAMEWORK && id.package() != ResId::FRAMEWORK {
                         self.select(replacement, lost)
                     } else {
-                        self.best_in_group(replacement, lost)
+                        self.in_each_locale(lost, |device, lost| self.best_in_group(replacement, device, lost))
                     };
-                    best = Some(next.map_or(so_far, |next| self.better_or_overlay(so_far, next, lost)));
+                    best = Some(next.map_or(so_far, |next| self.better_or_overlay(so_far, next, device, lost)));
                 }
                 Offer::Inline { owner, entry } => {
                     // It takes over the configuration, so a later overlay must suit the device as well as the loser did.
@@ -64,10 +65,11 @@ impl Assets {
         &self,
         best: Stored<'a>,
         of_overlay: Stored<'a>,
+        device: &Device,
         lost: &mut impl FnMut(Stored<'a>, Verdict<'a>),
     ) -> Stored<'a> {
         if of_overlay.variant.config != best.variant.config {
-            return self.better(best, of_overlay, lost);
+            return self.better(best, of_overlay, device, lost);
         }
         lost(best, Verdict::Overlaid);
         of_overlay

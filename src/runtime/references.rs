@@ -20,7 +20,7 @@ impl Assets {
             // The overlay counts as a part of its target, so even an id of its own is read as the target's.
             return self.link_id(id, self.packages_of(overlay.target).next()?);
         }
-        let id = self.links.finalized(id);
+        let id = if self.level().has(Behaviour::StagedAliases) { self.links.finalized(id) } else { id };
         let package = match (id.package(), overlay) {
             (ResId::FRAMEWORK, _) => ResId::FRAMEWORK,
             (built_as, Some(overlay)) if built_as == from.package.id => {

@@ -8,7 +8,7 @@ use super::loaded::LoadedPackage;
 use super::{Assets, Entry, ResolveError, Value};
 use crate::binary::table::{self, Body, Variant};
 use crate::binary::{self, ResId, ValueType};
-use crate::config::{Config, Dimensions};
+use crate::config::{Config, Device, Dimensions};
 
 /// One of a resource's values, and what became of it.
 #[derive(Debug, Clone, Copy)]
@@ -91,8 +91,13 @@ impl Assets {
             verdicts.insert(ptr::from_ref(chosen.entry), Verdict::Chosen);
         }
         let candidates = self.values_in_group(id).chain(self.values_in_overlays(id)).map(|stored| {
-            let verdict = match (&stored.variant.flag, stored.variant.config.mismatch(&self.device)) {
-                (Some(flag), _) if !self.flag_allows(stored.variant) => Verdict::Flagged(&flag.name),
+            // A value is ruled out only if it is in every locale.
+            let in_each = self.in_use.devices().map(|device| stored.variant.config.mismatch(device));
+            let mismatch = in_each.reduce(|earlier, later| later.and(earlier)).flatten();
+            let verdict = match (&stored.variant.flag, mismatch) {
+                (Some(flag), _) if !self.flag_allows(stored.variant, &self.in_use.first) => {
+                    Verdict::Flagged(&flag.name)
+                }
                 (_, Some(qualifier)) => Verdict::Mismatch(qualifier),
                 _ => verdicts.get(&ptr::from_ref(stored.entry)).copied().unwrap_or(Verdict::NothingToOverlay),
             };
@@ -132,41 +137,46 @@ impl Assets {
         id: ResId,
         lost: &mut impl FnMut(Stored<'a>, Verdict<'a>),
     ) -> Option<Stored<'a>> {
-        let of_target = self.best_in_group(id, lost);
-        self.overlaid(id, of_target, lost)
+        self.in_each_locale(lost, |device, lost| {
+            let of_target = self.best_in_group(id, device, lost);
+            self.overlaid(id, of_target, device, lost)
+        })
     }
 
     pub(super) fn best_in_group<'a>(
         &'a self,
         id: ResId,
+        device: &Device,
         lost: &mut impl FnMut(Stored<'a>, Verdict<'a>),
     ) -> Option<Stored<'a>> {
-        self.usable_in_group(id).reduce(|best, next| self.better(best, next, lost))
+        self.usable_in_group(id, device).reduce(|best, next| self.better(best, next, device, lost))
     }
 
-    /// The values that suit the device, in the order of the tables.
-    pub(super) fn usable_in_group(&self, id: ResId) -> impl Iterator<Item = Stored<'_>> {
+    /// The values that suit one of the devices in use, in the order of the tables.
+    pub(super) fn usable_in_group(&self, id: ResId, device: &Device) -> impl Iterator<Item = Stored<'_>> {
         let types =
             self.group(id.package()).filter_map(move |owner| Some((owner, owner.package.type_by_id(id.type_id())?)));
-        types.flat_map(move |(owner, kind)| {
+        let for_any = types.flat_map(move |(owner, kind)| {
             let usable = &self.apks[owner.cookie.0].usable[&(owner.number, kind.id)];
             usable.iter().filter_map(move |&position| Stored::of(owner, &kind.groups[position], id))
-        })
+        });
+        for_any.filter(move |stored| self.in_use.later.is_empty() || stored.variant.config.matches(device))
     }
 
     pub(super) fn better<'a>(
         &self,
         best: Stored<'a>,
         next: Stored<'a>,
+        device: &Device,
         lost: &mut impl FnMut(Stored<'a>, Verdict<'a>),
     ) -> Stored<'a> {
-        let decision = next.variant.config.decide(&best.variant.config, &self.device);
+        let decision = next.variant.config.decide(&best.variant.config, device);
         let (winner, loser) = if decision.is_some_and(|it| it.is_better) { (next, best) } else { (best, next) };
         lost(loser, Verdict::Beaten { by: &winner.variant.config, qualifier: decision.map(|it| it.qualifier) });
         winner
     }
 
-    fn entry<'a>(&'a self, id: ResId, stored: Stored<'a>) -> Entry<'a> {
+    pub(super) fn entry<'a>(&'a self, id: ResId, stored: Stored<'a>) -> Entry<'a> {
         let (value, is_bag) = match stored.entry.body {
             Body::Value(value) => (self.link_value(value, stored.owner), false),
             Body::Bag(_) => (binary::Value::new(ValueType::REFERENCE, id.bits()), true),

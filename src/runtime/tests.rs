@@ -154,6 +154,21 @@ fn a_flag_is_off_until_it_is_set() {
     assert_eq!((end(&assets, id(0)), assets.explain(id(0))[0].verdict), (Ok(2), Verdict::Flagged("new")));
     assets.set_feature_flag("new", true);
     assert_eq!(end(&assets, id(0)), Ok(1));
+    assets.set_config(&"v36".parse().unwrap());
+    assert_eq!(end(&assets, id(0)), Err(ResolveError::NoValue(id(0))));
+}
+
+#[test]
+fn only_the_frameworks_aliases_count_and_only_from_android_12() {
+    for (package_id, config, is_applied) in [(0x01, "v31", true), (0x01, "v30", false), (0x7f, "v31", false)] {
+        let [first, staged, finalized] = [0, 9, 1].map(|entry| ResId::new(package_id, 1, entry));
+        let rows = [("a", "", reference(ValueType::DYNAMIC_REFERENCE, staged)), ("b", "", number(1))];
+        let mut aliasing = package(package_id, "p", &rows);
+        aliasing.staged_aliases.push(StagedAlias { staged, finalized });
+        let mut assets = Assets::new(&config.parse().unwrap());
+        push(&mut assets, aliasing, None);
+        assert_eq!(end(&assets, first).is_ok(), is_applied, "{package_id} on {config}");
+    }
 }
 
 #[test]

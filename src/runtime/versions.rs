@@ -8,7 +8,6 @@ use super::{Assets, Entry};
 use crate::Diagnostic;
 use crate::binary::ResId;
 use crate::config::{ApiLevel, Behaviour, Device};
-use crate::symbols::LATEST_SDK;
 
 /// Android 2.3. The rules of earlier versions are not known here.
 const OLDEST_LEVEL: u16 = 9;
@@ -26,8 +25,8 @@ pub struct OtherChoice<'a> {
 }
 
 impl Assets {
-    /// The versions whose rules lead to another value than this device's do. Overlays are left out, and so is a
-    /// difference that comes only from a folder's `vN`.
+    /// The versions whose rules lead to another value than this device's do. Overlays are left out, and so are
+    /// all locales but the first in use, and a difference that comes only from a folder's `vN`.
     ///
     /// ```
     /// let mut assets = arscribe::runtime::Assets::new(&"es-rMX-v29".parse()?);
@@ -40,13 +39,13 @@ impl Assets {
     pub fn other_choices(&self, id: ResId) -> Vec<OtherChoice<'_>> {
         let values: Vec<Stored> = self.values_in_group(id).collect();
         let address = |stored: Option<Stored>| stored.map(|it| ptr::from_ref(it.entry));
-        let here = address(self.best_of(&values, &self.device));
+        let here = address(self.best_of(&values, &self.in_use.first));
 
         // The choice can change only where a rule changes, or where a value begins to apply.
         let oldest = OLDEST_LEVEL.max(self.config().implied_sdk_version());
         let of_rules = Behaviour::ALL.iter().map(|behaviour| behaviour.since().number());
         let of_values = values.iter().map(|value| value.variant.config.sdk_version());
-        let starts: BTreeSet<u16> = of_rules.chain(of_values).map(|level| level.clamp(oldest, LATEST_SDK)).collect();
+        let starts: BTreeSet<u16> = of_rules.chain(of_values).map(|level| level.max(oldest)).collect();
 
         let mut choices: Vec<OtherChoice> = Vec::new();
         let mut previous = None;
@@ -71,7 +70,7 @@ impl Assets {
     }
 
     fn best_of<'a>(&self, values: &[Stored<'a>], device: &Device) -> Option<Stored<'a>> {
-        let usable = values.iter().filter(|it| self.flag_allows(it.variant, device) && it.variant.config.matches(device));
+        let usable = values.iter().filter(|it| self.suits(it.variant, device));
         let is_better = |next: &Stored, best: &Stored| next.variant.config.is_better_than(&best.variant.config, device);
         usable.copied().reduce(|best, next| if is_better(&next, &best) { next } else { best })
     }

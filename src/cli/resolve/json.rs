@@ -20,7 +20,16 @@ struct Line<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     candidates: Vec<Candidate<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    other_versions: Vec<OtherVersions<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     overlays: Vec<Overlay<'a>>,
+}
+
+#[derive(Serialize)]
+struct OtherVersions<'a> {
+    first: u16,
+    last: Option<u16>,
+    value: Option<Placed<'a>>,
 }
 
 #[derive(Serialize)]
@@ -102,6 +111,11 @@ pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<
         reason: candidate.verdict.to_string(),
     });
     let error = answer.fault.as_ref().map(|fault| names.message(fault));
+    let other_versions = answer.other_choices.iter().map(|other| OtherVersions {
+        first: other.first,
+        last: other.last,
+        value: other.entry.map(|entry| placed(&entry, names)),
+    });
     let overlays = answer.overlays.iter().map(|overlay| Overlay {
         apk: overlay.path.display().to_string(),
         package: overlay.package,
@@ -111,7 +125,14 @@ pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<
     });
     write_json(
         out,
-        &Line { resource: first, resolved, error, candidates: candidates.collect(), overlays: overlays.collect() },
+        &Line {
+            resource: first,
+            resolved,
+            error,
+            candidates: candidates.collect(),
+            other_versions: other_versions.collect(),
+            overlays: overlays.collect(),
+        },
     )
 }
 

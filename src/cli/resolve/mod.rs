@@ -4,11 +4,13 @@ mod plain;
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::arguments::{FrameworkArguments, device_config, name_and_value};
+use super::arguments::{FrameworkArguments, name_and_value, note_missing_version};
 use super::{Console, Outcome};
+use crate::config::{Config, LocaleList};
 use crate::error::{Context, Result, bail};
 use crate::rom::PartitionKind;
 use crate::rom::overlays::Origin;
+use crate::symbols::LATEST_SDK;
 use crate::tools::resolve::{Answer, Resolver, RomDevice, RomResource, Stack, StackOptions};
 use crate::{Diagnostic, Rom};
 
@@ -17,6 +19,7 @@ use crate::{Diagnostic, Rom};
 #[command(after_help = "\
 Examples:
   arscribe resolve Settings.apk string/app_name --config es-rMX-v36 --explain
+  arscribe resolve Settings.apk string/app_name --locales eu,es-MX,fr --config v29
   arscribe resolve base.apk --with config.xhdpi.apk --config xhdpi-v29 --json
   arscribe resolve Settings.apk color/accent --overlay Pink.apk --config night-v36
   arscribe resolve Settings.apk '?android:attr/colorAccent' --theme Theme.Settings --with framework-res.apk
@@ -32,6 +35,9 @@ pub struct Arguments {
     /// The device, such as `pt-rBR-night-xhdpi-v29` [default: v36, or what a ROM's build.prop says]
     #[arg(short, long, value_name = "QUALIFIERS")]
     config: Option<String>,
+    /// The person's locales, the preferred one first, such as `es-MX,fr`
+    #[arg(long, value_name = "LIST")]
+    locales: Option<String>,
     /// Load this framework, shared library or split before the APK
     #[arg(long, value_name = "APK")]
     with: Vec<PathBuf>,
@@ -84,7 +90,10 @@ impl Arguments {
     }
 
     fn load(&self, in_rom: Option<&RomResource>, console: &Console, notes: &mut Vec<Diagnostic>) -> Result<Stack> {
+        let (locales, config) = self.locales_and_config()?;
         let options = StackOptions {
+            locales: &locales.configs(),
+            follows_latest_rules: config.is_none() && in_rom.is_none(),
             feature_flags: &self.feature_flag,
             loaded_first: &self.with,
             overlays: &self.overlay,
@@ -98,12 +107,29 @@ impl Arguments {
                     "--property and --enable are for a ROM; an overlay that --overlay names is always on"
                 );
             }
-            let device = device_config(self.config.as_deref().unwrap_or("v36"), console)?;
+            let device = config.unwrap_or_else(|| Config::default().with_sdk_version(LATEST_SDK));
+            note_missing_version(&device, console);
             return Stack::load(&self.target, &device, &options, notes);
         };
-        let config = self.config.as_deref().map(str::parse).transpose().within("--config")?.unwrap_or_default();
-        let device = RomDevice { config, properties: &self.property, enabled: &self.enable };
+        let device =
+            RomDevice { config: config.unwrap_or_default(), properties: &self.property, enabled: &self.enable };
         Stack::of_rom(&Rom::open(&self.target, &options.open)?, in_rom.app, &device, &options, notes)
+    }
+
+    /// The list of locales, which `--config` may hold too, and the rest of the device.
+    fn locales_and_config(&self) -> Result<(LocaleList, Option<Config>)> {
+        let (in_config, config) = match self.config.as_deref() {
+            Some(text) if text.contains(',') => {
+                let (locales, config) = LocaleList::parse_with_device(text).within("--config")?;
+                (locales, Some(config))
+            }
+            text => (LocaleList::default(), text.map(str::parse::<Config>).transpose().within("--config")?),
+        };
+        let Some(list) = &self.locales else { return Ok((in_config, config)) };
+        if in_config != LocaleList::default() || config.as_ref().is_some_and(Config::has_locale) {
+            bail!(InvalidArgument, "--config has a locale, and --locales would replace it; give only one of them");
+        }
+        Ok((list.parse().within("--locales")?, config))
     }
 
     fn report_one(&self, resource: &str, resolver: &Resolver, console: &Console) -> Result<Outcome> {

@@ -52,6 +52,17 @@ pub fn write(out: &mut dyn Write, answer: &Answer, names: &Names, theme: Option<
         let place = if apk == names.apk { String::new() } else { format!(" in {}", names.path(apk)) };
         line(format!("  {mark} {:width$}  {}{place}: {verdict}", entry.config, shown(entry, names)))?;
     }
+    for other in &answer.other_choices {
+        let versions = match other.last {
+            Some(last) if last == other.first => format!("v{last}"),
+            Some(last) => format!("v{} to v{last}", other.first),
+            None => format!("v{} and later", other.first),
+        };
+        line(match &other.entry {
+            Some(entry) => format!("  {versions} would choose {}: {}", entry.config, shown(entry, names)),
+            None => format!("  {versions} would find no value"),
+        })?;
+    }
     if !answer.overlays.is_empty() {
         line("  overlays, from the lowest precedence up:".to_owned())?;
     }

@@ -3,7 +3,7 @@
 use super::overlays::OverlayOutcome;
 use super::stack::Stack;
 use crate::ResId;
-use crate::runtime::{Assets, Bag, Candidate, Entry, ResolveError, Theme};
+use crate::runtime::{Assets, Bag, Candidate, Entry, OtherChoice, ResolveError, Theme};
 
 pub struct Answer<'a> {
     pub id: ResId,
@@ -15,6 +15,8 @@ pub struct Answer<'a> {
     pub fault: Option<ResolveError>,
     /// Empty unless they were asked for.
     pub candidates: Vec<Candidate<'a>>,
+    /// What other versions of Android would choose, if candidates were asked for.
+    pub other_choices: Vec<OtherChoice<'a>>,
     /// Each overlay that has the resource, if candidates were asked for.
     pub overlays: Vec<OverlayOutcome<'a>>,
 }
@@ -25,6 +27,7 @@ impl<'a> Answer<'a> {
         let mut answer = Self::starting_at(assets, id, assets.get(id).ok_or_else(|| assets.absence(id)), theme);
         if explain {
             answer.candidates = assets.explain(id);
+            answer.other_choices = assets.other_choices(id);
             answer.overlays = stack.overlay_outcomes(id, &answer.candidates);
         }
         answer
@@ -42,8 +45,15 @@ impl<'a> Answer<'a> {
         theme: Option<&Theme<'a>>,
     ) -> Self {
         let start = first.as_ref().ok().filter(|entry| !entry.is_bag).map(|entry| entry.value);
-        let mut answer =
-            Self { id, chain: Vec::new(), bag: None, fault: None, candidates: Vec::new(), overlays: Vec::new() };
+        let mut answer = Self {
+            id,
+            chain: Vec::new(),
+            bag: None,
+            fault: None,
+            candidates: Vec::new(),
+            other_choices: Vec::new(),
+            overlays: Vec::new(),
+        };
         for step in [first].into_iter().chain(start.into_iter().flat_map(|value| assets.follow(value, theme))) {
             match step {
                 Ok(entry) => answer.chain.push(entry),

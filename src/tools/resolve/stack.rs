@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::overlays::StackOverlay;
 use crate::binary::table::Package;
+use crate::config::Behaviour;
 use crate::error::Result;
 use crate::model::Snapshot;
 use crate::model::frameworks::Framework;
@@ -14,6 +15,10 @@ use crate::{Config, Diagnostic, OpenOptions};
 
 /// What a device loads beside the app.
 pub struct StackOptions<'a> {
+    /// The person's locales, which replace the device's. It may be empty.
+    pub locales: &'a [Config],
+    /// Whether the latest rules apply, whatever the device's version.
+    pub follows_latest_rules: bool,
     /// The feature flags that are on.
     pub feature_flags: &'a [String],
     /// Frameworks, shared libraries and splits, which are loaded before the app.
@@ -53,8 +58,17 @@ impl Stack {
     pub(super) fn finish(mut self, options: &StackOptions, notes: &mut Vec<Diagnostic>) -> Result<Self> {
         self.add_named_overlays(options.overlays, options.origin, notes)?;
         notes.extend(self.assets.diagnostics());
-        for flag in options.feature_flags.iter().filter(|flag| !self.has_feature_flag(flag)) {
-            notes.push(Diagnostic::warning(format!("no value depends on the feature flag `{flag}`")));
+        let level = self.assets.level();
+        for flag in options.feature_flags {
+            if !self.has_feature_flag(flag) {
+                notes.push(Diagnostic::warning(format!("no value depends on the feature flag `{flag}`")));
+            } else if !level.has(Behaviour::FlaggedValues) {
+                notes.push(Diagnostic::warning(format!("a device with {level} skips the values behind `{flag}`")));
+            }
+        }
+        if options.locales.len() > 1 {
+            let in_use: Vec<String> = self.assets.locales_in_use().iter().map(Config::to_string).collect();
+            notes.push(Diagnostic::note(format!("of the locales, this app uses {}", in_use.join(", then "))));
         }
         Ok(self)
     }
@@ -74,6 +88,10 @@ impl Stack {
 /// The stack before the app is loaded.
 pub(super) fn first_assets(device: &Config, options: &StackOptions) -> Result<Assets> {
     let mut assets = Assets::with_limits(device, options.open.limits);
+    if options.follows_latest_rules {
+        assets.follow_latest_rules();
+    }
+    assets.set_locales(options.locales)?;
     for flag in options.feature_flags {
         assets.set_feature_flag(flag, true);
     }

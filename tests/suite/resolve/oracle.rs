@@ -12,7 +12,9 @@ use arscribe::{Config, ResId, ValueType};
 use rayon::prelude::*;
 
 use super::objects;
-use crate::support::{arscribe, assert_compared_enough, corpus_and_roms, debian_framework, run, shared, testdata, tool};
+use crate::support::{
+    arscribe, assert_compared_enough, corpus_and_roms, debian_framework, run, shared, testdata, tool,
+};
 
 /// A version of Android whose own runtime we can ask.
 #[derive(Debug, Clone, Copy)]
@@ -219,7 +221,9 @@ impl Tally {
             }
             // Android 10 puts an overlay's package in the name.
             let name = assets.name(entry.id).unwrap();
-            let is_named = |line: &&Line| headers.has_type_id_offset || line.name.ends_with(&format!(":{}/{}", name.kind, name.entry));
+            let is_named = |line: &&Line| {
+                headers.has_type_id_offset || line.name.ends_with(&format!(":{}/{}", name.kind, name.entry))
+            };
             match line.as_ref().filter(is_named).and_then(|line| compare(assets, &entry, line)) {
                 Some(outcome) => *self.counts.entry(outcome).or_default() += 1,
                 None => faults.push(format!(
