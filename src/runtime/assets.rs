@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use super::cookie::Cookie;
 use super::linking::{Links, Member};
 use super::loaded::{LoadedApk, LoadedPackage};
-use super::locales::LocalesInUse;
+use super::locales_in_use::LocalesInUse;
 use crate::binary::table::Variant;
 use crate::config::{ApiLevel, Behaviour, Config, Device, LocaleList};
 use crate::error::{Context, Result, error};

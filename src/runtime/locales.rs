@@ -1,5 +1,6 @@
 //! Which of a person's locales an app uses, and lookups that go through several.
 
+use super::locales_in_use::LocalesInUse;
 use super::select::Stored;
 use super::{Assets, Cookie, Verdict};
 use crate::binary::xml::{Element, Xml};
@@ -9,21 +10,6 @@ use crate::error::{Result, bail};
 
 /// Android's package has the id 0x01, and a ROM's own frameworks have ids up to this one.
 const LAST_FRAMEWORK_ID: u8 = 0x3f;
-
-/// The device once for each locale that lookups go through, in order. Most apps use one.
-#[derive(PartialEq)]
-pub(super) struct LocalesInUse {
-    pub first: Device,
-    pub later: Vec<Device>,
-    /// The locale of values that have none, if the app names it.
-    pub default: Option<Config>,
-}
-
-impl LocalesInUse {
-    pub fn devices(&self) -> impl Iterator<Item = &Device> {
-        [&self.first].into_iter().chain(&self.later)
-    }
-}
 
 impl Assets {
     /// Sets the person's locales, the preferred one first, in place of the configuration's. An empty list undoes that.

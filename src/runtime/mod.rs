@@ -37,6 +37,7 @@ mod linking;
 mod loaded;
 mod loading;
 mod locales;
+mod locales_in_use;
 mod name;
 mod names;
 mod overlaid;
