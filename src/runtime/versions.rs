@@ -33,7 +33,8 @@ impl Assets {
     /// let app = assets.add("testdata/apks/tricky.apk")?;
     /// let hello = assets.identifier("string/hello", app).unwrap();
     /// assert_eq!(assets.get(hello).unwrap().config.to_string(), "b+es+419");
-    /// assert_eq!(assets.other_choices(hello)[0].last, Some(23));
+    /// // Before Android 7, a device in Mexico does not fall back on Latin American Spanish.
+    /// assert_eq!(assets.other_choices(hello).last().unwrap().last, Some(23));
     /// # Ok::<(), arscribe::Error>(())
     /// ```
     pub fn other_choices(&self, id: ResId) -> Vec<OtherChoice<'_>> {
