@@ -1,6 +1,9 @@
 //! `resolve`, on our own test data.
 
 pub mod oracle;
+mod overlays;
+mod rom;
+mod source;
 
 use serde_json::Value;
 

@@ -1,0 +1,206 @@
+//! Which of a ROM's overlays are on, and in what order. The expected values come from reading Android's source.
+
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::objects;
+use super::source::{build, greedy_overlay, guarded_app, write};
+use crate::support::{Ran, arscribe, arscribe_command, run};
+
+/// A ROM whose one app has `string/who`, which each overlay sets to its own name.
+struct TestRom(TempDir);
+
+impl TestRom {
+    fn new(api: u16) -> Self {
+        let rom = Self(tempfile::tempdir().unwrap());
+        write(&rom.at("system/build.prop"), &format!("ro.build.version.sdk={api}\nro.carrier=home\n"));
+        build(&rom.at("system/app/App.apk"), "org.app", "", &[("values/v.xml", "<string name='who'>app</string>")]);
+        rom
+    }
+
+    fn at(&self, path: &str) -> PathBuf {
+        self.0.path().join(path)
+    }
+
+    fn overlay(&self, partition: &str, name: &str, attributes: &str) -> &Self {
+        let manifest = format!("<overlay android:targetPackage='org.app' {attributes}/>");
+        let value = format!("<string name='who'>{name}</string>");
+        let apk = self.at(&format!("{partition}/overlay/{name}.apk"));
+        build(&apk, &format!("org.{name}"), &manifest, &[("values/v.xml", &value)]);
+        self
+    }
+
+    fn fixed(&self, partition: &str, name: &str, priority: u16) -> &Self {
+        self.overlay(partition, name, &format!("android:isStatic='true' android:priority='{priority}'"))
+    }
+
+    fn resolve(&self, flags: &[&str]) -> Ran {
+        run(arscribe_command().arg("resolve").arg(self.0.path()).args(["org.app:string/who", "--json"]).args(flags))
+    }
+
+    #[track_caller]
+    fn winner(&self, flags: &[&str]) -> String {
+        objects(&self.resolve(flags).ok())[0]["string"].as_str().unwrap().to_owned()
+    }
+
+    /// Each overlay's package, outcome and reason.
+    fn outcomes(&self) -> Vec<String> {
+        let answer = objects(&self.resolve(&["--explain"]).ok()).remove(0);
+        let words = |overlay: &serde_json::Value| {
+            ["package", "outcome", "reason"].map(|field| overlay[field].as_str().unwrap_or_default()).join(" ")
+        };
+        answer["overlays"].as_array().unwrap().iter().map(words).collect()
+    }
+}
+
+/// The first line of each finding.
+fn findings(rom: &Path) -> Vec<String> {
+    let line = |it: &serde_json::Value| ["apk", "rule", "message"].map(|field| it[field].as_str().unwrap()).join(" ");
+    objects(&arscribe!("lint", rom, "--json")).iter().map(line).collect()
+}
+
+#[test]
+fn priorities_count_across_partitions_until_one_has_a_configuration() {
+    let rom = TestRom::new(33);
+    rom.fixed("vendor", "high", 9).fixed("product", "low", 1).overlay("product", "theme", "");
+    assert_eq!(rom.winner(&[]), "high");
+    assert_eq!(rom.winner(&["--enable", "org.theme"]), "theme");
+    assert_eq!(rom.winner(&["--property", "ro.boot.vendor.overlay.theme=x;org.theme"]), "theme");
+    assert_eq!(
+        rom.outcomes(),
+        [
+            "org.low lost vendor/overlay/high.apk comes later",
+            "org.high won ",
+            "org.theme off it is not static, and nothing has turned it on"
+        ]
+    );
+    write(&rom.at("odm/overlay/config/config.xml"), "<config/>");
+    assert_eq!(rom.winner(&[]), "low");
+    assert_eq!(rom.winner(&["--config", "v29"]), "high");
+
+    let order = ["product", "system", "odm", "oem", "system_ext", "vendor"].map(|it| format!("<partition name='{it}'/>"));
+    write(&rom.at("product/overlay/partition_order.xml"), &format!("<partition-order>{}</partition-order>", order.concat()));
+    assert_eq!([rom.winner(&[]), rom.winner(&["--config", "v35"])], ["low", "high"]);
+}
+
+#[test]
+fn a_configuration_overrules_the_manifests() {
+    let rom = TestRom::new(33);
+    rom.fixed("product", "unlisted", 9).fixed("product", "locked", 8).overlay("product", "on", "");
+    rom.overlay("product", "spare", "");
+    let config = rom.at("product/overlay/config/config.xml");
+    let text = "\u{feff}<config>\r\n<overlay package='org.locked' mutable='false'/>\r\n<merge path='more/b.xml'/></config>";
+    write(&config, text);
+    let merged = "<config><overlay package='org.on' enabled='true'/><overlay package='org.spare'/></config>";
+    write(&rom.at("product/overlay/config/more/b.xml"), merged);
+    assert_eq!(
+        rom.outcomes(),
+        [
+            "org.locked off product/overlay/config/config.xml:2 does not enable it",
+            "org.on won ",
+            "org.spare off product/overlay/config/more/b.xml:1 does not enable it",
+            "org.unlisted off product/overlay/config/config.xml does not list it, and overrules android:isStatic",
+        ]
+    );
+    assert_eq!(rom.winner(&["--enable", "org.spare"]), "spare");
+    assert!(rom.resolve(&["--enable", "org.locked"]).expect_status(2).stderr.contains("can't turn org.locked on"));
+    assert!(rom.resolve(&["--enable", "org.spar"]).expect_status(2).stderr.contains("did you mean `org.spare`?"));
+
+    for (text, fault) in [
+        ("<config><merge path='config.xml'/></config>", "nests more than 5 deep"),
+        ("<config><merge path='../../../x.xml'/></config>", "there is no ../../../x.xml"),
+        ("<config><overlay package='a'/><overlay package='a'/></config>", "configured already"),
+        ("<config><overlay package='a'/><overlay package='b' mutable='false'/></config>", "must come before"),
+        ("<config><overlay></config>", "config.xml:1"),
+    ] {
+        write(&config, text);
+        assert!(rom.resolve(&[]).expect_status(2).stderr.contains(fault), "{text}");
+        assert!(arscribe!("lint", rom.0.path()).expect_status(2).stderr.contains(fault), "{text}");
+    }
+}
+
+#[test]
+fn an_overlay_needs_all_its_properties() {
+    let rom = TestRom::new(33);
+    let needs = "android:requiredSystemPropertyName='ro.carrier,ro.sku' android:requiredSystemPropertyValue='home,dual'";
+    rom.overlay("vendor", "dual", &format!("android:isStatic='true' {needs}"));
+    assert_eq!(rom.outcomes(), ["org.dual off it needs ro.sku=dual, which is not set"]);
+    assert_eq!(rom.winner(&["--property", "ro.sku=dual"]), "dual");
+    assert_eq!(rom.winner(&["--property", "ro.sku=dual", "--property", "ro.carrier=away"]), "app");
+}
+
+#[test]
+fn older_versions_look_in_fewer_places() {
+    let rom = TestRom::new(19);
+    rom.overlay("vendor", "plain", "android:priority='2'").fixed("vendor", "vendor", 1).fixed("product", "product", 3);
+    assert_eq!(rom.winner(&[]), "app");
+    let winners = ["v25", "v27", "v28"].map(|device| rom.winner(&["--config", device]));
+    assert_eq!(winners, ["plain", "vendor", "product"]);
+}
+
+#[test]
+fn policies_go_by_partition_signer_and_age() {
+    let rom = TestRom::new(33);
+    let (app, overlay) = (guarded_app(&rom.at("system/app/App.apk")), rom.at("system_ext/overlay/O.apk"));
+    let overlaid = |flags: &[&str]| {
+        let lines = objects(&run(arscribe_command().arg("resolve").args(flags).arg("--json")).ok());
+        let names = lines.iter().filter(|line| line["string"] == "overlay").map(|line| line["name"].as_str().unwrap());
+        names.map(|name| name.trim_start_matches("org.app:string/")).collect::<Vec<_>>().join(" ")
+    };
+    let in_rom = [rom.0.path().to_str().unwrap(), "org.app"];
+    greedy_overlay(&overlay, "<uses-sdk android:targetSdkVersion='28'/>");
+    assert_eq!(overlaid(&in_rom), "closed elsewhere odm oem product public signature system vendor");
+    greedy_overlay(&overlay, "");
+    assert_eq!(overlaid(&in_rom), "public system");
+    for apk in [&app, &overlay] {
+        arscribe!("sign", apk, "--debug-key", "-o", apk).ok();
+    }
+    assert_eq!(overlaid(&in_rom), "public signature system");
+    let by_hand = [app.to_str().unwrap(), "--overlay", overlay.to_str().unwrap()];
+    assert_eq!(overlaid(&by_hand), "public signature system");
+    assert_eq!(overlaid(&[&by_hand[..], &["--partition", "data"]].concat()), "public signature");
+    let forbidden = findings(rom.0.path());
+    assert_eq!(forbidden.len(), 6);
+    assert!(forbidden[0].ends_with("overlay-forbidden string/closed never applies: the target does not declare it overlayable"));
+}
+
+#[test]
+fn lint_finds_values_that_never_apply() {
+    let rom = TestRom::new(33);
+    let needs = "android:requiredSystemPropertyName='ro.sku' android:requiredSystemPropertyValue='dual'";
+    rom.fixed("vendor", "low", 1).overlay("vendor", "theme", "");
+    rom.overlay("vendor", "sometimes", &format!("android:isStatic='true' android:priority='5' {needs}"));
+    assert_eq!(findings(rom.0.path()), [""; 0]);
+
+    let baseline = tempfile::tempdir().unwrap();
+    let values = "<string name='who'>@string/helper</string><string name='helper'>x</string><string name='whoo'>x</string>";
+    let manifest = "<overlay android:targetPackage='org.app' android:isStatic='true' android:priority='2'/>";
+    build(&rom.at("product/overlay/high.apk"), "org.high", manifest, &[("values/v.xml", values)]);
+    assert_eq!(
+        findings(rom.0.path()),
+        [
+            "product/overlay/high.apk overlay-unmatched string/whoo never applies: org.app has no such resource; \
+             did you mean `who`?",
+            "vendor/overlay/low.apk overlay-beaten string/who never applies: product/overlay/high.apk (static, priority 2) \
+             always replaces it",
+        ]
+    );
+    let added = arscribe!("resolve", rom.0.path(), "org.app:string/whoo").expect_status(2);
+    assert!(added.stderr.contains("high.apk has `string/whoo`, and an overlay can't add a resource"));
+    crate::support::copy_folder(rom.0.path(), baseline.path());
+    arscribe!("lint", rom.0.path(), "--baseline", baseline.path()).ok();
+    arscribe!("lint", rom.0.path(), "--allow", "overlay-unmatched,overlay-beaten").ok();
+}
+
+#[test]
+fn an_overlay_that_we_make_has_its_category_and_its_property() {
+    let rom = TestRom::new(33);
+    let (app, edited, overlay) = (rom.at("system/app/App.apk"), rom.at("edited"), rom.at("vendor/overlay/O.apk"));
+    arscribe!("set", app, "string/who=made", "-o", edited).ok();
+    write(&overlay, "");
+    let manifest = ["--static", "--category", "org.colour", "--required-property", "ro.sku=dual", "-o"];
+    run(arscribe_command().arg("overlay").args([&app, &edited]).args(manifest).arg(&overlay)).ok();
+    assert_eq!([rom.winner(&[]), rom.winner(&["--property", "ro.sku=dual"])], ["app", "made"]);
+    assert!(arscribe!("dump", overlay, "--xml", "AndroidManifest.xml").ok().stdout.contains("android:category=\"org.colour\""));
+}
