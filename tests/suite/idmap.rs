@@ -57,7 +57,8 @@ fn nothing_is_written_that_android_would_refuse_or_that_loses_an_input() {
 #[test]
 fn an_overlay_replaces_a_value_of_the_same_configuration() {
     let (target, overlay) = (testdata("apks/tricky.apk"), testdata("apks/split-config.ast.apk"));
-    for (device, from) in [("b+ast+ES", &overlay), ("pt", &target)] {
+    // From Android 10 on, the target's <overlayable> forbids it.
+    for (device, from) in [("b+ast+ES-v28", &overlay), ("pt-v28", &target), ("b+ast+ES-v29", &target)] {
         let ran = arscribe!("resolve", target, "string/alias", "--overlay", overlay, "--config", device, "--json").ok();
         assert_eq!(objects(&ran)[0]["resolved"]["apk"], from.to_str().unwrap());
     }

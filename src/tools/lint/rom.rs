@@ -50,7 +50,10 @@ impl Rom {
         self.frameworks()?;
         let mut about_rom = Vec::new();
         let faults = self.overlay_faults(&mut about_rom).unwrap_or_else(|error| {
-            about_rom.push(error.to_diagnostic());
+            match error.diagnostics() {
+                [] => about_rom.push(error.to_diagnostic()),
+                placed => about_rom.extend_from_slice(placed),
+            }
             OverlayFaults::default()
         });
         let lint = |app: &App| {

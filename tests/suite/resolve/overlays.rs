@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::objects;
 use super::oracle::{ANDROID_10, ANDROID_13, Line};
 use super::source::{build, greedy_overlay, guarded_app};
-use crate::support::{arscribe, arscribe_command, debian_framework, run, shared, testdata};
+use crate::support::{arscribe, arscribe_command, debian_framework, peer_file, run, shared, testdata, tool};
 
 /// A value in our JSON, as the oracles print it.
 fn shown(value: &Value) -> String {
@@ -74,7 +74,8 @@ fn app(folder: &Path) -> PathBuf {
         <string name='d'>app d</string><integer name='n'>1</integer><attr name='gap' format='integer'/>
         <style name='S' parent=''><item name='gap'>1</item></style>
         <string-array name='list'><item>app</item></string-array>";
-    let french = "<string name='b'>app b fr</string><string name='c'>app c fr</string><string name='only_fr'>app</string>";
+    let french =
+        "<string name='b'>app b fr</string><string name='c'>app c fr</string><string name='only_fr'>app</string>";
     build(&folder.join("app.apk"), "org.app", "", &[("values/v.xml", values), ("values-fr/v.xml", french)])
 }
 
@@ -83,7 +84,8 @@ fn app(folder: &Path) -> PathBuf {
 fn an_overlay_goes_by_names_and_its_references_by_version() {
     let folder = tempfile::tempdir().unwrap();
     let (app, manifest) = (app(folder.path()), "<overlay android:targetPackage='org.app'/>");
-    let values = "<string name='a'>@string/b</string><string name='b'>first b</string><string name='only_fr'>first</string>
+    let values =
+        "<string name='a'>@string/b</string><string name='b'>first b</string><string name='only_fr'>first</string>
         <attr name='gap' format='integer'/><style name='S' parent=''><item name='gap'>2</item></style>
         <string-array name='list'><item>@string/own</item></string-array><string name='own'>own</string>";
     let first = build(&folder.path().join("first.apk"), "org.first", manifest, &[("values/v.xml", values)]);
@@ -105,10 +107,12 @@ fn a_resources_map_lists_the_replacements() {
         <item target='string/c' value='inline'/><item target='integer/n' value='7'/>
         <item target='array/list' value='@array/mine'/><item target='string/absent' value='x'/>
         <item target='string/only_fr' value='@string/two'/></overlay>";
-    let values = "<string name='one'>@string/two</string><string name='two'>two</string><string name='d'>unlisted</string>
+    let values =
+        "<string name='one'>@string/two</string><string name='two'>two</string><string name='d'>unlisted</string>
         <string-array name='mine'><item>@string/one</item><item>@string/d</item></string-array>";
     let manifest = "<overlay android:targetPackage='org.app' android:resourcesMap='@xml/map'/>";
-    let mapped = build(&folder.path().join("m.apk"), "org.m", manifest, &[("xml/map.xml", map), ("values/v.xml", values)]);
+    let mapped =
+        build(&folder.path().join("m.apk"), "org.m", manifest, &[("xml/map.xml", map), ("values/v.xml", values)]);
     let files = [("values/v.xml", "<string name='c'>later</string>")];
     let later = build(&folder.path().join("l.apk"), "org.l", "<overlay android:targetPackage='org.app'/>", &files);
     let app = app(folder.path());
@@ -141,8 +145,15 @@ fn a_resource_that_only_a_split_names_is_not_overlaid() {
     assert!(ran.ok().stdout.contains("= \"Settings\""));
 }
 
+/// Android 13 can't read the compact tables of Android 15, so aapt2 writes them anew.
+fn in_old_encoding(apk: &Path, folder: &Path) -> PathBuf {
+    let converted = folder.join(apk.file_name().unwrap());
+    tool!(peer_file("aapt2"), "convert", "--output-format", "binary", apk, "-o", converted).ok();
+    converted
+}
+
 #[test]
-#[ignore = "needs the ROMs, android-framework-res and android13-resolve"]
+#[ignore = "needs the ROMs, aapt2, android-framework-res and android13-resolve"]
 fn shipped_overlays_give_android_13s_values() {
     let mut stacks: BTreeMap<(PathBuf, &str), Vec<PathBuf>> = BTreeMap::new();
     for name in ["roms/motorola15", "roms/wear13"] {
@@ -155,18 +166,24 @@ fn shipped_overlays_give_android_13s_values() {
                 None => continue,
             };
             let path = rom.path().join(&overlay.path);
-            // Android makes no map for an overlay that has no resources.
-            if !arscribe!("idmap", testdata("Settings.apk"), path).ok().stderr.contains("it has no resources") {
+            // Android makes no map for an overlay that replaces nothing.
+            let rows = objects(&arscribe!("idmap", target, path, "--json").ok());
+            if rows.iter().any(|row| row["mapped"] == true && row["forbidden"].is_null()) {
                 let partition = overlay.partition.unwrap().as_str().trim_end_matches("_ext");
                 stacks.entry((target, partition)).or_default().push(path);
             }
         }
     }
     let compare = |((target, partition), overlays): (&(PathBuf, &str), &Vec<PathBuf>)| {
+        let folder = tempfile::tempdir().unwrap();
+        let target =
+            if *target == debian_framework() { target.clone() } else { in_old_encoding(target, folder.path()) };
+        let overlays: Vec<PathBuf> = overlays.iter().map(|overlay| in_old_encoding(overlay, folder.path())).collect();
         let overlays: Vec<&Path> = overlays.iter().map(PathBuf::as_path).collect();
-        compare_with_13(target, &overlays, "mcc310-mnc260-es-rMX-port-night-450dpi", partition)
+        compare_with_13(&target, &overlays, "mcc310-mnc260-es-rMX-port-night-450dpi", partition)
     };
-    let (overlays, overlaid) = (stacks.values().map(Vec::len).sum::<usize>(), stacks.par_iter().map(compare).sum::<usize>());
+    let (overlays, overlaid) =
+        (stacks.values().map(Vec::len).sum::<usize>(), stacks.par_iter().map(compare).sum::<usize>());
     println!("{overlays} overlays gave {overlaid} values");
-    assert!(overlays >= 50 && overlaid >= 100);
+    assert!(overlays >= 30 && overlaid >= 100);
 }

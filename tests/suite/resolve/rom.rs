@@ -79,8 +79,12 @@ fn priorities_count_across_partitions_until_one_has_a_configuration() {
     assert_eq!(rom.winner(&[]), "low");
     assert_eq!(rom.winner(&["--config", "v29"]), "high");
 
-    let order = ["product", "system", "odm", "oem", "system_ext", "vendor"].map(|it| format!("<partition name='{it}'/>"));
-    write(&rom.at("product/overlay/partition_order.xml"), &format!("<partition-order>{}</partition-order>", order.concat()));
+    let order =
+        ["product", "system", "odm", "oem", "system_ext", "vendor"].map(|it| format!("<partition name='{it}'/>"));
+    write(
+        &rom.at("product/overlay/partition_order.xml"),
+        &format!("<partition-order>{}</partition-order>", order.concat()),
+    );
     assert_eq!([rom.winner(&[]), rom.winner(&["--config", "v35"])], ["low", "high"]);
 }
 
@@ -90,7 +94,8 @@ fn a_configuration_overrules_the_manifests() {
     rom.fixed("product", "unlisted", 9).fixed("product", "locked", 8).overlay("product", "on", "");
     rom.overlay("product", "spare", "");
     let config = rom.at("product/overlay/config/config.xml");
-    let text = "\u{feff}<config>\r\n<overlay package='org.locked' mutable='false'/>\r\n<merge path='more/b.xml'/></config>";
+    let text =
+        "\u{feff}<config>\r\n<overlay package='org.locked' mutable='false'/>\r\n<merge path='more/b.xml'/></config>";
     write(&config, text);
     let merged = "<config><overlay package='org.on' enabled='true'/><overlay package='org.spare'/></config>";
     write(&rom.at("product/overlay/config/more/b.xml"), merged);
@@ -123,7 +128,8 @@ fn a_configuration_overrules_the_manifests() {
 #[test]
 fn an_overlay_needs_all_its_properties() {
     let rom = TestRom::new(33);
-    let needs = "android:requiredSystemPropertyName='ro.carrier,ro.sku' android:requiredSystemPropertyValue='home,dual'";
+    let needs =
+        "android:requiredSystemPropertyName='ro.carrier,ro.sku' android:requiredSystemPropertyValue='home,dual'";
     rom.overlay("vendor", "dual", &format!("android:isStatic='true' {needs}"));
     assert_eq!(rom.outcomes(), ["org.dual off it needs ro.sku=dual, which is not set"]);
     assert_eq!(rom.winner(&["--property", "ro.sku=dual"]), "dual");
@@ -162,7 +168,10 @@ fn policies_go_by_partition_signer_and_age() {
     assert_eq!(overlaid(&[&by_hand[..], &["--partition", "data"]].concat()), "public signature");
     let forbidden = findings(rom.0.path());
     assert_eq!(forbidden.len(), 6);
-    assert!(forbidden[0].ends_with("overlay-forbidden string/closed never applies: the target does not declare it overlayable"));
+    assert!(
+        forbidden[0]
+            .ends_with("overlay-forbidden string/closed never applies: the target does not declare it overlayable")
+    );
 }
 
 #[test]
@@ -174,7 +183,8 @@ fn lint_finds_values_that_never_apply() {
     assert_eq!(findings(rom.0.path()), [""; 0]);
 
     let baseline = tempfile::tempdir().unwrap();
-    let values = "<string name='who'>@string/helper</string><string name='helper'>x</string><string name='whoo'>x</string>";
+    let values =
+        "<string name='who'>@string/helper</string><string name='helper'>x</string><string name='whoo'>x</string>";
     let manifest = "<overlay android:targetPackage='org.app' android:isStatic='true' android:priority='2'/>";
     build(&rom.at("product/overlay/high.apk"), "org.high", manifest, &[("values/v.xml", values)]);
     assert_eq!(
@@ -202,5 +212,10 @@ fn an_overlay_that_we_make_has_its_category_and_its_property() {
     let manifest = ["--static", "--category", "org.colour", "--required-property", "ro.sku=dual", "-o"];
     run(arscribe_command().arg("overlay").args([&app, &edited]).args(manifest).arg(&overlay)).ok();
     assert_eq!([rom.winner(&[]), rom.winner(&["--property", "ro.sku=dual"])], ["app", "made"]);
-    assert!(arscribe!("dump", overlay, "--xml", "AndroidManifest.xml").ok().stdout.contains("android:category=\"org.colour\""));
+    assert!(
+        arscribe!("dump", overlay, "--xml", "AndroidManifest.xml")
+            .ok()
+            .stdout
+            .contains("android:category=\"org.colour\"")
+    );
 }
