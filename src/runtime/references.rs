@@ -18,7 +18,8 @@ impl Assets {
             && !self.level().has(Behaviour::OverlayPackages)
         {
             // The overlay counts as a part of its target, so even an id of its own is read as the target's.
-            return self.link_id(id, self.packages_of(overlay.target).next()?);
+            let by_own_table = || Some(id.in_package(self.links.library_id(from.id, id.package())?));
+            return self.link_id(id, self.packages_of(overlay.target).next()?).or_else(by_own_table);
         }
         let id = if self.level().has(Behaviour::StagedAliases) { self.links.finalized(id) } else { id };
         let package = match (id.package(), overlay) {

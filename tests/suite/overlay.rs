@@ -49,7 +49,8 @@ fn edited_settings(folder: &Path) -> PathBuf {
 }
 
 fn devices() -> impl Iterator<Item = &'static str> {
-    DEVICES.into_iter().chain([
+    let has_overlays = |device: &&str| device.parse::<arscribe::Config>().unwrap().sdk_version() >= 21;
+    DEVICES.into_iter().filter(has_overlays).chain([
         "es-land-v29",
         "pt-rBR-land-hdpi-v29",
         "pt-rBR-v29",

@@ -112,7 +112,6 @@ fn no_command_takes_another_container_for_an_apk() {
             arscribe!("set", file, "string/a=b", "-o", out),
             arscribe!("sign", file, "-o", out),
             arscribe!("overlay", file, apk, "-o", out),
-            arscribe!("resolve", file),
             arscribe!("idmap", file, apk),
             arscribe!("preload", file),
             arscribe!("dump", file),
@@ -120,7 +119,12 @@ fn no_command_takes_another_container_for_an_apk() {
         ];
         // These take a whole ROM.
         if !names[0].starts_with("system/") {
-            runs.extend([arscribe!("verify", file), arscribe!("diff", apk, file), arscribe!("lint", file)]);
+            runs.extend([
+                arscribe!("verify", file),
+                arscribe!("diff", apk, file),
+                arscribe!("lint", file),
+                arscribe!("resolve", file),
+            ]);
         }
         for ran in runs {
             let stderr = ran.expect_status(2).stderr;
