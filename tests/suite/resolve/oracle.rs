@@ -113,6 +113,13 @@ pub const ANDROID: &str = "xmlns:android='http://schemas.android.com/apk/res/and
 
 fn show(value: Value) -> String {
     let Some(text) = value.text() else { return format!("t={:#04x} d={:#010x}", value.kind.bits(), value.data) };
+    let mut shown = quoted(text);
+    value.spans().iter().for_each(|span| write!(shown, " <{} {}-{}>", span.tag, span.first, span.last).unwrap());
+    shown
+}
+
+/// A text as the oracles print it.
+pub fn quoted(text: &str) -> String {
     let mut shown = String::from('"');
     for unit in text.encode_utf16() {
         match u8::try_from(unit) {
@@ -121,7 +128,6 @@ fn show(value: Value) -> String {
         }
     }
     shown.push('"');
-    value.spans().iter().for_each(|span| write!(shown, " <{} {}-{}>", span.tag, span.first, span.last).unwrap());
     shown
 }
 
