@@ -8,8 +8,9 @@ use super::arguments::FrameworkArguments;
 use super::{Console, Outcome};
 use crate::diagnostic::{counted, printable};
 use crate::error::{Context, Result};
+use crate::model::checks::mistaken_code;
 use crate::translations::{GapKind, Review, ReviewOptions};
-use crate::{Config, Rom};
+use crate::{Config, Diagnostic, Rom};
 
 /// Show how far an APK or a ROM is translated, and export what is missing
 #[derive(clap::Args)]
@@ -72,6 +73,10 @@ impl Arguments {
     }
 
     fn review(&self, rom: &Rom, locale: &Config, failures: &mut Failures, console: &Console) -> Result<Outcome> {
+        if let Some((written, asked)) = mistaken_code(locale) {
+            let warning = Diagnostic::warning(format!("Android asks for `{asked}` and not `{written}`"));
+            console.say_all(&[warning.with_help(format!("give --locale with `{asked}`"))]);
+        }
         // What is missing is in the exported files.
         let lists_missing = self.export.is_none() || console.is_verbose;
         let (mut texts, mut kinds) = (0, Vec::new());

@@ -5,6 +5,7 @@ use super::element::{Attribute, AttributeName, Element, Node, Spelling};
 use super::three_way::label_of;
 use super::value::Value;
 use crate::binary::CLASS_NAMES;
+use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::text::TOOLS;
 
 /// The elements that their parent has only one of.
@@ -21,10 +22,13 @@ const SINGLE: [&str; 10] = [
     "restrict-update",
 ];
 
+/// The elements that declare a part of the app's code.
+const COMPONENTS: [&str; 5] = ["activity", "activity-alias", "provider", "receiver", "service"];
+
 /// The attributes that tell an element from others with its tag.
 const KEYS: [&str; 3] = ["android:name", "android:glEsVersion", "android:authorities"];
 
-/// Something in the piece that was not obeyed.
+/// Something in the piece that was not obeyed, or may not be meant.
 #[derive(PartialEq)]
 pub struct Objection {
     /// In the piece's source.
@@ -41,6 +45,8 @@ pub enum ObjectionKind {
     Mistake,
     /// What is to be removed is not there. That may be a slip, or the piece has been merged in before.
     NothingToRemove,
+    /// A component is added. The piece may have meant to change one that the app no longer has.
+    NewComponent,
 }
 
 /// What `tools:node` asks for.
@@ -136,7 +142,7 @@ impl Merger {
             let operation = operation_of(new).unwrap_or(Operation::Merge);
             if operation == Operation::Remove {
                 if !parent.elements().any(|old| self.is_match(old, new)) {
-                    let message = format!("{} is not there to be removed", label_of(new));
+                    let message = format!("{} is not there to be removed{}", label_of(new), self.nearest(parent, new));
                     self.object(new, ObjectionKind::NothingToRemove, message);
                 }
                 parent.retain_elements(|old| !self.is_match(old, new));
@@ -160,6 +166,11 @@ impl Merger {
         let may_match = new.name != "intent-filter" || operation != Operation::Merge;
         let Some(old) = parent.elements_mut().find(|old| may_match && self.is_match(old, new)) else {
             self.remove_attributes(&mut plain.clone(), new);
+            if parent.name == "application" && COMPONENTS.contains(&new.name.as_str()) {
+                let message =
+                    format!("{} is added, since the app has none{}", label_of(new), self.nearest(parent, new));
+                self.object(new, ObjectionKind::NewComponent, message);
+            }
             // Old versions of Android read nothing that follows <application>.
             let is_application = |child: &Node| matches!(child, Node::Element(it) if it.name == "application");
             let at = parent.children.iter().position(is_application).unwrap_or(parent.children.len());
@@ -225,6 +236,17 @@ impl Merger {
                 }
             }
         }
+    }
+
+    /// A suggestion to end a message with, if one of `parent`'s children has nearly the name of `new`.
+    fn nearest(&self, parent: &Element, new: &Element) -> String {
+        // The package is left off, or all of an app's classes would be much alike.
+        let name_of = |element: &Element| {
+            let name = self.full_value(element, "android:name", element.attribute("android:name")?);
+            name.as_str().map(|name| name.strip_prefix(&self.package).unwrap_or(name).to_owned())
+        };
+        let names: Vec<String> = parent.elements().filter(|old| old.name == new.name).filter_map(name_of).collect();
+        help_suffix(name_of(new).and_then(|name| did_you_mean(&name, names.iter().map(String::as_str))))
     }
 
     fn is_match(&self, old: &Element, new: &Element) -> bool {

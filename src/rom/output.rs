@@ -65,6 +65,11 @@ impl<'a> Output<'a> {
             (Destination::Path(folder), Form::Folder | Form::Zip) if folder.is_file() => {
                 return Err(error!(AlreadyExists, "this is a file, and a ROM's output is a folder")).in_file(folder);
             }
+            (Destination::Path(folder), Form::Folder | Form::Zip) if is_named_like_zip(folder) && !folder.is_dir() => {
+                let refusal =
+                    error!(InvalidArgument, "a ROM's output is a folder, and a zip only if it is a Magisk module");
+                return Err(refusal).in_file(folder);
+            }
             (Destination::Path(folder), _) => check_is_outside(folder, rom)?,
             (Destination::Module(zip), _) if is_same_file(&resolved(zip), &rom.path) => {
                 return Err(error!(InvalidArgument, "this is the input").with_remedy(Remedy::NameOtherOutput))
@@ -158,9 +163,14 @@ impl<'a> Output<'a> {
         Ok(())
     }
 
-    /// Moves every file into its place. Returns a warning if the output has APKs of an earlier run too.
-    pub fn commit(self) -> Result<Option<Diagnostic>> {
+    /// Moves every file into its place. Returns warnings about an empty module, and about an earlier run's APKs.
+    pub fn commit(self) -> Result<Vec<Diagnostic>> {
         let staged = std::mem::take(&mut *self.staged.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut warnings = self.replaced(&staged);
+        if let (Destination::Module(zip), true) = (self.destination, staged.is_empty()) {
+            let warning = Diagnostic::warning("this module is empty, since the patches change nothing");
+            warnings.push(warning.in_file(zip.display().to_string()));
+        }
         let contents = staged.iter().map(|(path, it)| (path.as_str(), Blob::from_path(&it.hidden, it.len)));
         match self.destination {
             _ if self.is_dry_run => {}
@@ -183,10 +193,27 @@ impl<'a> Output<'a> {
                 for ((_, file), target) in moves {
                     fs::rename(&file.hidden, target).in_file(target)?;
                 }
-                return self.leftovers(&targets);
+                warnings.extend(self.leftovers(&targets)?);
             }
         }
-        Ok(None)
+        Ok(warnings)
+    }
+
+    /// A warning if the output folder has other versions of the staged APKs, which may hold other patches.
+    fn replaced(&self, staged: &BTreeMap<String, Staged>) -> Vec<Diagnostic> {
+        let (Destination::Path(folder), Form::Folder | Form::Zip) = (self.destination, self.rom.form) else {
+            return Vec::new();
+        };
+        let differs = |(path, new): &(&String, &Staged)| {
+            let is_same = |old: Blob| old.same_bytes(&Blob::from_path(&new.hidden, new.len));
+            let target = folder.join(path);
+            target.is_file() && !Blob::open(&target).and_then(is_same).unwrap_or(false)
+        };
+        let paths: Vec<&String> = staged.iter().filter(differs).map(|(path, _)| path).collect();
+        let Some(first) = paths.first() else { return Vec::new() };
+        let message = format!("this replaces {} of an earlier run, such as {first}", counted(paths.len(), "APK"));
+        let help = "each run starts from the ROM, so to keep both runs' changes give all the patches at once";
+        vec![Diagnostic::warning(message).with_help(help.to_owned()).in_file(folder.display().to_string())]
     }
 
     fn leftovers(&self, written: &[PathBuf]) -> Result<Option<Diagnostic>> {
@@ -201,6 +228,10 @@ impl<'a> Output<'a> {
             warning.in_file(folder.display().to_string())
         }))
     }
+}
+
+fn is_named_like_zip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
 }
 
 fn nearest_existing(folder: &Path) -> PathBuf {

@@ -16,6 +16,7 @@ pub(crate) mod number;
 mod reference;
 pub(crate) mod source;
 mod styled;
+pub(crate) mod typed;
 pub(crate) mod values;
 pub(crate) mod versions;
 

@@ -3,7 +3,7 @@
 use super::fault::{Fault, Identity};
 use super::subject::{ConfigValue, Subject};
 use crate::binary::table::Body;
-use crate::config::Dimensions;
+use crate::config::{Config, Dimensions};
 
 /// A code that people write, and the one that Android asks for. It keeps the old codes of Hebrew, Indonesian and
 /// Yiddish. The rest are countries, and no language has their code.
@@ -14,17 +14,21 @@ const LANGUAGES: [(&str, &str); 13] = [
     ("ua", "uk"), ("vn", "vi"),
 ];
 
+/// The code in a locale that no device asks for, and the one that they do.
+pub fn mistaken_code(config: &Config) -> Option<(&'static str, &'static str)> {
+    let language = config.language();
+    match LANGUAGES.iter().find(|(written, _)| *written == language) {
+        None if config.region() == "UK" => Some(("UK", "GB")),
+        codes => codes.copied(),
+    }
+}
+
 pub fn check(subject: &Subject) -> Vec<Fault> {
     let mut faults = Vec::new();
     for (package, table_type) in subject.table.types() {
         for group in table_type.groups.iter().filter(|group| group.variant.config.has_locale()) {
             let config = &group.variant.config;
-            let language = config.language();
-            let (written, asked) = match LANGUAGES.iter().find(|(written, _)| *written == language) {
-                Some(&codes) => codes,
-                None if config.region() == "UK" => ("UK", "GB"),
-                None => continue,
-            };
+            let Some((written, asked)) = mistaken_code(config) else { continue };
             // Apps often carry each value under both codes, which does no harm.
             let is_twin = |other: &ConfigValue, body: &Body| {
                 other.config.diff(config) == Dimensions::LOCALE

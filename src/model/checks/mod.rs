@@ -33,6 +33,7 @@ pub use self::baseline::Baseline;
 pub use self::document::Document;
 pub use self::edit::{Edit, NewFault, Original, report};
 pub use self::finding::{AffectedResource, Finding};
+pub use self::locales::mistaken_code;
 pub use self::rule::Rule;
 use self::subject::{Scope, Subject};
 pub use self::translations::{TranslationFault, translation_faults};

@@ -4,13 +4,12 @@
 //! merge of text, that can't put a line into the wrong element or give XML that is not well-formed.
 
 mod elements;
+mod pairing;
 mod sequence;
 #[cfg(test)]
 mod tests;
 
-pub(super) use self::elements::label_of;
-use self::sequence::Item;
-use super::element::Element;
+pub(super) use self::pairing::label_of;
 use super::value::{AttrDefinition, AttrMember, Plurals, Style, StyleItem, Value};
 
 /// Three versions of one thing.
@@ -40,8 +39,7 @@ pub struct Merged {
 /// `None` if the three are not bags of one kind, nor all XML. Where there is a conflict the result has the wanted item if
 /// `wanted_wins`. Otherwise it has the current item, and an XML file stays as it is, since its parts depend on each other.
 pub fn merge(values: &Versions<Value>, wanted_wins: bool) -> Option<Merged> {
-    let mut merger =
-        Merger { wanted_wins, conflicts: Vec::new(), missed_items: Vec::new(), missed_elements: Vec::new() };
+    let mut merger = Merger { wanted_wins, conflicts: Vec::new(), missed_items: Vec::new() };
     let value = match (values.base, values.current, values.wanted) {
         (Value::Array(base), Value::Array(current), Value::Array(wanted)) => {
             Value::Array(merger.sequence(&Versions::<[Value]> { base, current, wanted }))
@@ -69,7 +67,6 @@ struct Merger {
     conflicts: Vec<String>,
     /// What the edit removes from a list that no longer has it.
     missed_items: Vec<Value>,
-    missed_elements: Vec<Element>,
 }
 
 impl Merger {
@@ -88,7 +85,9 @@ impl Merger {
 
     /// Notes a conflict, and returns whether the wanted side wins it.
     fn conflict(&mut self, label: String) -> bool {
-        self.conflicts.push(label);
+        if !self.conflicts.contains(&label) {
+            self.conflicts.push(label);
+        }
         self.wanted_wins
     }
 
@@ -136,35 +135,5 @@ impl Merger {
             max: *self.choose(attrs.part(|it| &it.max), PartialEq::eq, || "max".to_owned()),
             members: self.keyed(&attrs.part(|it| &it.members[..]), key, |a, b| a.value.means(&b.value)),
         }
-    }
-}
-
-/// An item of an array.
-impl Item for Value {
-    const IS_RECOGNISED_WHEN_CHANGED: bool = false;
-
-    fn note_missed(&self, merger: &mut Merger) {
-        merger.missed_items.push(self.clone());
-    }
-
-    fn is_same(&self, other: &Self) -> bool {
-        self.means(other)
-    }
-
-    /// Any item may have become any other, but one that stayed is a far surer sign.
-    fn likeness(&self, other: &Self) -> u32 {
-        if self.means(other) { 3 } else { 1 }
-    }
-
-    fn is_namesake(&self, _: &Self) -> bool {
-        false
-    }
-
-    fn label(&self, position: usize) -> String {
-        position.to_string()
-    }
-
-    fn merge(merger: &mut Merger, items: Versions<Self>, position: usize) -> Self {
-        merger.choose(items, Self::means, || position.to_string()).clone()
     }
 }

@@ -72,6 +72,63 @@ fn removing_a_view_that_has_another_parent_is_a_conflict() {
     assert_eq!(merged(&base, &wrapped(&[]), &wanted, false), (wrapped(&[]), Vec::new()));
 }
 
+fn view(tag: &str, attributes: &[(&str, &str)], children: &[Element]) -> Element {
+    let mut element = Element::new(tag);
+    attributes.iter().for_each(|&(name, value)| element.set_attribute(&format!("android:{name}"), value));
+    children.iter().for_each(|child| element.push(child.clone()));
+    element
+}
+
+/// A form in a scroll view. The attributes go to the root, to the form and to its button.
+fn form(extra: &[(&str, &str)]) -> Element {
+    let button = view("Button", &[&[("id", "ok")], extra].concat(), &[]);
+    let fields = [view("TextView", &[("id", "prompt")], &[]), button];
+    view("ScrollView", extra, &[view("LinearLayout", &[&[("padding", "20")], extra].concat(), &fields)])
+}
+
+fn under_title(content: Element) -> Value {
+    view("LinearLayout", &[], &[view("LinearLayout", &[("id", "title")], &[]), content]).into()
+}
+
+#[test]
+fn edits_follow_their_views_into_a_new_root() {
+    let red = [("background", "red")];
+    let (base, wanted, expected) = (form(&[]).into(), form(&red).into(), under_title(form(&red)));
+    for is_forced in [false, true] {
+        assert_eq!(merged(&base, &under_title(form(&[])), &wanted, is_forced), (expected.clone(), Vec::new()));
+        assert_eq!(merged(&base, &expected, &wanted, is_forced), (expected.clone(), Vec::new()));
+    }
+    let unwrapped = merged(&under_title(form(&[])), &base, &expected, false);
+    assert_eq!(unwrapped, (wanted, Vec::new()));
+}
+
+#[test]
+fn a_root_is_not_taken_for_its_wrapper_of_the_same_tag() {
+    let column = |extra| view("LinearLayout", extra, &[view("Button", &[("id", "ok")], &[])]);
+    let red = column(&[("background", "red")]);
+    let outcome = merged(&column(&[]).into(), &under_title(column(&[])), &red.clone().into(), false);
+    assert_eq!(outcome, (under_title(red), Vec::new()));
+}
+
+#[test]
+fn forcing_an_edit_that_has_no_place_gives_the_wanted_file() {
+    let (base, wanted) = (form(&[]).into(), form(&[("background", "red")]).into());
+    let current = under_title(view("Button", &[("id", "ok")], &[]));
+    let conflicts = vec!["<ScrollView>".to_owned(), "<LinearLayout>".to_owned()];
+    assert_eq!(merged(&base, &current, &wanted, false), (current.clone(), conflicts));
+    assert_eq!(merged(&base, &current, &wanted, true).0, wanted);
+}
+
+#[test]
+fn a_view_that_both_sides_rewrote_is_not_doubled() {
+    let texts = |text| {
+        let labels = [view("TextView", &[("text", "stays")], &[]), view("TextView", &[("text", text)], &[])];
+        Value::from(view("LinearLayout", &[], &labels))
+    };
+    assert_eq!(merged(&texts("a"), &texts("b"), &texts("c"), false), (texts("b"), vec!["<TextView>".to_owned()]));
+    assert_eq!(merged(&texts("a"), &texts("b"), &texts("c"), true).0, texts("c"));
+}
+
 proptest! {
     #![proptest_config(crate::seeded(2048))]
 

@@ -3,6 +3,7 @@
 mod folders;
 mod layer;
 mod names;
+mod quotes;
 mod statements;
 mod writer;
 

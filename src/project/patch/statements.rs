@@ -24,6 +24,7 @@ pub fn read(fragment: &Fragment, package: usize, names: &Names, layer: &mut Laye
             let note = Diagnostic::note("a patch goes by name, so each <public> that has an id is passed over");
             layer.diagnostics.push(note.in_file(values.file.path()));
         }
+        layer.diagnostics.extend(super::quotes::warnings_in(values));
         for &element in &contents.removals {
             if let Err(fault) = read_removal(element, values, package, names, layer) {
                 layer.diagnostics.push(fault);

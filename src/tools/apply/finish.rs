@@ -5,6 +5,7 @@ use super::report::AppReport;
 use super::rivals::warnings_of_hiding;
 use super::wishes::Slot;
 use super::{ApplyOptions, overlays};
+use crate::apk::Signer;
 use crate::error::{Context, Result};
 use crate::model::Packed;
 use crate::rom::{App, Form, Output};
@@ -39,16 +40,33 @@ impl Finisher<'_> {
         // Of a ROM, an app that has the values already is not even signed. A key that is given for a lone APK is obeyed.
         let is_changed = apk.is_edited();
         if !is_changed && !(is_alone && (self.options.signing.has_key() || !self.output.is_in_place())) {
-            return Ok(());
+            return self.warn_if_left_unsigned(app, report);
         }
         let signing = if is_changed { self.signing_for(app, report)? } else { self.options.signing.clone() };
         let packed = self.pack(apk, signing, app, report)?;
         if !is_alone && packed.changes.is_empty() {
-            return Ok(());
+            return self.warn_if_left_unsigned(app, report);
         }
         self.output.put(&app.path, packed.file)?;
         (report.written, report.changes) = (Some(app.path.clone()), packed.changes);
         Ok(())
+    }
+
+    /// An earlier run with no key may have patched the app, and so removed its signature.
+    fn warn_if_left_unsigned(&self, app: &App, report: &mut AppReport) -> Result<()> {
+        let has_key = self.options.signing.has_key();
+        #[cfg(feature = "sign")]
+        let has_key = has_key || self.options.keys.is_some();
+        if has_key && matches!(self.signer_of(app)?, Signer::None) {
+            let warning = Diagnostic::warning("it is unsigned, and stays so, since the patches change nothing in it");
+            let help = "sign it by itself, or patch the signed original again".to_owned();
+            report.diagnostics.push(warning.with_help(help).in_file(&app.path));
+        }
+        Ok(())
+    }
+
+    fn signer_of(&self, app: &App) -> Result<Signer> {
+        Signer::of(app.open_alone(self.rom.limits())?.archive()).in_file(&app.full_path)
     }
 
     fn write_overlay(&self, app: &App, edited: &Apk, confirmed: &[Slot], report: &mut AppReport) -> Result<()> {
@@ -78,14 +96,13 @@ impl Finisher<'_> {
 
     #[cfg(feature = "sign")]
     fn signing_for(&self, app: &App, report: &mut AppReport) -> Result<Signing> {
-        let signer = || crate::apk::Signer::of(app.open_alone(self.rom.limits())?.archive()).in_file(&app.full_path);
         if let Some(keys) = &self.options.keys {
-            return keys.key_of(&signer()?).in_file(&app.full_path).map(Signing::Sign);
+            return keys.key_of(&self.signer_of(app)?).in_file(&app.full_path).map(Signing::Sign);
         }
         if let Signing::Sign(key) = &self.options.signing
             && self.rom.form() != Form::SingleApk
             && !self.options.overlays
-            && signer()?.is_other_than(key)
+            && self.signer_of(app)?.is_other_than(key)
         {
             let warning =
                 Diagnostic::warning("the original has another signer, and may share a user id with other apps");

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | find the app of each folder | `targets` |
 //! | compile its folders, and list the wishes for each value | `wishes` |
-//! | hold each wish against the ROM's value, and merge | `wish`, `in_turn`, `plan` |
+//! | hold each wish against the ROM's value, and merge | `wish`, `in_turn`, `plan`, `surprises` |
 //! | decide which new names are added | `new_names` |
 //! | make the edits | `edit` |
 //! | do so for all apps, frameworks first | `all_apps` |
@@ -19,6 +19,7 @@ mod overlays;
 mod plan;
 mod report;
 mod rivals;
+mod surprises;
 mod targets;
 mod wish;
 mod wishes;

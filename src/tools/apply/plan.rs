@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::ApplyOptions;
 use super::in_turn::decide_in_turn;
 use super::report::{Reason, Unapplied};
+use super::surprises::warning_for;
 use super::wish::{Base, Decision, Doubt, Wish};
 use super::wishes::{Slot, Wishes};
 use crate::binary::MANIFEST_ENTRY;
@@ -71,6 +72,7 @@ impl Plan<'_> {
     /// Takes the values, the entries and the manifest out of `wishes`.
     pub fn decide_all(&mut self, wishes: &mut Wishes) -> Result<()> {
         self.diagnostics.append(&mut wishes.diagnostics);
+        let patched = wishes.values.keys().cloned().collect();
         for (slot, wishes) in std::mem::take(&mut wishes.values) {
             if !self.names.is_lacking(&slot.name)? {
                 let current = self.apk.get_variant(&slot.name, &slot.variant)?;
@@ -78,6 +80,7 @@ impl Plan<'_> {
                     let what = format!("`{}` ({})", slot.name, slot.variant.config);
                     self.remark_on_missing(&what, self.configs_of(&slot.name)?, place);
                 }
+                self.diagnostics.extend(warning_for(self.apk, &slot, &wishes, current.as_ref(), &patched)?);
                 self.decide(Target::Value(slot), wishes, current.as_ref());
             } else if wishes.last().is_some_and(|wish| wish.wanted.is_some()) {
                 self.new.entry(slot.name.clone()).or_default().push((slot, wishes));
@@ -151,7 +154,7 @@ impl Plan<'_> {
             }
             ObjectionKind::Conflict => self.unapplied.push(target.unapplied(Reason::Conflict, message, &place)),
             ObjectionKind::Mistake => self.diagnostics.push(place.error(message)),
-            ObjectionKind::NothingToRemove => {
+            ObjectionKind::NothingToRemove | ObjectionKind::NewComponent => {
                 self.diagnostics.push(Diagnostic::note(message).in_file(place.to_string()))
             }
         }

@@ -42,6 +42,8 @@ impl Wishes {
         self.diagnostics.extend(wanted.diagnostics.drain(..).chain(errors));
 
         let (mut bases, sources) = (by_slot(&mut base, apk)?, by_slot(&mut source, apk)?);
+        // An export's folder may have been renamed or copied, as from values-he to values-iw.
+        let sources_by_name: HashMap<_, _> = sources.iter().map(|(slot, item)| (&slot.name, item)).collect();
         let mut seen = HashMap::default();
         for Item { name, variant, mut value, place, diagnostics } in wanted.items {
             let slot = Slot { variant: apk.variant_of(&name, &variant)?, name };
@@ -49,7 +51,8 @@ impl Wishes {
                 let fault = Diagnostic::error(format!("`{}` is given twice for one configuration", slot.name));
                 self.diagnostics.push(fault.with_help(format!("it is also in {earlier}")).in_file(&place.file));
             }
-            if let (Some(Item { value: Some(source), .. }), Some(value)) = (sources.get(&slot), &mut value) {
+            let source = sources.get(&slot).or_else(|| sources_by_name.get(&slot.name).copied());
+            if let (Some(Item { value: Some(source), .. }), Some(value)) = (source, &mut value) {
                 if is_blank(value) {
                     continue;
                 }

@@ -88,9 +88,11 @@ fn compile(pattern: &str) -> Result<Regex> {
 /// A pattern for text that was typed from a screen, where a no-break space looks like a space, and so on.
 fn as_it_looks(text: &str) -> String {
     let mut pattern = String::new();
-    for character in text.chars() {
+    for character in text.replace("...", "…").chars() {
         match character {
-            '\'' | '’' => pattern.push_str("['’]"),
+            '\'' | '‘' | '’' | '‚' => pattern.push_str("['‘’‚]"),
+            '"' | '“' | '”' | '„' | '«' | '»' => pattern.push_str("[\"“”„«»]"),
+            '…' => pattern.push_str(r"(?:…|\.\.\.)"),
             '-' | '\u{2010}' | '\u{2011}' => pattern.push_str("[-\u{2010}\u{2011}]"),
             _ if character.is_whitespace() => pattern.push_str(r"\s+"),
             _ => pattern.push_str(&regex::escape(character.encode_utf8(&mut [0; 4]))),
@@ -144,6 +146,9 @@ mod tests {
             ("can't use wi-fi", "Can’t use\nWi\u{2011}Fi", true),
             ("tap here", "Tap <a href=\"x\">here</a>", true),
             ("Tap <b>here</b>", "Tap here", true),
+            ("Settings...", "Settings…", true),
+            ("Settings…", "Settings...", true),
+            ("hide \"all\" 'now'", "Hide „all“ ‘now’", true),
             ("<b>", "bold", false),
             ("1 3", "1 < 2 > 3", false),
             ("a <b", "a <b", true),

@@ -2,7 +2,6 @@
 
 mod assignment;
 mod files;
-mod markup;
 mod values;
 
 use foldhash::HashMap;
@@ -19,6 +18,7 @@ use crate::remedy::Remedy;
 use crate::symbols::{ResourceType, ids_in_text};
 use crate::text::document::{self, RawText, Unit, UnitName};
 use crate::text::source::Document;
+use crate::text::typed::drops_inner_quotes;
 use crate::text::{Dialect, created_id};
 
 /// Applies the assignments in order, each to its resource's value in `config`. Returns remarks on those that may be slips.
@@ -151,7 +151,7 @@ impl Setter<'_> {
         self.warn_of_new_config(step, &name)?;
         match step.source {
             None => {
-                if markup::drops_inner_quotes(step.assignment.value) {
+                if drops_inner_quotes(step.assignment.value) {
                     let message =
                         format!("the double quotes in the value of `{name}` only keep spaces, and are dropped");
                     let help = "write `\\\"` for a quote that is to be shown".to_owned();

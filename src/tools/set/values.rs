@@ -1,7 +1,6 @@
 //! An assignment's text to a typed value, by the rules of a values file.
 
 use super::assignment::Assignment;
-use super::markup::to_content;
 use crate::binary::Strings;
 use crate::binary::table::Body;
 use crate::diagnostic::{did_you_mean, help_suffix};
@@ -9,6 +8,7 @@ use crate::error::{Error, Result, bail, error};
 use crate::model::{Namer, Parent, Plurals, Quantity, Reference, Style, Value};
 use crate::symbols::{Attr, Formats, ResourceType};
 use crate::text::source::{Document, Element, SourceFile};
+use crate::text::typed::to_content;
 use crate::text::values::{Definition, Form, Reader, Strength, formats_of};
 use crate::text::{Dialect, parse_target};
 use crate::{Diagnostic, Limits};
