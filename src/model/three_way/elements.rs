@@ -191,10 +191,18 @@ impl Document<'_> {
 
     /// Whether an element that the edit removes may still be there, changed too much to be sure of.
     fn may_have_become(&self, was: usize, now: usize) -> bool {
-        let (base, current) = (&self.base.places[was], &self.current.places[now]);
-        let (a, b) = (base.element, current.element);
-        let has_same_parent = base.parent.and_then(|parent| self.to_current.of_old[parent]) == current.parent;
-        has_same_parent && may_be_versions(a, b) || self.base.allows_moves() && (are_namesakes(a, b) || a.means(b))
+        let (base, current) = (self.base.places[was].element, self.current.places[now].element);
+        let parent = self.base.places[was].parent;
+        if !self.base.allows_moves() {
+            let parent_now = parent.and_then(|parent| self.to_current.of_old[parent]);
+            return parent_now == self.current.places[now].parent && may_be_versions(base, current);
+        }
+        // Its parent may be past recognising too, so the nearest ancestors that have partners are compared.
+        let around_base = self.base.ancestors(was).find_map(|it| self.to_current.of_old[it]);
+        let around_current = self.current.ancestors(now).find(|it| self.to_current.of_new[*it].is_some());
+        let keeps_parent = parent.is_some_and(|parent| self.to_wanted.of_old[parent].is_some());
+        let is_in_its_place = keeps_parent && around_base == around_current;
+        is_in_its_place && may_be_versions(base, current) || are_namesakes(base, current) || base.means(current)
     }
 
     /// Each side may have put one view in another place.

@@ -68,6 +68,11 @@ impl<'a> Outline<'a> {
         self.places[0].element.name != "manifest"
     }
 
+    /// The nearest first.
+    pub fn ancestors(&self, at: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.places[at].parent, |parent| self.places[*parent].parent)
+    }
+
     fn descendants(&self, at: usize) -> &[Place<'a>] {
         &self.places[at + 1..self.places[at].end]
     }
@@ -226,7 +231,8 @@ impl Pairing<'_> {
         }
         let (ours, theirs) = (&old.telling_attributes, &new.telling_attributes);
         let shared = ours.iter().filter(|attribute| theirs.iter().any(|it| it.means(attribute))).count();
-        let attributes = percent(shared, ours.len(), theirs.len());
+        // An element that has only gained attributes is half alike at least, however few it had.
+        let attributes = percent(shared, ours.len(), theirs.len()).max(if shared == ours.len() { 50 } else { 0 });
 
         // A descendant counts half for its label, and half for its description.
         let (ours, theirs) = (self.old.descendants(a), self.new.descendants(b));

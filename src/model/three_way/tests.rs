@@ -129,6 +129,15 @@ fn a_view_that_both_sides_rewrote_is_not_doubled() {
     assert_eq!(merged(&texts("a"), &texts("b"), &texts("c"), true).0, texts("c"));
 }
 
+#[test]
+fn a_removal_from_a_row_that_is_past_recognising_is_a_conflict() {
+    let rows = |cells: &[Element]| Value::from(view("Frame", &[], &[view("Row", &[], cells), view("Row", &[], &[])]));
+    let (button, switch) = (view("Button", &[], &[]), view("Switch", &[], &[]));
+    let current = rows(&[view("Image", &[], &[]), view("Switch", &[("tint", "red")], &[])]);
+    let outcome = merged(&rows(&[button.clone(), switch]), &current, &rows(&[button]), false);
+    assert_eq!(outcome, (current, vec!["<Switch>".to_owned()]));
+}
+
 proptest! {
     #![proptest_config(crate::seeded(2048))]
 

@@ -6,7 +6,7 @@ use super::wish::Wish;
 use super::wishes::Slot;
 use crate::config::Dimensions;
 use crate::error::Result;
-use crate::model::Value;
+use crate::model::{Parent, Reference, Value};
 use crate::{Apk, Diagnostic};
 
 /// `current` is the app's value, and `patched` has every value that the patches set or remove.
@@ -32,7 +32,16 @@ fn lost_from_style(slot: &Slot, current: &Value, wanted: &Value) -> Option<Diagn
     const MOST_NAMED: usize = 6;
     let (Value::Style(current), Value::Style(wanted)) = (current, wanted) else { return None };
     let mut lost = Vec::new();
-    if let (Some(parent), None) = (&current.parent, &wanted.parent) {
+    // With no `parent` attribute, `Title.Large` gets `Title`.
+    let implied = slot.name.name.rsplit_once('.').map(|(prefix, _)| prefix);
+    let has_chosen_parent = match &wanted.parent {
+        Parent::Style(Reference::Name(parent)) => Some(parent.name.as_str()) != implied,
+        parent => matches!(parent, Parent::Style(_)),
+    };
+    if let Parent::Style(parent) = &current.parent
+        && !has_chosen_parent
+        && current.parent != wanted.parent
+    {
         lost.push(format!("its parent @{parent}"));
     }
     let dropped = current.items.iter().filter(|old| wanted.items.iter().all(|new| new.attribute != old.attribute));
