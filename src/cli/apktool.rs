@@ -1,12 +1,19 @@
 //! The flags in Apktool users' scripts that ask for something arscribe does anyway, or for a step that it doesn't have.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use clap::Args;
 
 use super::Console;
 
 const NO_SMALI: &str = "code is neither disassembled nor assembled";
+
+/// Whether the program was started through a link or a copy named `apktool` or `apktool.exe`.
+pub fn is_running_as_apktool() -> bool {
+    let program = std::env::args_os().next().unwrap_or_default();
+    Path::new(&program).file_stem().is_some_and(|name| name.eq_ignore_ascii_case("apktool"))
+}
 
 #[derive(Args)]
 pub struct AcceptedByDecode {

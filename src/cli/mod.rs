@@ -28,6 +28,7 @@ mod set;
 mod sign;
 mod translations;
 mod verify;
+mod version;
 
 use std::io;
 use std::process::ExitCode;
@@ -80,6 +81,8 @@ enum Command {
     InstallFramework(install_framework::Arguments),
     Completions(completions::Arguments),
     Man(completions::ManArguments),
+    #[command(alias = "v")]
+    Version(version::Arguments),
 }
 
 /// How a command ended, if not in an error.
@@ -137,6 +140,7 @@ fn run(command: Command, console: &Console) -> Result<Outcome> {
         Command::InstallFramework(arguments) => arguments.run(console),
         Command::Completions(arguments) => arguments.run(console),
         Command::Man(arguments) => arguments.run(console),
+        Command::Version(arguments) => arguments.run(console),
     }
 }
 
