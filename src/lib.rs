@@ -74,7 +74,7 @@ pub use limits::{Limit, Limits};
 #[cfg(feature = "sign")]
 pub use model::SigningKey;
 pub use model::{Apk, Change, Frameworks, OpenOptions, ResourceName, SaveOptions, SaveReport, Signing};
-pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, build, decode};
+pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, SmaliOptions, build, decode};
 pub use rom::Rom;
 pub use symbols::{ResourceType, TypeName};
 pub use tools::verify::{Verification, verify};

@@ -26,6 +26,11 @@ pub(crate) enum Remedy {
     GiveApktoolFrameworks,
     NameFrameworkFolder,
 
+    /// Code can't be disassembled.
+    LeaveCode,
+    /// Smali has errors, which may come from too low an API level.
+    GiveApiLevel,
+
     /// The output folder exists.
     Replace,
     /// The output folder is one that is not replaced even on request.
@@ -117,6 +122,8 @@ impl fmt::Display for Remedy {
                 "set `Frameworks::installed` to the folder that `apktool d` used, or add each APK to {FRAMEWORKS}"
             ),
             Self::NameFrameworkFolder => f.write_str("name a folder in `Frameworks::installed`"),
+            Self::LeaveCode => f.write_str("without `DecodeOptions::smali` the code stays in its dex files"),
+            Self::GiveApiLevel => f.write_str("an instruction that is newer needs `BuildOptions::smali_api_level`"),
             Self::Replace => f.write_str("set `DecodeOptions::replace` to replace it"),
             Self::CannotReplace => f.write_str("`DecodeOptions::replace` does not replace it"),
             Self::AddMissing => f.write_str("to add a resource, use <add-resource> or `ApplyOptions::add_missing`"),
@@ -163,12 +170,14 @@ mod tests {
         })
     }
 
-    /// The source files below a folder, apart from the command line's and the tests'.
+    /// The source files below a folder, apart from the command line's, the tests', and the one that gives smali its flags.
     fn library_files(folder: &Path) -> Vec<PathBuf> {
         let mut files = Vec::new();
         for entry in fs::read_dir(folder).unwrap() {
             let path = entry.unwrap().path();
-            if path.file_stem().is_some_and(|name| name == "cli" || name == "tests") {
+            if path.file_stem().is_some_and(|name| name == "cli" || name == "tests")
+                || path.ends_with("smali/programs.rs")
+            {
                 continue;
             }
             if path.is_dir() {

@@ -12,7 +12,8 @@ const MOST_LISTED: usize = 20;
 
 /// Compile a tree back to an APK: the original if nothing was edited
 ///
-/// Takes a tree made by `decode`, one made by `apktool d -s`, or a plain folder with a manifest and res/.
+/// Takes a tree made by `decode`, one made by Apktool, or a plain folder with a manifest and res/. Smali that was edited
+/// is assembled with the program `smali`.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -62,6 +63,7 @@ impl Arguments {
                 debuggable: self.debuggable,
                 product: self.product.clone(),
                 package_id: self.package_id,
+                smali_api_level: self.apktool.api_level,
                 strict: self.checks.strict,
                 frameworks: self.frameworks.to_frameworks(),
                 limits: console.limits,

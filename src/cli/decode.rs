@@ -28,9 +28,6 @@ pub struct Arguments {
     /// Only unpack: leave the table and the XML compiled
     #[arg(short = 'r', long)]
     no_res: bool,
-    /// Accepted for Apktool's scripts: code is never disassembled
-    #[arg(short = 's', long = "no-src")]
-    _no_src: bool,
     #[command(flatten)]
     apktool: super::apktool::AcceptedByDecode,
     #[command(flatten)]
@@ -68,8 +65,9 @@ impl Arguments {
                 frameworks,
                 limits,
                 progress,
+                ..DecodeOptions::default()
             };
-            decode(&self.apk, &folder, &options)
+            decode(&self.apk, &folder, &self.apktool.complete(options))
         })?;
         console.say_all(&report.diagnostics);
         console.done(format_args!("decoded {} to {}", self.apk.display(), folder.display()))?;

@@ -3,6 +3,7 @@
 #![allow(rustdoc::invalid_html_tags, reason = "the flags' doc comments are help text, and name XML elements")]
 
 mod apktool;
+mod apktool_line;
 mod apply;
 mod apps;
 mod arguments;
@@ -17,6 +18,7 @@ mod find;
 mod grouping;
 mod idmap;
 mod install_framework;
+mod installed_frameworks;
 mod keys;
 mod lint;
 mod merge;
@@ -79,6 +81,14 @@ enum Command {
     Translations(translations::Arguments),
     #[command(visible_alias = "if")]
     InstallFramework(install_framework::Arguments),
+    #[command(visible_alias = "lf")]
+    ListFrameworks(installed_frameworks::ListArguments),
+    #[command(visible_alias = "cf")]
+    CleanFrameworks(installed_frameworks::CleanArguments),
+    #[command(hide = true)]
+    EmptyFrameworkDir(installed_frameworks::EmptyArguments),
+    #[command(hide = true, alias = "pr")]
+    PublicizeResources(apktool::PublicizeArguments),
     Completions(completions::Arguments),
     Man(completions::ManArguments),
     #[command(alias = "v")]
@@ -102,8 +112,9 @@ impl Outcome {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Cli { command, global } = Cli::parse_from(apktool::with_usual_dashes(std::env::args_os()));
+    let (Cli { command, global }, passed_over) = apktool_line::parse(std::env::args_os());
     let console = Console::new(&global);
+    passed_over.iter().for_each(|it| console.has_no_effect(&it.flag, it.reason));
     let outcome = start_threads(global.jobs).and_then(|()| run(command, &console));
     if outcome.is_ok() {
         console.sum_up();
@@ -138,6 +149,10 @@ fn run(command: Command, console: &Console) -> Result<Outcome> {
         Command::Find(arguments) => arguments.run(console),
         Command::Translations(arguments) => arguments.run(console),
         Command::InstallFramework(arguments) => arguments.run(console),
+        Command::ListFrameworks(arguments) => arguments.run(console),
+        Command::CleanFrameworks(arguments) => arguments.run(console),
+        Command::EmptyFrameworkDir(arguments) => arguments.run(console),
+        Command::PublicizeResources(arguments) => arguments.run(),
         Command::Completions(arguments) => arguments.run(console),
         Command::Man(arguments) => arguments.run(console),
         Command::Version(arguments) => arguments.run(console),

@@ -23,6 +23,8 @@ pub fn with_flags(remedy: &Remedy) -> String {
             "pass the folder that `apktool d` used with -p DIR, or each APK with --framework APK".into()
         }
         Remedy::NameFrameworkFolder => "name a folder with -p".into(),
+        Remedy::LeaveCode => "with -s the code stays in its dex files".into(),
+        Remedy::GiveApiLevel => "an instruction that is newer needs --api-level".into(),
         Remedy::Replace => "use -f to replace it".into(),
         Remedy::CannotReplace => "-f does not replace it".into(),
         Remedy::AddMissing => "to add a resource, declare it with <add-resource>, or use --add-missing".into(),

@@ -181,12 +181,32 @@ impl Frameworks {
         }
     }
 
+    /// The frameworks in the folder of installed ones, whatever their tag. The folder may be one of the user's own, so
+    /// an APK counts only if it is named by a package id, or is a shared library as [`Self::install`] writes it.
+    pub(crate) fn all_installed(&self, limits: &Limits) -> Result<Vec<InstalledFramework>> {
+        let folder = self.installed_folder()?;
+        if !folder.exists() {
+            return Ok(Vec::new());
+        }
+        let mut installed = Vec::new();
+        for path in search::apks_at(folder)? {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            let (name, tag) = stem.split_once('-').map_or((&*stem, None), |(name, tag)| (name, Some(tag.to_owned())));
+            if path != *folder && (name.parse::<u8>().is_ok() || is_installed_library(&path, name, limits)) {
+                installed.push(InstalledFramework { path, tag });
+            }
+        }
+        Ok(installed)
+    }
+
+    fn installed_folder(&self) -> Result<&PathBuf> {
+        let homeless = || error!(NotFound, "there is no home folder").with_remedy(Remedy::NameFrameworkFolder);
+        self.installed.as_ref().ok_or_else(homeless)
+    }
+
     /// Keeps an APK's table and manifest in the folder of installed frameworks, and returns the new file's path.
     pub(crate) fn install(&self, apk: &Snapshot) -> Result<PathBuf> {
-        let folder = self
-            .installed
-            .as_ref()
-            .ok_or_else(|| error!(NotFound, "there is no home folder").with_remedy(Remedy::NameFrameworkFolder))?;
+        let folder = self.installed_folder()?;
         let is_plain = |text: &str| text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-'));
         if let Some(tag) = self.tag.as_ref().filter(|tag| tag.is_empty() || !is_plain(tag)) {
             bail!(InvalidArgument, "the tag `{tag}` may have only letters, digits, `.`, `_` and `-`");
@@ -195,10 +215,7 @@ impl Frameworks {
         let Some(package) = table.packages.get(apk.own_package()?) else {
             return apk.naming(Err(error!(InvalidArgument, "it has no resources")));
         };
-        let stem = match package.id {
-            0 => package.name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_"),
-            id => id.to_string(),
-        };
+        let stem = installed_name(package);
         let path = folder.join(self.tag.as_ref().map_or(format!("{stem}.apk"), |tag| format!("{stem}-{tag}.apk")));
         let manifest = apk.archive().and_then(|archive| archive.find(MANIFEST_ENTRY)).map(|entry| entry.to_new_entry());
         let table = apk.naming(apk.table_bytes())?.map(|bytes| NewEntry::new(TABLE_ENTRY, bytes, true));
@@ -206,6 +223,26 @@ impl Frameworks {
         write_atomically(&path, |out| plan.write(out, false))?;
         Ok(path)
     }
+}
+
+pub(crate) struct InstalledFramework {
+    pub path: PathBuf,
+    pub tag: Option<String>,
+}
+
+/// The name of a package's installed file, without the tag and `.apk`.
+fn installed_name(package: &Package) -> String {
+    match package.id {
+        0 => package.name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_"),
+        id => id.to_string(),
+    }
+}
+
+fn is_installed_library(path: &Path, name: &str, limits: &Limits) -> bool {
+    let Ok(apk) = Snapshot::open_alone(path, limits) else { return false };
+    let (Some(archive), Ok(table)) = (apk.archive(), apk.table()) else { return false };
+    archive.entries().iter().all(|entry| [MANIFEST_ENTRY, TABLE_ENTRY].contains(&entry.name.as_str()))
+        && table.packages.iter().any(|package| installed_name(package) == name)
 }
 
 struct OpenedFramework {

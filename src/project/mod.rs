@@ -9,6 +9,7 @@ pub(crate) mod patch;
 mod paths;
 mod record;
 mod settings;
+mod smali;
 mod staging;
 mod tree;
 
@@ -20,6 +21,7 @@ pub(crate) use self::paths::is_portable_name;
 #[cfg(test)]
 pub(crate) use self::record::Stored;
 pub(crate) use self::settings::Form;
+pub use self::smali::SmaliOptions;
 pub(crate) use self::staging::Staging;
 pub(crate) use self::tree::Sink;
 #[cfg(any(fuzzing, test))]

@@ -60,6 +60,11 @@ impl Staging {
         Ok(Self { destination, scratch, root, folders: Mutex::default() })
     }
 
+    /// Where the tree is until it is committed.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
     pub fn commit(self) -> Result<()> {
         let Self { destination, scratch, root, .. } = self;
         if fs::symlink_metadata(&destination).is_err() {

@@ -64,11 +64,8 @@ fn removing_what_is_still_used_names_each_use() {
 }
 
 #[test]
-fn smali_and_a_newer_format_are_refused_with_what_to_do() {
+fn a_newer_format_is_refused_with_what_to_do() {
     let tree = Tree::settings();
-    tree.write("smali/A.smali", ".class LA;");
-    assert_says(&tree.build().expect_status(2).stderr, &["smali", "apktool d -s"]);
-    tree.remove("smali");
     tree.replace("arscribe.toml", "format = 2", "format = 3\nnovelty = 1");
     assert_says(&tree.build().expect_status(2).stderr, &["format version 3", "newer arscribe"]);
 }

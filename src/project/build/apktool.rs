@@ -1,13 +1,13 @@
 //! A tree that Apktool 2 or 3 made, as the settings that it comes to.
 
-use super::BuildOptions;
 use super::apktool_frameworks::UsedFrameworks;
 use super::project::Project;
 use super::yaml::{Scalar, Yaml};
+use super::{BuildOptions, partial};
 use crate::Diagnostic;
 use crate::apk::is_v1_signature_file;
 use crate::binary::xml::Xml;
-use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
+use crate::binary::{MANIFEST_ENTRY, Manifest, TABLE_ENTRY};
 use crate::error::Result;
 use crate::project::paths::{APKTOOL_SETTINGS, RESOURCES, SYMBOLS};
 use crate::project::settings::{Contents, Form, LibrarySettings, Uncompressed};
@@ -45,7 +45,15 @@ pub fn read(
         Some(version) if version.starts_with("2.") => RawText::Plain,
         _ => RawText::Strings,
     };
-    if tree.files.contains_key(TABLE_ENTRY) || has_compiled_manifest(tree, options)? {
+    let has_compiled_manifest = has_compiled_manifest(tree, options)?;
+    if tree.files.contains_key(TABLE_ENTRY) || has_compiled_manifest {
+        let takes_original = options.keep_signature && tree.files.contains_key(&format!("{ORIGINAL}/{MANIFEST_ENTRY}"));
+        if !has_compiled_manifest && !takes_original && tree.files.contains_key(MANIFEST_ENTRY) {
+            let fault = Diagnostic::error("this is text, while the resources that it names were left compiled");
+            let help =
+                format!("decode the whole APK; or, if you did not edit it, copy {ORIGINAL}/{MANIFEST_ENTRY} over it");
+            return Err(fault.with_help(help).in_file(MANIFEST_ENTRY).into());
+        }
         project.settings.contents = Contents::CompiledApk;
     } else {
         read_package(&yaml, &frameworks, tree, project, options)?;
@@ -57,6 +65,8 @@ pub fn read(
         edits.version_name = yaml.text("versionInfo.versionName");
         edits.package = yaml.text("packageInfo.renameManifestPackage");
     }
+    project.notes.extend(partial::missing_assets_of_apktool(&yaml, tree, &options.limits)?);
+    project.assemble_smali(tree, min_sdk(&yaml, tree, options), options)?;
     place_original(tree, project, options);
     place_files(&yaml, tree, project);
     Ok(frameworks)
@@ -69,6 +79,16 @@ fn package_id(scalar: &Scalar, yaml: &Yaml) -> Result<u8, Diagnostic> {
 fn has_compiled_manifest(tree: &Tree, options: &BuildOptions) -> Result<bool> {
     let manifest = tree.read_file(MANIFEST_ENTRY, &options.limits)?;
     Ok(manifest.is_some_and(|bytes| Xml::is_compiled(&bytes)))
+}
+
+/// With `apktool d -r`, only the compiled manifest may have it.
+fn min_sdk(yaml: &Yaml, tree: &Tree, options: &BuildOptions) -> Option<u16> {
+    if let Some(level) = yaml.text("sdkInfo.minSdkVersion") {
+        // What is no number is the code name of a preview.
+        return Some(level.parse().unwrap_or(u16::MAX));
+    }
+    let manifest = tree.read_file(MANIFEST_ENTRY, &options.limits).ok()??;
+    Some(Manifest::of(&Xml::read(&manifest, &options.limits).ok()?).min_sdk)
 }
 
 fn read_package(

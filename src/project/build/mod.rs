@@ -13,6 +13,7 @@ mod options;
 mod outdated;
 mod output;
 pub(super) mod parse;
+mod partial;
 pub(super) mod pending;
 pub(super) mod project;
 mod relink;
@@ -49,6 +50,8 @@ pub struct BuildOptions {
     pub product: Option<String>,
     /// The package id of a plain source folder; 0 makes a shared library. By default its `<public>` ids say, or 0x7f.
     pub package_id: Option<u8>,
+    /// The API level to assemble smali for. By default the tree says.
+    pub smali_api_level: Option<u16>,
     /// Fail, and write nothing, if the edits bring in a fault that [`Apk::lint`] would find. Otherwise that is a warning.
     pub strict: bool,
     /// Where the names come from that the tree neither defines nor lists.
@@ -73,6 +76,7 @@ pub struct BuildReport {
 }
 
 /// Builds a decoded tree, an Apktool tree or a plain source folder into `output`, which appears whole or not at all.
+/// Smali that was edited is assembled by running `smali`.
 ///
 /// ```
 /// # let scratch = tempfile::tempdir()?;

@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use super::apktool_frameworks::UsedFrameworks;
 use super::manifest::ManifestEdits;
 use super::parse::load;
-use super::{BuildOptions, apktool};
+use super::{BuildOptions, apktool, partial};
 use crate::binary::table::Library;
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, parse_hex};
 use crate::error::{Context, Result};
 use crate::project::paths::{APKTOOL_SETTINGS, SETTINGS, SYMBOLS};
 use crate::project::settings::{Contents, LibrarySettings, PackageSettings, Settings, Uncompressed};
+use crate::project::smali::Assembler;
 use crate::project::tree::Tree;
 use crate::symbols::{PackageSymbols, parse_listing};
 use crate::text::source::{Document, decode_text};
@@ -75,11 +76,6 @@ impl Project {
     /// Takes the files that describe the tree out of it.
     pub fn of(tree: &mut Tree, options: &BuildOptions) -> Result<Self> {
         let limits = &options.limits;
-        if let Some(smali) = tree.files.keys().find(|path| path.starts_with("smali") && path.ends_with(".smali")) {
-            let help = "decode with `apktool d -s` or `arscribe decode`, or assemble the folder to a .dex file with smali and remove it";
-            let fault = Diagnostic::error("this tree has smali code, which arscribe does not assemble");
-            return Err(fault.with_help(help.to_owned()).in_file(smali.split('/').next().unwrap_or(smali)).into());
-        }
         let listing =
             tree.read_file(SYMBOLS, limits)?.map(decode_text).transpose().map_err(|fault| fault.in_file(SYMBOLS))?;
         let mut project = Self {
@@ -92,12 +88,15 @@ impl Project {
             (project.kind, project.settings) = (Kind::Decoded, Settings::parse(bytes)?);
             let cost = project.settings.cost_of_packages();
             limits.check_resource_size("its packages would take", cost).within(SETTINGS)?;
+            partial::refuse_decoded(&project.settings)?;
+            project.assemble_smali(tree, project.settings.original.min_sdk, options)?;
         } else if let Some(bytes) = tree.read_file(APKTOOL_SETTINGS, limits)? {
             project.kind = Kind::Apktool;
             project.used_frameworks = apktool::read(bytes, tree, &mut project, options)?;
         } else {
             project.settings.uncompressed = Uncompressed::describing([(TABLE_ENTRY, true)].into_iter());
             project.manifest_edits.completes_source = true;
+            project.assemble_smali(tree, None, options)?;
         }
         tree.files.retain(|path, _| ![SETTINGS, SYMBOLS, APKTOOL_SETTINGS].contains(&path.as_str()));
         let has_resources = project.settings.contents != Contents::CompiledApk
@@ -106,6 +105,12 @@ impl Project {
             project.add_package(None, None, tree, options)?;
         }
         Ok(project)
+    }
+
+    /// Puts a dex file in the place of each folder of smali.
+    pub fn assemble_smali(&mut self, tree: &mut Tree, min_sdk: Option<u16>, options: &BuildOptions) -> Result<()> {
+        let (api_level, limits) = (options.smali_api_level, &options.limits);
+        Assembler { api_level, decoded: &self.settings.smali, min_sdk, limits }.replace_folders(tree, &mut self.notes)
     }
 
     /// The shared libraries of all its packages.

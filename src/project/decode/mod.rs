@@ -3,6 +3,7 @@
 mod files;
 mod metadata;
 mod naming;
+mod partial;
 mod placement;
 
 use std::path::{Path, PathBuf};
@@ -19,6 +20,7 @@ use self::placement::{Placement, ValuesFile};
 use super::digests::Digests;
 use super::record::{Stored, TableRecord};
 use super::settings::{Compiler, Contents, FORMAT, Original, PackageSettings, Settings};
+use super::smali::{self, SmaliOptions};
 use super::staging::Staging;
 use super::tree::{Sink, Tree};
 use crate::apk::FILES_PER_TASK;
@@ -42,6 +44,12 @@ pub struct DecodeOptions {
     pub replace: bool,
     /// Leave the table and the XML compiled, and only unpack.
     pub keep_compiled: bool,
+    /// Disassemble the code, by running `baksmali`.
+    pub smali: Option<SmaliOptions>,
+    /// Leave out `assets/`. If the APK has any, [`build`](crate::build) refuses the tree.
+    pub without_assets: bool,
+    /// Leave out `res/`, and decode only the manifest. [`build`](crate::build) refuses such a tree.
+    pub without_resources: bool,
     /// How folders name locales.
     pub locale_style: LocaleStyle,
     /// Where the names of other packages' resources come from.
@@ -59,6 +67,8 @@ pub struct DecodeReport {
     pub diagnostics: Vec<Diagnostic>,
     /// The entries that could not be decoded, and are in the tree as they were.
     pub undecoded: Vec<String>,
+    /// The folders of smali, such as `smali_classes2`.
+    pub smali_folders: Vec<String>,
 }
 
 /// Decodes an APK or a bare `resources.arsc` into `folder`, which appears whole or not at all.
@@ -75,7 +85,11 @@ pub fn decode(apk: impl AsRef<Path>, folder: impl AsRef<Path>, options: &DecodeO
     let (apk, folder) = (apk.as_ref(), folder.as_ref());
     let snapshot = Snapshot::open(apk, &options.frameworks, &options.limits)?;
     let staging = Staging::new(folder, options.replace, apk)?;
-    let report = decode_into(&snapshot, &staging, options).in_file(apk)?;
+    let mut report = decode_into(&snapshot, &staging, options).in_file(apk)?;
+    if let Some(smali_options) = &options.smali {
+        let warnings = smali::disassemble(staging.root(), &report.smali_folders, smali_options, &options.limits);
+        report.diagnostics.extend(warnings.in_file(apk)?);
+    }
     staging.commit().map(|()| report)
 }
 
@@ -113,6 +127,9 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     if keeps_compiled && archive.is_none() {
         bail!(InvalidArgument, "a bare table can't be left compiled: there is nothing else to unpack");
     }
+    if options.without_resources && (keeps_compiled || archive.is_none()) {
+        bail!(InvalidArgument, "only the manifest was asked for, but it is missing or is to stay compiled");
+    }
     let read_table = || if keeps_compiled { Ok(None) } else { apk.table_source() };
     let read_rest = || {
         if !keeps_compiled {
@@ -126,7 +143,7 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     let (table_source, sha256) = rayon::join(read_table, read_rest);
     let (table_source, sha256) = (table_source?, sha256?);
     let has_table = table_source.is_some();
-    let mut report = DecodeReport { diagnostics: apk.diagnostics(), undecoded: Vec::new() };
+    let mut report = DecodeReport { diagnostics: apk.diagnostics(), ..DecodeReport::default() };
 
     // Files that stay compiled are placed as if there were no table.
     let nothing = (Table::default(), Symbols::new(Vec::new(), Vec::new()), Conventions::default());
@@ -141,13 +158,14 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     let min_sdk = apk.manifest().map_or(1, |manifest| manifest.min_sdk);
     let record_table = || table_source.map(|source| apk.in_table(decoder.record_table(source, min_sdk)));
     let write_files = || {
-        let placement = Placement::new(table, symbols, archive, own_package, keeps_compiled, options)?;
-        decoder.write_all(&placement).map(|files| (placement, files))
+        let mut placement = Placement::new(table, symbols, archive, own_package, keeps_compiled, options)?;
+        let left_out = partial::leave_out(&mut placement, options);
+        decoder.write_all(&placement).map(|files| (placement, files, left_out))
     };
     let (recorded, written) = rayon::join(record_table, write_files);
     // Any file may be the one that passes the limit on text, so that error is made here, where it names none.
     decoder.count_text(0)?;
-    let (placement, files) = recorded.transpose().and(written)?;
+    let (placement, files, left_out) = recorded.transpose().and(written)?;
 
     let contents = match archive {
         None => Contents::Table,
@@ -160,6 +178,7 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     let mut settings = Settings {
         format: FORMAT,
         contents,
+        left_out,
         original: Original {
             name,
             sha256: to_hex(&sha256),
@@ -173,6 +192,11 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     };
     if let Some(archive) = archive {
         describe_files(&files, archive, &mut settings);
+    }
+    if let Some(smali_options) = &options.smali {
+        let entries = files.iter().map(|file| (file.path.as_str(), file.entry));
+        settings.smali = smali::choose(entries, smali_options, &options.limits, &mut report.diagnostics)?;
+        report.smali_folders = settings.smali.keys().cloned().collect();
     }
     if !keeps_compiled {
         let mut packages = apk.frameworks()?.iter().flat_map(|framework| &framework.table.packages);

@@ -28,6 +28,8 @@ pub const FORMAT: u32 = 2;
 pub struct Settings {
     pub format: u32,
     pub contents: Contents,
+    /// What `decode` was told not to write.
+    pub left_out: BTreeSet<Part>,
     pub ignore: Vec<IgnorePattern>,
     pub uncompressed: Uncompressed,
     pub original: Original,
@@ -35,6 +37,8 @@ pub struct Settings {
     pub qualifiers: Qualifiers,
     #[serde(rename = "package")]
     pub packages: Vec<PackageSettings>,
+    /// By folder.
+    pub smali: BTreeMap<String, SmaliSettings>,
     /// By path in the tree.
     pub files: BTreeMap<String, FileSettings>,
 }
@@ -61,6 +65,22 @@ pub struct Original {
     /// These two are what its manifest said, so that `build` can tell an edit. A tree of format 1 has neither.
     pub package: Option<String>,
     pub min_sdk: Option<u16>,
+}
+
+/// A part of an APK that a tree may lack.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Part {
+    Assets,
+    Resources,
+}
+
+/// A folder that was disassembled from a dex file.
+#[derive(Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SmaliSettings {
+    /// The API level to assemble it for, which decides the dex file's version.
+    pub api: u16,
 }
 
 /// The habits of the original's compiler that an app can tell.

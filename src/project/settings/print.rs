@@ -41,6 +41,8 @@ impl Display for Settings {
         if self.contents != Contents::Apk {
             writeln!(f, "contents = {}", word(self.contents))?;
         }
+        let comment = "\n# The tree lacks these parts of the APK, so `build` refuses it.\n";
+        list(f, comment, "left-out", self.left_out.iter().map(word))?;
         let ignored: Vec<String> = self.ignore.iter().map(|pattern| quoted(&pattern.written)).collect();
         writeln!(f, "\n# Files to leave out of the APK, such as README.md, *.patch or keys/.")?;
         writeln!(f, "ignore = [{}]", ignored.join(", "))?;
@@ -77,6 +79,12 @@ impl Display for Settings {
                 .try_for_each(|(alias, name)| writeln!(f, "{} = {}", quoted(alias), quoted(name)))?;
         }
         self.packages.iter().try_for_each(|package| package.fmt(f))?;
+        if !self.smali.is_empty() {
+            writeln!(f, "\n# The API level that each folder is assembled for, once it is edited.\n[smali]")?;
+            self.smali
+                .iter()
+                .try_for_each(|(folder, it)| writeln!(f, "{} = {{ api = {} }}", quoted(folder), it.api))?;
+        }
         if !self.files.is_empty() {
             writeln!(
                 f,

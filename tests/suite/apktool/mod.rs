@@ -1,11 +1,14 @@
 //! Apktool's trees and flags.
 
+mod command_lines;
 mod corpus;
 mod exceptions;
+mod smali;
 
 use std::fs;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use tempfile::{TempDir, tempdir};
 use zip::{CompressionMethod, ZipArchive};
@@ -86,6 +89,20 @@ impl Tree {
     fn run(&self, arguments: &str) -> Ran {
         let mut command = arscribe_command();
         run(command.current_dir(&self.0).env("XDG_DATA_HOME", self.0.path()).args(arguments.split(' ')))
+    }
+
+    /// Our binary, under the name `apktool`.
+    fn apktool(&self) -> Command {
+        let program = self.path(&format!("apktool{}", std::env::consts::EXE_SUFFIX));
+        if !program.exists() {
+            #[cfg(unix)]
+            std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_arscribe"), &program).unwrap();
+            #[cfg(not(unix))]
+            fs::copy(env!("CARGO_BIN_EXE_arscribe"), &program).unwrap();
+        }
+        let mut command = Command::new(program);
+        command.current_dir(&self.0).env("ARSCRIBE_HOME", self.path("home"));
+        command
     }
 
     /// A file of the built APK, as `decode` prints it.
@@ -225,11 +242,9 @@ fn dummies_and_private_attributes_keep_their_ids() {
 }
 
 #[test]
-fn smali_and_bad_settings_are_explained() {
+fn bad_settings_are_explained() {
     let tree = Tree::new(&APKTOOL_3.replace("127", "app"));
     assert_has(&tree.run("b app").expect_status(2).stderr, &["apktool.yml:13:", "expected a package id"]);
-    tree.write("app/smali_classes2/a/B.smali", ".class La/B;");
-    assert_has(&tree.run("b app").expect_status(2).stderr, &["smali_classes2", "apktool d -s"]);
 }
 
 #[test]
