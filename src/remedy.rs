@@ -65,6 +65,7 @@ pub(crate) enum Remedy {
 
     ChooseProduct,
     ChooseConfig,
+    RenamePackage,
     GiveMinSdk,
     NameOverlayPackage,
     /// A resource is in the target's `<overlayable>` of this name.
@@ -147,6 +148,7 @@ impl fmt::Display for Remedy {
                 f.write_str("add one with product=\"default\", or choose a product with `BuildOptions::product`")
             }
             Self::ChooseConfig => f.write_str("name one of these configurations"),
+            Self::RenamePackage => f.write_str("change it with `Apk::rename_package`"),
             Self::GiveMinSdk => f.write_str("the rules about old devices need one to be given"),
             Self::NameOverlayPackage => f.write_str("give it a name of its own, such as org.example.overlay"),
             Self::NameOverlayable(name) => write!(f, "it is overlayable only with the target name {name}"),

@@ -10,17 +10,34 @@ const PREVIEW_SDK: u16 = 10_000;
 pub const SPLITS_META_DATA: &str = "com.android.vending.splits";
 
 /// The attributes that name a class, which may be relative to the package.
-pub const CLASS_NAMES: [(&str, &str); 9] = [
+pub const CLASS_NAMES: [(&str, &str); 15] = [
     ("application", "name"),
     ("application", "backupAgent"),
+    ("application", "appComponentFactory"),
+    ("application", "manageSpaceActivity"),
+    ("application", "zygotePreloadName"),
     ("activity", "name"),
+    ("activity", "parentActivityName"),
     ("activity-alias", "name"),
+    ("activity-alias", "parentActivityName"),
     ("activity-alias", "targetActivity"),
     ("instrumentation", "name"),
+    ("process", "name"),
     ("provider", "name"),
     ("receiver", "name"),
     ("service", "name"),
 ];
+
+/// The class that Android takes a name for: `.Main` and `Main` are in the app's package.
+pub fn full_class_name(package: &str, name: &str) -> String {
+    if name.starts_with('.') {
+        format!("{package}{name}")
+    } else if name.is_empty() || name.contains('.') {
+        name.to_owned()
+    } else {
+        format!("{package}.{name}")
+    }
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Manifest {

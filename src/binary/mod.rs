@@ -24,7 +24,7 @@ pub(crate) mod xml;
 pub(crate) use self::flaws::Flaws;
 pub(crate) use self::hex::{parse_hex, to_hex};
 pub use self::id::ResId;
-pub(crate) use self::manifest::{CLASS_NAMES, Manifest, SPLITS_META_DATA, Split, is_package_name};
+pub(crate) use self::manifest::{CLASS_NAMES, Manifest, SPLITS_META_DATA, Split, full_class_name, is_package_name};
 pub use self::strings::Span;
 pub(crate) use self::strings::{StringId, Strings};
 pub(crate) use self::value::Value;

@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use super::app_edits::AppEditArguments;
 use super::arguments::{CheckArguments, FrameworkArguments};
 use super::keys::SigningArguments;
 use super::{Console, Outcome};
@@ -30,6 +31,8 @@ pub struct Arguments {
     /// Set android:debuggable="true" in the manifest
     #[arg(long, short_alias = 'd', alias = "debug")]
     debuggable: bool,
+    #[command(flatten)]
+    app_edits: AppEditArguments,
     /// Build the values marked product="NAME" in place of the default ones
     #[arg(long, value_name = "NAME")]
     product: Option<String>,
@@ -61,6 +64,7 @@ impl Arguments {
             let options = BuildOptions {
                 keep_signature: self.signing.copy_original,
                 debuggable: self.debuggable,
+                app_edits: self.app_edits.to_edits(),
                 product: self.product.clone(),
                 package_id: self.package_id,
                 smali_api_level: self.apktool.api_level,

@@ -4,6 +4,7 @@
 
 mod apktool;
 mod apktool_line;
+mod app_edits;
 mod apply;
 mod apps;
 mod arguments;

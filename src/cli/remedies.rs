@@ -44,6 +44,7 @@ pub fn with_flags(remedy: &Remedy) -> String {
         Remedy::GiveCertificate => "name its file with --cert".into(),
         Remedy::ChooseProduct => "add one with product=\"default\", or choose a product with --product".into(),
         Remedy::ChooseConfig => "choose one with --config".into(),
+        Remedy::RenamePackage => "change it with --rename-package".into(),
         Remedy::GiveMinSdk => "the rules about old devices need --min-sdk".into(),
         Remedy::NameOverlayPackage => "give --package a name of its own, such as org.example.overlay".into(),
         Remedy::NameOverlayable(name) => format!("it is overlayable only with --target-name {name}"),

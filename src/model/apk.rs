@@ -26,6 +26,7 @@ use crate::{Diagnostic, Limits};
 /// | read resources | [`resources`](Self::resources), [`resource`](Self::resource), [`get`](Self::get) |
 /// | edit them | [`set`](Self::set), [`add`](Self::add), [`remove`](Self::remove), [`rename`](Self::rename) |
 /// | edit XML | [`manifest`](Self::manifest), [`set_manifest`](Self::set_manifest), [`xml`](Self::xml) |
+/// | edit the app | [`set_in_manifest`](Self::set_in_manifest), [`rename_package`](Self::rename_package) |
 /// | edit other files | [`entries`](Self::entries), [`read_entry`](Self::read_entry), [`write_entry`](Self::write_entry) |
 /// | save | [`save`](Self::save), [`to_bytes`](Self::to_bytes) |
 pub struct Apk {

@@ -178,6 +178,11 @@ impl Element {
         self.position_of(name).map(|at| &self.attributes[at].value)
     }
 
+    /// The value of an attribute, if it is text.
+    pub(super) fn text(&self, name: &str) -> Option<&str> {
+        self.attribute(name)?.as_str()
+    }
+
     /// Sets or adds an attribute. Saving checks that it exists and accepts the value.
     pub fn set_attribute(&mut self, name: &str, value: impl Into<Value>) {
         let value = value.into();

@@ -8,7 +8,7 @@ use crate::apk::NewEntry;
 use crate::binary::pool::reads_utf8;
 use crate::binary::table::{Table, TableLayout, Variant};
 use crate::binary::xml::Xml;
-use crate::binary::{CLASS_NAMES, MANIFEST_ENTRY, Manifest, TABLE_ENTRY};
+use crate::binary::{CLASS_NAMES, MANIFEST_ENTRY, Manifest, TABLE_ENTRY, full_class_name};
 use crate::error::{Context, Result};
 use crate::{Diagnostic, Limits};
 
@@ -164,7 +164,7 @@ fn relative_class_warning(xml: &Xml, package: &str) -> Option<Diagnostic> {
             let names = (xml.strings.text(element.name), xml.strings.text(attribute.name));
             if CLASS_NAMES.contains(&names)
                 && let Some(class) = xml.strings.text_of(attribute.value)
-                && (class.starts_with('.') || !class.contains('.'))
+                && full_class_name(package, class) != class
             {
                 let message =
                     format!("the package is renamed, so Android now looks for the class `{class}` in {package}");

@@ -4,7 +4,7 @@
 use super::element::{Attribute, AttributeName, Element, Node, Spelling};
 use super::three_way::label_of;
 use super::value::Value;
-use crate::binary::CLASS_NAMES;
+use crate::binary::{CLASS_NAMES, full_class_name};
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::text::TOOLS;
 
@@ -269,8 +269,7 @@ impl Merger {
     fn full_value(&self, element: &Element, attribute: &str, value: &Value) -> Value {
         let is_class = CLASS_NAMES.contains(&(&element.name, attribute.trim_start_matches("android:")));
         match value.as_str() {
-            Some(class) if is_class && class.starts_with('.') => format!("{}{class}", self.package).into(),
-            Some(class) if is_class && !class.contains('.') => format!("{}.{class}", self.package).into(),
+            Some(class) if is_class => full_class_name(&self.package, class).into(),
             _ => value.clone(),
         }
     }

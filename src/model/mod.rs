@@ -18,7 +18,9 @@
 //! Edits are kept by name, and get their ids when the APK is saved. So a value may refer to a resource that is added
 //! later, and the order of edits has no effect on ids. `docs/library.md` is the guide.
 
+mod aliases;
 mod apk;
+mod app_edits;
 mod change;
 pub(crate) mod checks;
 mod configs;
@@ -32,13 +34,16 @@ mod follow_manifest;
 pub(crate) mod frameworks;
 mod link;
 mod lookup;
+mod manifest_edit;
 mod manifest_merge;
 mod meaning;
 mod name;
 pub(crate) mod name_hints;
+mod network_security;
 mod pack;
 mod read;
 mod refusals;
+mod rename;
 mod resources;
 mod save;
 mod screening;
@@ -50,6 +55,7 @@ pub(crate) mod three_way;
 mod value;
 
 pub use self::apk::{Apk, OpenOptions};
+pub(crate) use self::app_edits::AppEdits;
 pub use self::change::Change;
 pub(crate) use self::configs::ImpliedVersions;
 pub(crate) use self::damage::passed_over;
@@ -58,6 +64,7 @@ pub(crate) use self::exposure::Membership;
 pub(crate) use self::follow_manifest::{EarlierManifest, follow_manifest};
 pub use self::frameworks::Frameworks;
 pub(crate) use self::link::{Linker, Use};
+pub(crate) use self::manifest_edit::is_manifest_path;
 pub(crate) use self::manifest_merge::{ObjectionKind, merge_manifest};
 pub use self::name::{Reference, ResourceName};
 pub(crate) use self::pack::{Draft, DraftContents, History, Packed};

@@ -24,6 +24,7 @@ mod kept_signature;
 mod library;
 mod limits;
 mod lint;
+mod manifest;
 mod merge;
 mod overlay;
 mod preload;

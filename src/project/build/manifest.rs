@@ -2,7 +2,7 @@
 
 use crate::Diagnostic;
 use crate::binary::xml::{ANDROID_NAMESPACE, Declaration, Node, Xml};
-use crate::binary::{CLASS_NAMES, ResId, SPLITS_META_DATA, Value, attr_id};
+use crate::binary::{CLASS_NAMES, ResId, SPLITS_META_DATA, Value, attr_id, full_class_name};
 use crate::symbols::LATEST_SDK;
 use crate::text::Dialect;
 use crate::text::document::{AndroidAttr, android_attr, compile_value};
@@ -106,12 +106,8 @@ fn rename_package(xml: &mut Xml, package: &str) {
             if !is_class {
                 continue;
             }
-            let full = match strings.text_of(attribute.value) {
-                Some(class) if class.starts_with('.') => format!("{old}{class}"),
-                Some(class) if !class.contains('.') => format!("{old}.{class}"),
-                _ => continue,
-            };
-            let full = strings.push(&full);
+            let Some(class) = strings.text_of(attribute.value) else { continue };
+            let full = strings.push(&full_class_name(&old, class));
             (attribute.raw, attribute.value) = (Some(full), Value::string(full));
         }
     }

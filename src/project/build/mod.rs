@@ -33,7 +33,7 @@ use crate::apk::{Blob, write_atomically};
 use crate::binary::{MANIFEST_ENTRY, to_hex};
 use crate::error::{Context, Result, error};
 use crate::model::frameworks::Frameworks;
-use crate::model::{Apk, Change, OpenOptions, Packed, Signing, Snapshot};
+use crate::model::{Apk, AppEdits, Change, Draft, OpenOptions, Packed, SaveOptions, Signing, Snapshot};
 use crate::progress::Progress;
 use crate::remedy::Remedy;
 use crate::{Diagnostic, Limits};
@@ -59,6 +59,8 @@ pub struct BuildOptions {
     /// Bounds on the input.
     pub limits: Limits,
     pub(crate) progress: Progress,
+    /// The command's. A program makes these edits itself, after [`Apk::open_tree`].
+    pub(crate) app_edits: AppEdits,
     /// For `verify`: compile even the nine-patches that the cache has, and use the cached one only if they draw the same.
     pub(crate) checks_nine_patch_compiler: bool,
 }
@@ -109,12 +111,20 @@ pub(crate) fn build_to(
     };
     let expected = compiled.project.settings.original.sha256.clone();
     let knows_original = compiled.knows_original();
-    let open = |file| Snapshot::from_blob(file, None, &options.frameworks, &options.limits);
-    let packed = compiled.into_draft().and_then(|draft| draft.pack_and_check(signing, options.strict, open));
+    let packed = compiled.into_draft().and_then(|draft| pack(draft, options, signing));
     let Packed { file, changes, diagnostics, .. } = packed.in_file(folder)?;
     let (sha256, written) = rayon::join(|| file.sha256(), || write_atomically(&path, |out| file.write_to(out)));
     let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected);
     Ok((path, BuildReport { is_identical, changes: knows_original.then_some(changes), diagnostics }))
+}
+
+fn pack(draft: Draft, options: &BuildOptions, signing: &Signing) -> Result<Packed> {
+    let BuildOptions { frameworks, limits, strict, app_edits, .. } = options;
+    if app_edits.is_empty() {
+        return draft.pack_and_check(signing, *strict, |file| Snapshot::from_blob(file, None, frameworks, limits));
+    }
+    let apk = Apk::from_draft(draft, None, &OpenOptions { frameworks: frameworks.clone(), limits: *limits })?;
+    app_edits.pack(apk, &SaveOptions { signing: signing.clone(), strict: *strict })
 }
 
 impl Apk {

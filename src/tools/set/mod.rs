@@ -2,12 +2,14 @@
 
 mod assignment;
 mod files;
+mod request;
 mod values;
 
 use foldhash::HashMap;
 
-pub use self::assignment::Assignment;
+use self::assignment::Assignment;
 use self::files::Source;
+pub use self::request::Request;
 use self::values::ValueParser;
 use crate::Diagnostic;
 use crate::config::Config;
@@ -22,7 +24,7 @@ use crate::text::typed::drops_inner_quotes;
 use crate::text::{Dialect, created_id};
 
 /// Applies the assignments in order, each to its resource's value in `config`. Returns remarks on those that may be slips.
-pub fn set(apk: &mut Apk, assignments: &[Assignment], config: &Config) -> Result<Vec<Diagnostic>> {
+fn set(apk: &mut Apk, assignments: &[Assignment], config: &Config) -> Result<Vec<Diagnostic>> {
     let limits = *apk.limits();
     let mut sources = Vec::new();
     for assignment in assignments {

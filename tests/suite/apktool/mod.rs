@@ -255,5 +255,5 @@ fn the_flags_of_apktool_scripts_are_taken() {
     tree.run("b -v -f --use-aapt2 -nc -api 22 -a aapt2 -p frameworks Settings").ok();
     assert_eq!(fs::read(tree.path("Settings/dist/Settings.apk")).unwrap(), fs::read(testdata("Settings.apk")).unwrap());
     // It would change the APK, so it can't be passed over.
-    arscribe!("b", "--net-sec-conf", tree.path("Settings")).expect_status(2);
+    arscribe!("b", "--no-apk", tree.path("Settings")).expect_status(2);
 }

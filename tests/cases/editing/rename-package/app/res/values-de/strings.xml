@@ -1,0 +1,3 @@
+<resources>
+    <string name="authority">org.example.app.suche</string>
+</resources>
