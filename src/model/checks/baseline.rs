@@ -80,6 +80,7 @@ impl Baseline {
     }
 
     pub(super) fn has(&self, found: &Found) -> bool {
-        found.fault.foreign_id.is_some_and(|id| self.foreign_ids.contains(&id)) || self.faults.contains(&found.digest())
+        found.fault.foreign_id.is_some_and(|id| self.foreign_ids.contains(&id))
+            || found.possible_digests().any(|digest| self.faults.contains(&digest))
     }
 }

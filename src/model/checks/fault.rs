@@ -14,6 +14,8 @@ use crate::config::Config;
 #[derive(Default)]
 pub struct Fault {
     pub identity: Identity,
+    /// What the identity's `detail` may have been in the original, for the same fault.
+    pub earlier_details: Vec<String>,
     pub message: String,
     pub effect: &'static str,
     pub fix: &'static str,
@@ -77,12 +79,16 @@ impl Fault {
 impl Found {
     /// Its identity in one line, such as `format-mismatch string/left (sk) …`. `name` says what to call a resource.
     pub fn key(&self, name: impl Fn(ResId) -> String) -> String {
-        let Identity { resources, config, detail } = &self.fault.identity;
+        self.key_with(&self.fault.identity.detail, name)
+    }
+
+    fn key_with(&self, detail: &str, name: impl Fn(ResId) -> String) -> String {
+        let Identity { resources, config, .. } = &self.fault.identity;
         let mut words = vec![self.rule.to_string()];
         words.extend(resources.iter().map(|&id| name(id)));
         words.extend(config.iter().map(|config| format!("({config})")));
         if !detail.is_empty() {
-            words.push(detail.clone());
+            words.push(detail.to_owned());
         }
         if self.repeat > 0 {
             words.push(format!("#{}", self.repeat + 1));
@@ -92,7 +98,16 @@ impl Found {
 
     /// A hash of its key with ids for names, so that renaming a resource makes no fault new.
     pub fn digest(&self) -> u64 {
-        xxh3_64(self.key(|id| id.to_string()).as_bytes())
+        self.digest_with(&self.fault.identity.detail)
+    }
+
+    /// Its digest, and the others that it may have had in the original.
+    pub fn possible_digests(&self) -> impl Iterator<Item = u64> {
+        self.fault.earlier_details.iter().map(|detail| self.digest_with(detail)).chain([self.digest()])
+    }
+
+    fn digest_with(&self, detail: &str) -> u64 {
+        xxh3_64(self.key_with(detail, |id| id.to_string()).as_bytes())
     }
 }
 

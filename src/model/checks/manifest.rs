@@ -149,6 +149,7 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
     }
     let fault = |problem: String| Fault {
         message: format!("{MANIFEST_ENTRY}: {problem}"),
+        earlier_details: with_relative_names(&problem),
         identity: Identity::of_detail(problem),
         effect: REFUSED,
         fix: "correct the manifest",
@@ -156,6 +157,15 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         ..Fault::default()
     };
     problems.into_iter().map(fault).collect()
+}
+
+/// A problem as it reads with each relative form of its element's name. Renaming an app writes those names in full, and
+/// that brings in no fault.
+fn with_relative_names(problem: &str) -> Vec<String> {
+    let Some((start, rest)) = problem.split_once("android:name=\"") else { return Vec::new() };
+    let Some((name, end)) = rest.split_once('"') else { return Vec::new() };
+    let relative = name.match_indices('.').map(|(at, _)| &name[at..]).chain(name.rsplit('.').next());
+    relative.map(|name| format!("{start}android:name=\"{name}\"{end}")).collect()
 }
 
 fn root_problems(xml: &Xml, root: &Element, is_framework: bool) -> Vec<String> {

@@ -96,3 +96,13 @@ pub fn meta_data_attribute(element: &Element, value: &Value) -> &'static str {
         _ => RESOURCE,
     }
 }
+
+/// Whether a row of digits, which is often a key, was compiled to a float or to an integer without its leading zeros.
+pub fn loses_digits(text: &str, value: &Value) -> bool {
+    let is_changed = match value {
+        Value::Float(_) => true,
+        Value::Integer(number) => number.to_string() != text,
+        _ => false,
+    };
+    is_changed && text.bytes().all(|byte| byte.is_ascii_digit())
+}

@@ -4,13 +4,12 @@ mod attributes;
 mod elements;
 mod path;
 
-use self::attributes::{ManifestAttribute, RESOURCE, VALUE, check_place, meta_data_attribute};
+use self::attributes::{ManifestAttribute, RESOURCE, VALUE, check_place, loses_digits, meta_data_attribute};
 use self::elements::Finder;
 pub(crate) use self::path::is_manifest_path;
 use self::path::{META_DATA, ManifestPath, Naming, USES_PERMISSION};
 use super::apk::Apk;
 use super::element::Element;
-use super::value::Value;
 use crate::Diagnostic;
 use crate::diagnostic::did_you_mean;
 use crate::error::{Context, Result, bail};
@@ -47,9 +46,9 @@ impl Apk {
             let attribute = ManifestAttribute::named(word, tag, &linker)?;
             check_place(word, tag)?;
             let value = attribute.parse(text, &linker)?;
-            if matches!(value, Value::Float(_)) && tag == META_DATA && text.bytes().all(|it| it.is_ascii_digit()) {
-                let message = format!("{text} is too large for an integer, so it becomes a float and loses digits");
-                let help = "to keep it as text, put it in a string resource and refer to that".to_owned();
+            if tag == META_DATA && loses_digits(text, &value) {
+                let message = format!("{text} becomes a number, and the app may not get these digits back");
+                let help = format!("write `\\{text}` to keep it as text");
                 finder.remarks.push(Diagnostic::warning(message).with_help(help));
             }
 

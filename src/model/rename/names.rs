@@ -42,7 +42,10 @@ impl Names {
     /// A new name for each old one. None is among the old ones, which the original app goes on using.
     pub fn new_names(&self, old_names: &[String]) -> BTreeMap<String, String> {
         let mut names = BTreeMap::new();
-        for old in old_names {
+        // Those that hold the package choose first, since code expects just that name for them.
+        let mut in_order: Vec<&String> = old_names.iter().collect();
+        in_order.sort_by_key(|old| self.with_new_package(old).is_none());
+        for old in in_order {
             if names.contains_key(old) {
                 continue;
             }
