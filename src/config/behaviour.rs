@@ -148,6 +148,15 @@ behaviours! {
     OverlayPackages since 30, from "AssetManager2::FindEntry";
     /// A partition's `overlay/config/config.xml` overrules `android:isStatic` and `android:priority`.
     OverlayConfig since 30, from "OverlayConfig.OverlayConfig";
-    /// `/product/overlay/partition_order.xml` may put the partitions in another order.
-    PartitionOrder since 35, from "OverlayConfig.sortPartitions";
+    /// An overlay's required system property may be a list of several, with commas.
+    PropertyLists since 30, from "ParsingPackageUtils.parseOverlay";
+    /// The overlay folders are scanned from the last partition back, so of two overlays with one package the later is kept.
+    LastPartitionScannedFirst since 30, from "PackageManagerService.PackageManagerService";
+    /// Turning an overlay on also puts it above the others. The level is an estimate.
+    EnablingRaises since 31, from "OverlayManagerService.executeRequest";
+    /// A later partition's overlays win whatever their priorities, even if no partition has a `config.xml`. The level is an
+    /// estimate.
+    PartitionsBeatPriorities since 34, from "OverlayConfig.OverlayConfig";
+    /// `/product/overlay/partition_order.xml` may put the partitions in another order. The level is an estimate.
+    PartitionOrder since 34, from "OverlayConfig.sortPartitions";
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::files::RomFile;
 use super::partition::{Partition, PartitionKind};
+use crate::config::ApiLevel;
 use crate::error::Result;
 use crate::{Config, Diagnostic, Limits};
 
@@ -69,6 +70,16 @@ impl Properties {
             ["system", "system_ext", "product", "vendor"].map(|it| format!("ro.{it}.build.version.sdk"));
         let mut names = ["ro.build.version.sdk"].into_iter().chain(of_partitions.iter().map(String::as_str));
         names.find_map(|name| self.number(name))
+    }
+
+    /// The version whose rules apply. With none stated, the latest.
+    pub(crate) fn level(&self) -> ApiLevel {
+        ApiLevel::new(self.sdk_version().unwrap_or(0))
+    }
+
+    /// The version that the vendor partition was built for. It may be older than the system's.
+    pub(crate) fn vendor_level(&self) -> ApiLevel {
+        ApiLevel::new(self.number("ro.vndk.version").unwrap_or(0))
     }
 
     /// The screen's density, in dots an inch.

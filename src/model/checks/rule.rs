@@ -100,6 +100,8 @@ rules! {
     OverlayForbidden = "overlay-forbidden", checked by needs_rom;
     /// In a ROM, an overlay's value is always replaced by another overlay's.
     OverlayBeaten = "overlay-beaten", checked by needs_rom;
+    /// In a ROM, the device never turns an overlay on.
+    OverlayOff = "overlay-off", checked by needs_rom;
 }
 
 /// One APK can't show these faults. [`Rom::lint`](crate::Rom::lint) looks for them.

@@ -1,5 +1,6 @@
 //! A partition's `overlay/config/config.xml`, and the product partition's `overlay/partition_order.xml`.
 
+use crate::config::{ApiLevel, Behaviour};
 use crate::error::Result;
 use crate::rom::{Partition, PartitionKind, Rom};
 use crate::text::source::{Document, Element, SourceFile};
@@ -7,6 +8,8 @@ use crate::{Diagnostic, Error};
 
 /// How deep Android lets `<merge>` nest.
 const MAX_MERGE_DEPTH: usize = 5;
+/// Far more than any ROM has. Files that merge each other many times over would otherwise take hours.
+const MAX_MERGES: usize = 1000;
 
 /// One partition's configuration, with the files that it merges.
 pub struct ConfigFile {
@@ -26,7 +29,7 @@ pub struct ConfigEntry {
 }
 
 impl Rom {
-    /// `None` if the partition has no such file. What is an error here stops a device from starting.
+    /// `None` if the partition has no such file.
     pub(super) fn overlay_config(
         &self,
         partition: &Partition,
@@ -35,25 +38,47 @@ impl Rom {
         let folder = format!("{}overlay/config/", partition.prefix);
         let mut config = ConfigFile { path: format!("{folder}config.xml"), entries: Vec::new() };
         let Some(file) = self.source_file(&config.path)? else { return Ok(None) };
-        Reader { rom: self, folder: &folder, entries: &mut config.entries, notes }.read(&file, 0)?;
+        Reader { rom: self, folder: &folder, entries: &mut config.entries, notes, merges: 0 }.read(&file, 0)?;
+        let is_here = |package: &str| {
+            self.apps
+                .iter()
+                .any(|app| app.package == package && app.overlay.is_some() && app.partition == Some(partition.kind))
+        };
+        // This is no error, since the ROM may be only a part of one.
+        for ConfigEntry { package, place, .. } in config.entries.iter().filter(|entry| !is_here(&entry.package)) {
+            let message =
+                format!("{package} is not an overlay of this partition, which may stop a device from starting");
+            notes.push(Diagnostic::warning(message).in_file(place));
+        }
         Ok(Some(config))
     }
 
-    /// The partitions from the lowest precedence up, if the ROM orders them. Android passes over a list that doesn't name
-    /// each once.
-    pub(super) fn partition_order(&self) -> Result<Option<Vec<PartitionKind>>> {
-        let Some(product) = self.partitions.iter().find(|it| it.kind == PartitionKind::Product) else {
-            return Ok(None);
-        };
-        let Some(file) = self.source_file(&format!("{}overlay/partition_order.xml", product.prefix))? else {
-            return Ok(None);
-        };
+    /// The partitions from the lowest precedence up. Android passes over a faulty file.
+    pub(crate) fn partition_order(&self, level: ApiLevel, notes: &mut Vec<Diagnostic>) -> Vec<PartitionKind> {
+        let product = self.partitions.iter().find(|it| it.kind == PartitionKind::Product);
+        if let Some(product) = product.filter(|_| level.has(Behaviour::PartitionOrder)) {
+            let path = format!("{}overlay/partition_order.xml", product.prefix);
+            match self.partitions_listed_in(&path) {
+                Ok(None) => {}
+                Ok(Some(order))
+                    if order.len() == PartitionKind::ALL.len()
+                        && PartitionKind::ALL.iter().all(|it| order.contains(it)) =>
+                {
+                    return order;
+                }
+                _ => notes.push(
+                    Diagnostic::warning("Android passes it over: it must name each partition once").in_file(path),
+                ),
+            }
+        }
+        PartitionKind::ALL.to_vec()
+    }
+
+    fn partitions_listed_in(&self, path: &str) -> Result<Option<Vec<PartitionKind>>> {
+        let Some(file) = self.source_file(path)? else { return Ok(None) };
         let document = Document::parse(&file, self.limits())?;
         let kind_of = |element: Element| PartitionKind::of_folder(element.attribute("name")?.value());
-        let order: Vec<PartitionKind> = document.root().elements().filter_map(kind_of).collect();
-        let is_whole =
-            order.len() == PartitionKind::ALL.len() && PartitionKind::ALL.iter().all(|it| order.contains(it));
-        Ok(is_whole.then_some(order))
+        Ok(Some(document.root().elements().filter_map(kind_of).collect()))
     }
 
     fn source_file(&self, path: &str) -> Result<Option<SourceFile<'static>>> {
@@ -70,6 +95,8 @@ struct Reader<'a> {
     folder: &'a str,
     entries: &'a mut Vec<ConfigEntry>,
     notes: &'a mut Vec<Diagnostic>,
+    /// How many files have been merged.
+    merges: usize,
 }
 
 impl Reader<'_> {
@@ -112,7 +139,19 @@ impl Reader<'_> {
         if depth == MAX_MERGE_DEPTH {
             return Err(fault(format!("<merge> nests more than {MAX_MERGE_DEPTH} deep")));
         }
-        let merged = self.rom.source_file(&format!("{}{}", self.folder, path.trim_start_matches("./")))?;
+        self.merges += 1;
+        if self.merges > MAX_MERGES {
+            return Err(fault(format!("more than {MAX_MERGES} files are merged")));
+        }
+        let mut parts = Vec::new();
+        for part in path.split('/').filter(|part| !["", "."].contains(part)) {
+            if part != ".." {
+                parts.push(part);
+            } else if parts.pop().is_none() {
+                return Err(fault(format!("{path} leads out of {}", self.folder)));
+            }
+        }
+        let merged = self.rom.source_file(&format!("{}{}", self.folder, parts.join("/")))?;
         self.read(&merged.ok_or_else(|| fault(format!("there is no {path} in {}", self.folder)))?, depth + 1)
     }
 }

@@ -2,14 +2,15 @@
 
 mod config_file;
 mod order;
+mod scan;
 mod standing;
 
 use std::fmt;
 
-pub(crate) use self::standing::{Origin, standing};
+pub(crate) use self::standing::{Circumstances, Origin};
 use super::{App, Properties};
 use crate::config::ApiLevel;
-use crate::runtime::overlay::Declaration;
+use crate::runtime::overlay::{Declaration, MAX_PRIORITY};
 
 /// What decides which overlays are on, besides the ROM's files.
 pub(crate) struct DeviceState<'a> {
@@ -30,6 +31,17 @@ pub(crate) struct DeviceOverlay<'r> {
     pub is_mutable: bool,
     /// `None` if it is on.
     pub off: Option<Off>,
+}
+
+impl DeviceOverlay<'_> {
+    /// Whether it is off, and `cmd overlay enable` would turn it on.
+    pub fn can_be_turned_on(&self) -> bool {
+        self.is_mutable && matches!(self.off, Some(Off::Disabled(_) | Off::NotListed(_) | Off::NotStatic))
+    }
+
+    pub fn origin(&self) -> Origin {
+        self.app.partition.map_or(Origin::ASSUMED, Origin::Preinstalled)
+    }
 }
 
 /// It displays as a few words, such as `static, priority 7`.
@@ -58,7 +70,8 @@ impl fmt::Display for Rank {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Off {
     /// This version of Android looks for no overlay there.
-    NotScanned(ApiLevel),
+    NotScanned,
+    BadPriority,
     /// `actual` is `None` if the property is not set.
     NeedsProperty {
         name: String,
@@ -67,8 +80,11 @@ pub(crate) enum Off {
     },
     /// Its required properties and their values don't pair up.
     MalformedProperty,
-    /// The overlay at this path has the same package, and was found first.
-    SamePackage(String),
+    /// The overlay at this path has the same package, and was found first. That is always so unless it depends on a property.
+    SamePackage {
+        path: String,
+        is_always: bool,
+    },
     /// This file and line turn it off.
     Disabled(String),
     /// This file decides for its partition, and leaves it out.
@@ -79,13 +95,14 @@ pub(crate) enum Off {
 impl fmt::Display for Off {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NotScanned(level) => write!(f, "a {level} device looks for no overlay there"),
+            Self::NotScanned => f.write_str("this version of Android looks for no overlay there"),
+            Self::BadPriority => write!(f, "it needs an android:priority from 0 to {MAX_PRIORITY}"),
             Self::NeedsProperty { name, value, actual: None } => write!(f, "it needs {name}={value}, which is not set"),
             Self::NeedsProperty { name, value, actual: Some(actual) } => {
                 write!(f, "it needs {name}={value}, and that is `{actual}`")
             }
             Self::MalformedProperty => f.write_str("its required system properties and their values don't pair up"),
-            Self::SamePackage(path) => write!(f, "{path} has the same package"),
+            Self::SamePackage { path, .. } => write!(f, "{path} has the same package"),
             Self::Disabled(place) => write!(f, "{place} does not enable it"),
             Self::NotListed(file) => write!(f, "{file} does not list it, and overrules android:isStatic"),
             Self::NotStatic => f.write_str("it is not static, and nothing has turned it on"),

@@ -1,8 +1,9 @@
-//! Android's `OverlayConfig`, and what its package manager and its overlay manager add to that.
+//! Android's `OverlayConfig`, and what its overlay manager adds to that.
 
 use foldhash::HashMap;
 
 use super::config_file::ConfigFile;
+use super::scan::Scanned;
 use super::{DeviceOverlay, DeviceState, Off, Rank};
 use crate::Diagnostic;
 use crate::config::{ApiLevel, Behaviour};
@@ -19,8 +20,8 @@ const DEFAULT_OVERLAYS: &str = "ro.boot.vendor.overlay.theme";
 enum Position {
     /// `within` is its place in its partition's configuration, or its priority.
     Fixed { partition: usize, within: i64 },
-    /// When it was turned on.
-    Dynamic(usize),
+    /// When it was turned on by hand, if it was.
+    Dynamic(Option<usize>),
 }
 
 impl Rom {
@@ -31,21 +32,14 @@ impl Rom {
         notes: &mut Vec<Diagnostic>,
     ) -> Result<Vec<DeviceOverlay<'_>>> {
         let rules = Rules::of(self, device, notes)?;
-        let mut overlays: Vec<(&App, &Declaration)> =
-            self.apps.iter().filter_map(|app| Some((app, app.overlay.as_ref()?))).collect();
-        // The order in which Android finds them.
-        overlays.sort_by_key(|(app, _)| app.partition);
-
-        let mut paths_by_package: HashMap<&str, &str> = HashMap::default();
         let mut placed = Vec::new();
-        for (app, declaration) in overlays {
+        for Scanned { app, declaration, obstacle } in self.scan_overlays(device) {
             let (position, mut overlay) = rules.place(app, declaration);
-            let obstacle = obstacle_to_installing(app, declaration, device).or_else(|| {
-                let first = *paths_by_package.entry(&app.package).or_insert(&app.path);
-                (first != app.path).then(|| Off::SamePackage(first.to_owned()))
-            });
             overlay.off = obstacle.or(overlay.off);
             placed.push((position, overlay));
+        }
+        for package in device.properties.get(DEFAULT_OVERLAYS).unwrap_or_default().split(';') {
+            turn_on_by_default(package, &mut placed);
         }
         placed.sort_by_key(|(position, overlay)| (*position, &overlay.app.path));
         let overlays: Vec<DeviceOverlay> = placed.into_iter().map(|(_, overlay)| overlay).collect();
@@ -60,7 +54,7 @@ struct Rules<'a> {
     /// From the lowest precedence up.
     partitions: Vec<PartitionKind>,
     /// The packages that are turned on at run time, the latest last.
-    turned_on: Vec<&'a str>,
+    turned_on: &'a [String],
 }
 
 impl<'a> Rules<'a> {
@@ -71,27 +65,25 @@ impl<'a> Rules<'a> {
                 configs.extend(rom.overlay_config(partition, notes)?.map(|config| (partition.kind, config)));
             }
         }
-        let stated_order = if device.level.has(Behaviour::PartitionOrder) { rom.partition_order()? } else { None };
-        let by_default = device.properties.get(DEFAULT_OVERLAYS).unwrap_or_default().split(';');
         Ok(Self {
             level: device.level,
             configs,
-            partitions: stated_order.unwrap_or(PartitionKind::ALL.to_vec()),
-            turned_on: by_default.chain(device.enabled.iter().map(String::as_str)).collect(),
+            partitions: rom.partition_order(device.level, notes),
+            turned_on: device.enabled,
         })
     }
 
     fn place<'r>(&self, app: &'r App, declaration: &'r Declaration) -> (Position, DeviceOverlay<'r>) {
         let overlay = |rank, is_mutable, off| DeviceOverlay { app, declaration, rank, is_mutable, off };
-        // Without a configuration in any partition, priorities count across partitions.
+        let goes_by_partition = !self.configs.is_empty() || self.level.has(Behaviour::PartitionsBeatPriorities);
         let partition = match app.partition {
-            Some(kind) if !self.configs.is_empty() => self.partitions.iter().position(|it| *it == kind).unwrap_or(0),
+            Some(kind) if goes_by_partition => self.partitions.iter().position(|it| *it == kind).unwrap_or(0),
             _ => 0,
         };
         let turned_on_at = self.turned_on.iter().rposition(|package| *package == app.package);
         let dynamic = |off: Off| {
             let off = if turned_on_at.is_some() { None } else { Some(off) };
-            (Position::Dynamic(turned_on_at.unwrap_or(0)), overlay(Rank::Dynamic, true, off))
+            (Position::Dynamic(turned_on_at), overlay(Rank::Dynamic, true, off))
         };
 
         if let Some(config) = app.partition.and_then(|kind| self.configs.get(&kind)) {
@@ -103,6 +95,9 @@ impl<'a> Rules<'a> {
                     Off::NotStatic
                 });
             };
+            if entry.is_mutable && turned_on_at.is_some() && self.level.has(Behaviour::EnablingRaises) {
+                return dynamic(Off::NotStatic);
+            }
             let is_on = entry.is_enabled || entry.is_mutable && turned_on_at.is_some();
             let off = (!is_on).then(|| Off::Disabled(entry.place.clone()));
             let rank = Rank::Configured(entry.place.clone());
@@ -111,32 +106,20 @@ impl<'a> Rules<'a> {
         if !declaration.is_static && self.level.has(Behaviour::OverlayManager) {
             return dynamic(Off::NotStatic);
         }
-        let priority = declaration.priority;
+        let priority = declaration.priority.unwrap_or(0);
         (Position::Fixed { partition, within: priority.into() }, overlay(Rank::Static { priority }, false, None))
     }
 }
 
-/// Why the package manager passes an overlay over, so that nothing can turn it on.
-fn obstacle_to_installing(app: &App, declaration: &Declaration, device: &DeviceState) -> Option<Off> {
-    let needed = match app.partition {
-        None => Behaviour::Overlays,
-        Some(PartitionKind::Vendor) if app.path.split('/').any(|folder| folder == "overlay") => Behaviour::Overlays,
-        Some(PartitionKind::Vendor | PartitionKind::System) => Behaviour::OverlayManager,
-        Some(PartitionKind::Product) => Behaviour::ProductOverlays,
-        Some(PartitionKind::Odm | PartitionKind::Oem) => Behaviour::OdmOverlays,
-        Some(PartitionKind::SystemExt) => Behaviour::OverlayConfig,
-    };
-    if !device.level.has(needed) {
-        return Some(Off::NotScanned(device.level));
+/// A default overlay is turned on only if no other of its category is.
+fn turn_on_by_default(package: &str, overlays: &mut [(Position, DeviceOverlay)]) {
+    let is_it = |overlay: &DeviceOverlay| overlay.app.package == package && overlay.can_be_turned_on();
+    let Some(at) = overlays.iter().position(|(_, overlay)| is_it(overlay)) else { return };
+    let category = &overlays[at].1.declaration.category;
+    let has_its_place = |other: &DeviceOverlay| other.off.is_none() && other.declaration.category == *category;
+    if category.is_none() || !overlays.iter().any(|(_, other)| has_its_place(other)) {
+        overlays[at].1.off = None;
     }
-    let required = declaration.required_property.as_ref()?;
-    if !device.level.has(Behaviour::OverlayManager) {
-        return None;
-    }
-    let Some(pairs) = required.pairs() else { return Some(Off::MalformedProperty) };
-    let (name, value) = pairs.into_iter().find(|(name, value)| device.properties.get(name) != Some(value))?;
-    let actual = device.properties.get(name).map(str::to_owned);
-    Some(Off::NeedsProperty { name: name.to_owned(), value: value.to_owned(), actual })
 }
 
 /// A request to turn an overlay on is obeyed or refused.

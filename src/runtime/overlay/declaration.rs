@@ -2,6 +2,10 @@
 
 use crate::binary::xml::Xml;
 use crate::binary::{Manifest, ResId, attr_id};
+use crate::config::{ApiLevel, Behaviour};
+
+/// The highest `android:priority` that Android takes for an overlay.
+pub(crate) const MAX_PRIORITY: u16 = 9999;
 
 /// The attributes of `<overlay>`.
 #[derive(Debug, Clone, Default)]
@@ -12,7 +16,7 @@ pub(crate) struct Declaration {
     /// Settings and theme pickers turn on one overlay of a category at a time.
     pub category: Option<String>,
     pub is_static: bool,
-    pub priority: i32,
+    pub priority: Option<i32>,
     pub required_property: Option<RequiredProperty>,
     /// The `xml` resource that lists what it replaces.
     pub resources_map: Option<ResId>,
@@ -42,7 +46,7 @@ impl Declaration {
             target_name: text(attr_id::TARGET_NAME),
             category: text(attr_id::CATEGORY),
             is_static: value(attr_id::IS_STATIC).is_some_and(|value| value.data != 0),
-            priority: value(attr_id::PRIORITY).map_or(0, |value| value.data.cast_signed()),
+            priority: value(attr_id::PRIORITY).map(|value| value.data.cast_signed()),
             required_property: requires_any.then_some(RequiredProperty { name, value: required_value }),
             resources_map: value(attr_id::RESOURCES_MAP).and_then(|value| value.target()),
             target_sdk: Manifest::of(manifest).target_sdk,
@@ -52,8 +56,9 @@ impl Declaration {
 
 impl RequiredProperty {
     /// Each name with its value. `None` if they don't pair up, which no device satisfies.
-    pub fn pairs(&self) -> Option<Vec<(&str, &str)>> {
-        let (names, values) = (self.name.split(','), self.value.split(','));
+    pub fn pairs(&self, level: ApiLevel) -> Option<Vec<(&str, &str)>> {
+        let most = if level.has(Behaviour::PropertyLists) { usize::MAX } else { 1 };
+        let (names, values) = (self.name.splitn(most, ','), self.value.splitn(most, ','));
         let is_whole = !self.name.is_empty() && !self.value.is_empty();
         (is_whole && names.clone().count() == values.clone().count()).then(|| names.zip(values).collect())
     }

@@ -5,6 +5,6 @@ mod map;
 mod policy;
 mod resources_map;
 
-pub(crate) use self::declaration::{Declaration, RequiredProperty};
+pub(crate) use self::declaration::{Declaration, MAX_PRIORITY, RequiredProperty};
 pub(crate) use self::map::{OverlayMap, OverlayTerms, Pairing, Refusal, Replacement};
 pub(crate) use self::policy::{Permission, Permissions, Standing};

@@ -3,14 +3,11 @@
 use super::report::{AppReport, Reason, Unapplied};
 use super::rivals::Rival;
 use super::wishes::Slot;
+use crate::config::Behaviour;
 use crate::error::{Context, Result, error};
 use crate::overlay::{Edit, LeftOut, MAX_PRIORITY, OverlayOptions};
 use crate::rom::{App, Form, Partition, PartitionKind};
 use crate::{Apk, Change, ChangeKind, Diagnostic, Rom};
-
-/// Android 5 brought overlays, and Android 9 the product partition.
-const FIRST_SDK: u16 = 21;
-const FIRST_SDK_WITH_PRODUCT: u16 = 28;
 
 pub struct PlacedOverlay {
     pub apk: Apk,
@@ -27,8 +24,9 @@ pub fn make(
     confirmed: &[Slot],
     report: &mut AppReport,
 ) -> Result<Option<PlacedOverlay>> {
-    if let Some(sdk) = rom.properties().sdk_version().filter(|sdk| *sdk < FIRST_SDK) {
-        return Err(error!(Unsupported, "its API level is {sdk}, and overlays need {FIRST_SDK}")).in_file(rom.path());
+    if !rom.properties().level().has(Behaviour::Overlays) {
+        let (sdk, first_sdk) = (rom.properties().level().number(), Behaviour::Overlays.since().number());
+        return Err(error!(Unsupported, "its API level is {sdk}, and overlays need {first_sdk}")).in_file(rom.path());
     }
     // Two APKs of one package must not get overlays of one package.
     let earlier = rom.apps().iter().filter(|other| other.package == app.package && other.path < app.path).count();
@@ -95,15 +93,17 @@ fn unapplied(name: String, config: Option<crate::Config>, message: String) -> Un
     Unapplied { reason: Reason::LeftOut, name, config, message, file: None, line: None }
 }
 
-/// A later partition's overlays beat an earlier one's whatever their priorities, so this is the last that has any for the
+/// A later partition's overlays may beat an earlier one's whatever their priorities, so this is the last that has any for the
 /// app, and otherwise the last that Android scans for sure.
 fn folder_for(rom: &Rom, app: &App) -> String {
     let partition = |kind| rom.partitions().iter().find(|partition| partition.kind == kind);
-    let has_product = rom.properties().sdk_version().is_none_or(|sdk| sdk >= FIRST_SDK_WITH_PRODUCT);
+    let has_product = rom.properties().level().has(Behaviour::ProductOverlays);
     let usual = if has_product { partition(PartitionKind::Product) } else { None };
     let of_rivals = rom.overlays_of(&app.package).filter_map(|overlay| partition(overlay.partition?));
     let candidates = of_rivals.chain(usual).chain(partition(PartitionKind::Vendor));
-    match (candidates.max(), partition(PartitionKind::System)) {
+    let order = rom.partition_order(rom.properties().level(), &mut Vec::new());
+    let last = candidates.max_by_key(|partition| order.iter().position(|kind| *kind == partition.kind));
+    match (last, partition(PartitionKind::System)) {
         _ if rom.form() == Form::SingleApk => "vendor/overlay/".to_owned(),
         (Some(Partition { kind, prefix }), _) if *kind != PartitionKind::System => format!("{prefix}overlay/"),
         (_, Some(system)) => format!("{}vendor/overlay/", system.prefix),

@@ -11,7 +11,7 @@ use crate::config::ApiLevel;
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::Result;
 use crate::model::Snapshot;
-use crate::rom::overlays::{DeviceOverlay, DeviceState, Off, Origin, standing};
+use crate::rom::overlays::{Circumstances, DeviceOverlay, DeviceState, Off};
 use crate::rom::{Form, Properties};
 use crate::runtime::overlay::{OverlayMap, OverlayTerms, Pairing, Refusal};
 use crate::symbols::ResourceType;
@@ -43,7 +43,7 @@ impl Rom {
         if self.form() == Form::SingleApk {
             return Ok(OverlayFaults::default());
         }
-        let level = ApiLevel::new(self.properties().sdk_version().unwrap_or(0));
+        let level = self.properties().level();
         let device = DeviceState { level, properties: self.properties().clone(), enabled: &[] };
         let overlays = self.overlays_on(&device, notes)?;
         let mut by_target: IndexMap<&str, Vec<&DeviceOverlay>> = IndexMap::new();
@@ -57,7 +57,11 @@ impl Rom {
         let of_target = |(package, overlays): &(&str, Vec<&DeviceOverlay>)| {
             self.open_target(package).and_then(|target| self.faults_against(&target, overlays, level).ok())
         };
-        Ok(by_target.par_iter().filter_map(of_target).flatten_iter().collect())
+        let mut faults: OverlayFaults = by_target.par_iter().filter_map(of_target).flatten_iter().collect();
+        for overlay in &overlays {
+            faults.entry(overlay.app.path.clone()).or_default().extend(never_on(overlay));
+        }
+        Ok(faults)
     }
 
     fn open_target(&self, package: &str) -> Option<Snapshot> {
@@ -80,8 +84,9 @@ impl Rom {
             let snapshot = apk.snapshot()?;
             let (Ok(table), Ok(mut terms)) = (snapshot.table(), OverlayTerms::of(snapshot)) else { continue };
             let is_signed_as_target = Signer::of(snapshot.archive()).is_ok_and(|its| its.is_same_as(&signer));
-            let origin = on_device.app.partition.map_or(Origin::ASSUMED, Origin::Preinstalled);
-            terms.standing = standing(origin, &terms.declaration, is_signed_as_target);
+            let (declaration, vendor_level) = (on_device.declaration, self.properties().vendor_level());
+            terms.standing =
+                Circumstances { declaration, origin: on_device.origin(), is_signed_as_target, vendor_level }.standing();
             match OverlayMap::new(package, table.packages.first(), &terms, level) {
                 Ok(map) => mapped.push(Mapped { on_device, apk, map }),
                 Err(error) => {
@@ -103,6 +108,22 @@ impl Rom {
     }
 }
 
+/// A fault if the overlay is off, and that is not for the device or its user to choose.
+fn never_on(overlay: &DeviceOverlay) -> Option<Fault> {
+    let off = overlay.off.as_ref()?;
+    let is_mistake = match off {
+        Off::NotScanned | Off::BadPriority | Off::MalformedProperty | Off::NotListed(_) => true,
+        Off::SamePackage { is_always, .. } => *is_always,
+        Off::NeedsProperty { .. } | Off::Disabled(_) | Off::NotStatic => false,
+    };
+    is_mistake.then(|| Fault {
+        rule: Rule::OverlayOff,
+        name: "the overlay".to_owned(),
+        resource: None,
+        cause: off.to_string(),
+    })
+}
+
 /// Whether a later overlay is on whenever `overlay` is, and stays above it.
 fn is_always_over(later: &DeviceOverlay, overlay: &DeviceOverlay, properties: &Properties) -> bool {
     let needs_the_same = later.declaration.required_property == overlay.declaration.required_property;
@@ -112,7 +133,12 @@ fn is_always_over(later: &DeviceOverlay, overlay: &DeviceOverlay, properties: &P
         Some(_) => false,
     };
     // Only a read-only property keeps the value that `build.prop` gives it.
-    let pairs = later.declaration.required_property.as_ref().and_then(|required| required.pairs()).unwrap_or_default();
+    let pairs = later
+        .declaration
+        .required_property
+        .as_ref()
+        .and_then(|required| required.pairs(properties.level()))
+        .unwrap_or_default();
     let stays_on =
         needs_the_same || pairs.iter().all(|(name, _)| name.starts_with("ro.") && properties.get(name).is_some());
     is_on && stays_on && !later.is_mutable && !overlay.is_mutable && later.app.package != overlay.app.package
@@ -225,6 +251,7 @@ pub fn findings(faults: &[Fault], allowed: &[Rule], known: &HashSet<String>) -> 
         effect: "the device shows another value, and reports nothing",
         fix: match rule {
             Rule::OverlayUnmatched => "use the name that the target has, or remove the value",
+            Rule::OverlayOff => "mend its manifest, its place or its partition's configuration, or remove it",
             Rule::OverlayForbidden => "change the overlay's partition, signature or manifest, or patch the target",
             _ => "remove one of the values, or change the overlays' order",
         },

@@ -3,7 +3,7 @@
 //! A device takes the overlay's best value only if that suits it at least as well as the target's best.
 
 use crate::binary::table::Variant;
-use crate::config::{Config, Device, Dimensions};
+use crate::config::{Behaviour, Config, Device, Dimensions};
 use crate::tools::diff::{Pair, TableValue};
 
 /// A value of the edited APK, and the configuration in which the overlay has it.
@@ -23,8 +23,8 @@ impl<'a> Placed<'a> {
 /// Whether the target has a value on every device of a configuration. From Android 11 on, an overlay is consulted only
 /// then.
 pub fn is_consulted(config: &Config, pairs: &[Pair], min_sdk: u16) -> bool {
-    const ANDROID_11: u16 = 30;
-    let version = config.sdk_version().max(config.implied_sdk_version()).max(min_sdk).max(ANDROID_11);
+    let first_sdk = Behaviour::OverlayPackages.since().number();
+    let version = config.sdk_version().max(config.implied_sdk_version()).max(min_sdk).max(first_sdk);
     let plainest = Device::with_latest_rules(config.with_sdk_version(version));
     let mut in_target = pairs.iter().filter_map(|pair| pair.old).map(|old| &old.variant.config);
     in_target.any(|theirs| theirs == config || theirs.matches(&plainest))

@@ -3,13 +3,11 @@
 use super::OverlayOptions;
 use crate::binary::xml::Xml;
 use crate::binary::{Manifest, ResId, Value, ValueType, attr_id, is_package_name};
+use crate::config::Behaviour;
 use crate::error::{Result, bail, error};
 use crate::remedy::Remedy;
 use crate::runtime::overlay::{Declaration, RequiredProperty};
 use crate::symbols::LATEST_SDK;
-
-/// Android 5.0 brought overlays.
-const FIRST_SDK: u16 = 21;
 
 pub fn check_package_name(name: &str, target: &str) -> Result<()> {
     if name == target || !is_package_name(name) {
@@ -35,14 +33,15 @@ pub fn declaration(target_package: &str, target_name: Option<String>, options: &
         target_name,
         category: options.category.clone(),
         is_static: options.is_static,
-        priority: options.priority.into(),
+        priority: Some(options.priority.into()),
         required_property: (!names.is_empty()).then_some(required),
         ..Declaration::default()
     })
 }
 
 pub fn manifest(package: &str, declaration: &Declaration, target: Option<&Manifest>) -> Xml {
-    let target_sdk = target.map_or(LATEST_SDK, |target| target.target_sdk.clamp(FIRST_SDK, LATEST_SDK));
+    let first_sdk = Behaviour::Overlays.since().number();
+    let target_sdk = target.map_or(LATEST_SDK, |target| target.target_sdk.clamp(first_sdk, LATEST_SDK));
     let integer = |number: u16| Value::new(ValueType::DECIMAL, number.into());
     let mut xml = Xml::with_root("manifest");
     let package = xml.string_value(package);
@@ -67,13 +66,13 @@ pub fn manifest(package: &str, declaration: &Declaration, target: Option<&Manife
         overlay,
         "priority",
         attr_id::PRIORITY,
-        Value::new(ValueType::DECIMAL, declaration.priority.cast_unsigned()),
+        Value::new(ValueType::DECIMAL, declaration.priority.unwrap_or(0).cast_unsigned()),
     );
     if declaration.is_static {
         xml.set_attribute(overlay, "isStatic", attr_id::IS_STATIC, Value::boolean(true));
     }
     let uses_sdk = xml.insert_element(0, "uses-sdk");
-    xml.set_attribute(uses_sdk, "minSdkVersion", attr_id::MIN_SDK_VERSION, integer(FIRST_SDK));
+    xml.set_attribute(uses_sdk, "minSdkVersion", attr_id::MIN_SDK_VERSION, integer(first_sdk));
     xml.set_attribute(uses_sdk, "targetSdkVersion", attr_id::TARGET_SDK_VERSION, integer(target_sdk));
     xml
 }

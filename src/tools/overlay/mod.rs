@@ -21,10 +21,8 @@ use crate::binary::xml::XmlLayout;
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, TABLE_ENTRY};
 use crate::error::{Result, bail, error};
 use crate::model::{Draft, DraftContents, History, Lineage};
+pub(crate) use crate::runtime::overlay::MAX_PRIORITY;
 use crate::{Apk, Diagnostic, ResourceName};
-
-/// The highest `android:priority` that Android takes for an overlay.
-pub(crate) const MAX_PRIORITY: u16 = 9999;
 
 /// What the overlay's manifest says. Start from `default()` and set fields.
 #[derive(Debug, Clone)]

@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::model::Snapshot;
 use crate::remedy::Remedy;
 use crate::rom::PartitionKind;
-use crate::rom::overlays::{Origin, standing};
-use crate::runtime::overlay::{OverlayMap, OverlayTerms, Refusal};
+use crate::rom::overlays::{Circumstances, Origin};
+use crate::runtime::overlay::{Declaration, OverlayMap, OverlayTerms, Refusal};
 use crate::runtime::{Assets, Candidate, Cookie, Verdict};
 use crate::{Diagnostic, ResId};
 
@@ -55,15 +55,17 @@ pub enum Fate {
 }
 
 impl Stack {
-    /// The terms on which the device takes an overlay of `target`.
-    pub(super) fn terms_of(&self, overlay: &Snapshot, target: Cookie, origin: Origin) -> Result<OverlayTerms> {
-        let mut terms = OverlayTerms::of(overlay)?;
-        terms.standing = standing(origin, &terms.declaration, self.is_signed_as(overlay, target)?);
-        Ok(terms)
-    }
-
-    fn is_signed_as(&self, overlay: &Snapshot, target: Cookie) -> Result<bool> {
-        Ok(overlay.naming(Signer::of(overlay.archive()))?.is_same_as(&self.assets.signer(target)?))
+    /// What the device knows of an overlay of `target`.
+    pub(super) fn circumstances<'d>(
+        &self,
+        overlay: &Snapshot,
+        declaration: &'d Declaration,
+        target: Cookie,
+        origin: Origin,
+    ) -> Result<Circumstances<'d>> {
+        let is_signed_as_target =
+            overlay.naming(Signer::of(overlay.archive()))?.is_same_as(&self.assets.signer(target)?);
+        Ok(Circumstances { declaration, origin, is_signed_as_target, vendor_level: self.vendor_level })
     }
 
     /// They keep the order given.
@@ -77,10 +79,11 @@ impl Stack {
         for path in paths {
             let mut warn = |warning: Diagnostic| notes.push(warning.in_file(path.display().to_string()));
             let overlay = Snapshot::open_alone(path, self.assets.limits())?;
-            let declaration = OverlayTerms::of(&overlay)?.declaration;
+            let mut terms = OverlayTerms::of(&overlay)?;
+            let declaration = &terms.declaration;
             let target = self.target_named(declaration.target_package.as_deref(), &mut warn);
             if declaration.is_static {
-                let priority = declaration.priority;
+                let priority = declaration.priority.unwrap_or(0);
                 let higher =
                     earlier_static.iter().find(|(its_target, other, _)| *its_target == target && *other > priority);
                 if let Some((_, other, earlier)) = higher {
@@ -94,20 +97,15 @@ impl Stack {
 
             let known_origin = origin.or_else(|| origin_of(path));
             let origin = known_origin.unwrap_or(Origin::ASSUMED);
-            let terms = self.terms_of(&overlay, target, origin)?;
-            let level = self.assets.level();
-            let is_unsigned_stranger = origin == Origin::Installed
-                && level.has(Behaviour::OverlayPolicies)
-                && declaration.target_name.is_none()
-                && !self.is_signed_as(&overlay, target)?;
+            let (circumstances, level) =
+                (self.circumstances(&overlay, declaration, target, origin)?, self.assets.level());
             if !level.has(Behaviour::Overlays) {
                 warn(Diagnostic::warning(format!("it changes nothing: a {level} device has no overlays")));
-            } else if is_unsigned_stranger {
-                let message =
-                    "Android does not install it: it has neither its target's signature nor android:targetName";
-                warn(Diagnostic::warning(message));
+            } else if let Some(obstacle) = circumstances.obstacle_to_installing(level) {
+                warn(Diagnostic::warning(format!("Android does not install it: {obstacle}")));
                 continue;
             }
+            terms.standing = circumstances.standing();
             let package = overlay.manifest().map(|manifest| manifest.package.clone()).unwrap_or_default();
             let cookie = self.assets.add_opened_overlay(overlay, path, target, terms)?;
             if let Some(warning) = warning_of_refusals(&self.assets, cookie, known_origin.is_some()) {

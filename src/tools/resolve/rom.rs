@@ -10,8 +10,9 @@ use crate::error::{Context, Error, Result, bail, error};
 use crate::model::Snapshot;
 use crate::model::frameworks::Framework;
 use crate::remedy::Remedy;
-use crate::rom::overlays::{DeviceOverlay, DeviceState, Off, Origin};
+use crate::rom::overlays::{DeviceOverlay, DeviceState, Off};
 use crate::rom::{App, Rom};
+use crate::runtime::overlay::OverlayTerms;
 use crate::runtime::{Assets, Cookie};
 use crate::symbols::LATEST_SDK;
 use crate::{Config, Diagnostic};
@@ -81,7 +82,7 @@ impl Stack {
                 }
             }
         };
-        let mut stack = Self { assets, apk, overlays: Vec::new() };
+        let mut stack = Self { assets, apk, overlays: Vec::new(), vendor_level: properties.vendor_level() };
         // One library may use another, in any order.
         while let Some(framework) = frameworks.iter().find(|it| stack.lacks(it) && !stack.assets.has_file(&it.path)) {
             rom.add_framework(framework, &mut stack.assets)?;
@@ -93,6 +94,12 @@ impl Stack {
             let Some(target) = stack.assets.apk_with_manifest(package) else {
                 if device.enabled.contains(&overlay.app.package) {
                     let message = format!("it overlays {package}, which this app does not use");
+                    notes.push(Diagnostic::warning(message).in_file(&overlay.app.path));
+                }
+                if rom.app(package).is_none() && strsim::osa_distance(package, stack.assets.manifest_package(apk)) <= 2
+                {
+                    let message =
+                        format!("its target is {package}, which is nearly this app's name, and not in the ROM");
                     notes.push(Diagnostic::warning(message).in_file(&overlay.app.path));
                 }
                 continue;
@@ -108,17 +115,16 @@ impl Stack {
     }
 
     fn add_rom_overlay(&mut self, rom: &Rom, overlay: &DeviceOverlay, target: Cookie) -> Result<()> {
-        let DeviceOverlay { app, rank, off, is_mutable, .. } = overlay;
+        let DeviceOverlay { app, declaration, rank, off, .. } = overlay;
         let (apk, path) = (app.open_alone(rom.limits())?, Path::new(&app.path));
-        let terms = self.terms_of(&apk, target, app.partition.map_or(Origin::ASSUMED, Origin::Preinstalled))?;
+        let mut terms = OverlayTerms::of(&apk)?;
+        terms.standing = self.circumstances(&apk, declaration, target, overlay.origin())?.standing();
         let state = match off {
             None => State::On(self.assets.add_opened_overlay(apk, path, target, terms)?),
             Some(off) => {
                 let remedy = match off {
                     Off::NeedsProperty { name, value, .. } => Some(Remedy::SetProperty(format!("{name}={value}"))),
-                    Off::Disabled(_) | Off::NotListed(_) | Off::NotStatic if *is_mutable => {
-                        Some(Remedy::EnableOverlay(app.package.clone()))
-                    }
+                    _ if overlay.can_be_turned_on() => Some(Remedy::EnableOverlay(app.package.clone())),
                     _ => None,
                 };
                 let map = self.assets.map_overlay(apk.naming(apk.table())?, target, &terms).in_file(path)?;

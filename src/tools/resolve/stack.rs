@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::overlays::StackOverlay;
 use crate::binary::table::Package;
+use crate::config::ApiLevel;
 use crate::config::Behaviour;
 use crate::error::Result;
 use crate::model::Snapshot;
@@ -37,6 +38,8 @@ pub struct Stack {
     pub apk: Cookie,
     /// Those of the loaded packages, on or off, from the lowest precedence up.
     pub(super) overlays: Vec<StackOverlay>,
+    /// The version that the device's vendor partition was built for.
+    pub(super) vendor_level: ApiLevel,
 }
 
 impl Stack {
@@ -44,7 +47,7 @@ impl Stack {
     pub fn load(path: &Path, device: &Config, options: &StackOptions, notes: &mut Vec<Diagnostic>) -> Result<Self> {
         let mut assets = first_assets(device, options)?;
         let apk = assets.add(path)?;
-        let mut stack = Self { assets, apk, overlays: Vec::new() };
+        let mut stack = Self { assets, apk, overlays: Vec::new(), vendor_level: ApiLevel::LATEST };
         for framework in options.open.frameworks.load(Some(path), &options.open.limits, notes)? {
             if stack.lacks(&framework) {
                 let file = Snapshot::open_alone(&framework.path, &options.open.limits)?;

@@ -75,6 +75,7 @@ fn priorities_count_across_partitions_until_one_has_a_configuration() {
             "org.theme off it is not static, and nothing has turned it on"
         ]
     );
+    assert_eq!(rom.winner(&["--config", "v35"]), "low");
     write(&rom.at("odm/overlay/config/config.xml"), "<config/>");
     assert_eq!(rom.winner(&[]), "low");
     assert_eq!(rom.winner(&["--config", "v29"]), "high");
@@ -94,8 +95,7 @@ fn a_configuration_overrules_the_manifests() {
     rom.fixed("product", "unlisted", 9).fixed("product", "locked", 8).overlay("product", "on", "");
     rom.overlay("product", "spare", "");
     let config = rom.at("product/overlay/config/config.xml");
-    let text =
-        "\u{feff}<config>\r\n<overlay package='org.locked' mutable='false'/>\r\n<merge path='more/b.xml'/></config>";
+    let text = "\u{feff}<config>\r\n<overlay package='org.locked' mutable='false'/>\r\n<merge path='more/x/../b.xml'/></config>";
     write(&config, text);
     let merged = "<config><overlay package='org.on' enabled='true'/><overlay package='org.spare'/></config>";
     write(&rom.at("product/overlay/config/more/b.xml"), merged);
@@ -109,12 +109,18 @@ fn a_configuration_overrules_the_manifests() {
         ]
     );
     assert_eq!(rom.winner(&["--enable", "org.spare"]), "spare");
+    let both = ["--enable", "org.spare", "--enable", "org.on", "--config"];
+    assert_eq!(["v30", "v33"].map(|device| rom.winner(&[&both[..], &[device]].concat())), ["spare", "on"]);
+    assert!(findings(rom.0.path())[0].contains("unlisted.apk overlay-off"));
+    write(&config, "<config><overlay package='org.gone'/></config>");
+    assert!(rom.resolve(&[]).ok().stderr.contains("org.gone is not an overlay of this partition"));
+    write(&config, text);
     assert!(rom.resolve(&["--enable", "org.locked"]).expect_status(2).stderr.contains("can't turn org.locked on"));
     assert!(rom.resolve(&["--enable", "org.spar"]).expect_status(2).stderr.contains("did you mean `org.spare`?"));
 
     for (text, fault) in [
         ("<config><merge path='config.xml'/></config>", "nests more than 5 deep"),
-        ("<config><merge path='../../../x.xml'/></config>", "there is no ../../../x.xml"),
+        ("<config><merge path='../../../x.xml'/></config>", "leads out of"),
         ("<config><overlay package='a'/><overlay package='a'/></config>", "configured already"),
         ("<config><overlay package='a'/><overlay package='b' mutable='false'/></config>", "must come before"),
         ("<config><overlay></config>", "config.xml:1"),
@@ -133,7 +139,33 @@ fn an_overlay_needs_all_its_properties() {
     rom.overlay("vendor", "dual", &format!("android:isStatic='true' {needs}"));
     assert_eq!(rom.outcomes(), ["org.dual off it needs ro.sku=dual, which is not set"]);
     assert_eq!(rom.winner(&["--property", "ro.sku=dual"]), "dual");
+    assert_eq!(rom.winner(&["--property", "ro.sku=dual", "--config", "v29"]), "app");
     assert_eq!(rom.winner(&["--property", "ro.sku=dual", "--property", "ro.carrier=away"]), "app");
+}
+
+#[test]
+fn some_overlays_are_never_installed() {
+    let rom = TestRom::new(33);
+    rom.fixed("system", "misplaced", 1)
+        .fixed("vendor", "proud", 10_000)
+        .fixed("vendor", "twin", 1)
+        .fixed("product", "twin", 1);
+    assert_eq!(
+        findings(rom.0.path()),
+        [
+            "system/overlay/misplaced.apk overlay-off the overlay never applies: this version of Android looks for no overlay there",
+            "vendor/overlay/proud.apk overlay-off the overlay never applies: it needs an android:priority from 0 to 9999",
+            "vendor/overlay/twin.apk overlay-off the overlay never applies: product/overlay/twin.apk has the same package",
+        ]
+    );
+    assert_eq!(objects(&rom.resolve(&["--config", "v29"]).ok())[0]["apk"], "vendor/overlay/twin.apk");
+}
+
+#[test]
+fn a_default_overlay_yields_to_one_of_its_category() {
+    let rom = TestRom::new(33);
+    rom.overlay("product", "a", "android:category='c'").overlay("product", "b", "android:category='c'");
+    assert_eq!(rom.winner(&["--property", "ro.boot.vendor.overlay.theme=org.a;org.b"]), "a");
 }
 
 #[test]
@@ -157,6 +189,13 @@ fn policies_go_by_partition_signer_and_age() {
     let in_rom = [rom.0.path().to_str().unwrap(), "org.app"];
     greedy_overlay(&overlay, "<uses-sdk android:targetSdkVersion='28'/>");
     assert_eq!(overlaid(&in_rom), "closed elsewhere odm oem product public signature system vendor");
+    let on_vendor = rom.at("vendor/overlay/O.apk");
+    write(&on_vendor, "");
+    std::fs::rename(&overlay, &on_vendor).unwrap();
+    assert_eq!(overlaid(&in_rom), "public vendor");
+    assert!(overlaid(&[&in_rom[..], &["--property", "ro.vndk.version=28"]].concat()).starts_with("closed"));
+    assert_eq!(overlaid(&[app.to_str().unwrap(), "--overlay", on_vendor.to_str().unwrap(), "--partition", "data"]), "");
+    std::fs::remove_file(on_vendor).unwrap();
     greedy_overlay(&overlay, "");
     assert_eq!(overlaid(&in_rom), "public system");
     for apk in [&app, &overlay] {
