@@ -1,7 +1,7 @@
 //! Puts a dex file in the place of each folder of smali.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs;
 
 use rayon::prelude::*;
 
@@ -15,7 +15,7 @@ use crate::project::paths::SETTINGS;
 use crate::project::settings::SmaliSettings;
 use crate::project::tree::{Tree, read_whole};
 use crate::remedy::Remedy;
-use crate::text::source::{SourceFile, Span};
+use crate::text::source::{SourceFile, Span, decode_text};
 use crate::{Diagnostic, Limits};
 
 pub struct Assembler<'a> {
@@ -98,7 +98,7 @@ impl Assembler<'_> {
         let (input, output) = (scratch.path().join("in"), scratch.path().join("out.dex"));
         fs::create_dir(&input)?;
         for (number, (path, file)) in folder.files.iter().enumerate() {
-            file.write_to(&mut File::create_new(input.join(format!("{number}.smali")))?).within(path)?;
+            fs::write(input.join(format!("{number}.smali")), self.text_of(path, file)?).within(path)?;
         }
         let api_level = self.api_level_of(folder);
         let complaints = smali.assemble(&input, &output, api_level).within(&place)?;
@@ -124,13 +124,19 @@ impl Assembler<'_> {
         Ok(Code { dex: bytes.into(), is_assembled: true, remark })
     }
 
+    /// smali itself refuses a byte-order mark, and silently replaces bytes that are not UTF-8.
+    fn text_of(&self, path: &str, file: &Blob) -> Result<String> {
+        let bytes = read_whole(file, self.limits).within(path)?;
+        Ok(decode_text(bytes.into_owned()).map_err(|fault| fault.in_file(path))?)
+    }
+
     /// smali's errors, at their places in the tree's own files.
     fn explain(&self, complaints: &Complaints, folder: &Folder, api_level: u16) -> Error {
         let files: Vec<_> = folder.files.iter().collect();
         let place = |line: &String| {
             let Complaint { file, line, column, message } = Complaint::parse(line)?;
             let (path, content) = files.get(file)?;
-            let text = String::from_utf8_lossy(&read_whole(content, self.limits).ok()?).into_owned();
+            let text = self.text_of(path, content).ok()?;
             let span = span_at(&text, line, column);
             Some(SourceFile::from_text(path.to_string(), text).error(span, message))
         };

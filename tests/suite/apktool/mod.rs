@@ -3,6 +3,7 @@
 mod command_lines;
 mod corpus;
 mod exceptions;
+mod extract_utils;
 mod smali;
 
 use std::fs;

@@ -190,3 +190,15 @@ fn an_api_level_that_would_lose_an_instruction_is_refused() {
     tree.run("b app -api 28 -o New.apk").ok();
     assert_has(&tree.run("d New.apk --smali -api 21").expect_status(2).stderr, &["Other.smali", "API level 21"]);
 }
+
+#[test]
+#[ignore = "needs smali"]
+fn smali_may_have_a_byte_order_mark_but_no_legacy_encoding() {
+    let tree = Tree::new(APKTOOL_3);
+    let text = class("Main").replace("old", "café");
+    tree.write(MAIN, format!("\u{feff}{text}"));
+    tree.run("b app").ok();
+    assert!(has_string(&tree.built_dex("classes.dex"), "café"));
+    tree.write(MAIN, text.chars().map(|c| c as u8).collect::<Vec<_>>());
+    assert_has(&tree.run("b app").expect_status(2).stderr, &["Main.smali:7:", "not valid UTF-8"]);
+}
