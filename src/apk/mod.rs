@@ -47,7 +47,7 @@ pub use new_entry::NewEntry;
 pub use plan::{ChangeKind, Plan, PlannedContent};
 pub use records::Header;
 #[cfg(feature = "sign")]
-pub use sign::{KeyFolder, SigningKey};
+pub use sign::{KeyFolder, PasswordOf, Passwords, SigningKey};
 pub use signer::Signer;
 pub use signing_block::SigningBlock;
 

@@ -1,31 +1,31 @@
-//! The flags that choose a key, and where its password comes from.
+//! The flags that choose a key.
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::passwords::{PasswordReader, first_line_of, from_variable, prompt, usual_password};
 use crate::apk::search::data_folder;
+use crate::apk::{PasswordOf, Passwords};
 use crate::apply::KeyFolder;
-use crate::error::{Context, Result, bail, error};
-use crate::text::source::decode_text;
+use crate::error::{Result, error};
 use crate::{Signing, SigningKey};
 
-const PASSWORD_VARIABLE: &str = "ARSCRIBE_KEY_PASSWORD";
 /// Each is listed where `--key` is ruled out, since clap then waives `requires = "key"`.
-const KEY_FILE_FLAGS: [&str; 5] = ["key", "cert", "alias", "password_file", "password_env"];
+const KEY_FILE_FLAGS: [&str; 7] = ["key", "cert", "alias", "password_file", "password_env", "ks_pass", "key_pass"];
+const OTHER_PASSWORD_FLAGS: [&str; 2] = ["password_file", "password_env"];
 
 #[derive(Args)]
 #[command(next_help_heading = "Signing")]
 pub struct KeyArguments {
-    /// Sign with this key: PKCS#8 (platform.pk8), PEM, or a PKCS#12 keystore
+    /// Sign with this key: PKCS#8 (platform.pk8), PEM, or a PKCS#12, JKS or JCEKS keystore
     #[arg(long, value_name = "FILE", visible_alias = "ks")]
     key: Option<PathBuf>,
     /// The key's certificate (platform.x509.pem), unless the key's file holds it
     #[arg(long, value_name = "FILE", requires = "key")]
     cert: Option<PathBuf>,
     /// Which key of a keystore that has several
-    #[arg(long, value_name = "NAME", requires = "key")]
+    #[arg(long, value_name = "NAME", requires = "key", visible_alias = "ks-key-alias")]
     alias: Option<String>,
     /// Read the key's password from the first line of this file [default: $ARSCRIBE_KEY_PASSWORD, or a prompt]
     #[arg(long, value_name = "FILE", requires = "key")]
@@ -33,6 +33,12 @@ pub struct KeyArguments {
     /// Read the key's password from this environment variable
     #[arg(long, value_name = "NAME", requires = "key", conflicts_with = "password_file")]
     password_env: Option<String>,
+    /// The keystore's password, as apksigner takes it: pass:TEXT, env:NAME, file:FILE or stdin
+    #[arg(long, value_name = "SOURCE", requires = "key", conflicts_with_all = OTHER_PASSWORD_FLAGS)]
+    ks_pass: Option<String>,
+    /// The key's password, in the same forms [default: the keystore's]
+    #[arg(long, value_name = "SOURCE", requires = "key", conflicts_with_all = OTHER_PASSWORD_FLAGS)]
+    key_pass: Option<String>,
     /// Sign with a key for testing, which is made once and kept in the user's data folder
     #[arg(long, conflicts_with_all = KEY_FILE_FLAGS)]
     debug_key: bool,
@@ -51,7 +57,7 @@ pub struct SigningArguments {
 impl KeyArguments {
     pub fn load(&self) -> Result<Signing> {
         let key = match &self.key {
-            Some(key) => SigningKey::load(key, self.cert.as_deref(), self.alias.as_deref(), &mut || self.password())?,
+            Some(key) => self.load_file(key)?,
             None if self.debug_key => SigningKey::debug(
                 &data_folder().ok_or_else(|| error!(NotFound, "there is no home folder; set ARSCRIBE_HOME"))?,
             )?,
@@ -60,27 +66,30 @@ impl KeyArguments {
         Ok(key.into())
     }
 
-    fn password(&self) -> Result<String> {
-        if let Some(path) = &self.password_file {
-            let text = decode_text(std::fs::read(path).in_file(path)?)
-                .map_err(|_| error!(Signing, "it is not UTF-8 text"))
-                .in_file(path)?;
-            return Ok(text.lines().next().unwrap_or_default().to_owned());
-        }
-        if let Some(name) = &self.password_env {
-            return std::env::var(name)
-                .map_err(|_| error!(Signing, "the environment variable {name} holds no password"));
-        }
-        usual_password("the key", "give --password-file or --password-env, or set")
+    fn load_file(&self, path: &Path) -> Result<SigningKey> {
+        let mut reader = PasswordReader::default();
+        let keystore = self.ks_pass.as_deref().map(|source| reader.read("--ks-pass", source)).transpose()?;
+        let key = self.key_pass.as_deref().map(|source| reader.read("--key-pass", source)).transpose()?;
+        let mut passwords = Passwords { keystore, key, ask: &mut |wanted| self.password(wanted) };
+        SigningKey::load_with(path, self.cert.as_deref(), self.alias.as_deref(), &mut passwords)
     }
-}
 
-/// From the environment, or else from a person. `advice` is followed by the variable's name.
-fn usual_password(key: &str, advice: &str) -> Result<String> {
-    match std::env::var(PASSWORD_VARIABLE) {
-        Ok(password) => Ok(password),
-        Err(_) if std::io::stdin().is_terminal() => Ok(rpassword::prompt_password(format!("Password for {key}: "))?),
-        Err(_) => bail!(Signing, "it needs a password; {advice} {PASSWORD_VARIABLE}"),
+    /// A password that neither `--ks-pass` nor `--key-pass` gave.
+    fn password(&self, wanted: PasswordOf) -> Result<String> {
+        let (what, flag) = match wanted {
+            PasswordOf::KeyFile => ("the key", "--key-pass"),
+            PasswordOf::Keystore => ("the keystore", "--ks-pass"),
+            PasswordOf::StoredKey { alias } => {
+                return prompt(&format!("the key `{alias}`"))?.ok_or_else(|| {
+                    error!(Signing, "the key `{alias}` has a password of its own; give --ks-pass and --key-pass")
+                });
+            }
+        };
+        match (&self.password_file, &self.password_env) {
+            (Some(path), _) => first_line_of(path),
+            (_, Some(name)) => from_variable(name),
+            _ => usual_password(what, &format!("give {flag}, --password-file or --password-env, or set")),
+        }
     }
 }
 

@@ -24,6 +24,7 @@ mod keys;
 mod lint;
 mod merge;
 mod overlay;
+mod passwords;
 mod preload;
 mod remedies;
 mod resolve;

@@ -5,7 +5,7 @@
 
 use pkcs8::ObjectIdentifier;
 use pkcs8::der::asn1::{AnyRef, Null};
-use pkcs8::der::{self, Encode, Tag, TagNumber};
+use pkcs8::der::{self, Decode, Encode, Tag, TagNumber};
 
 use crate::error::{Error, error};
 
@@ -26,6 +26,11 @@ pub fn sequence(parts: &[&[u8]]) -> der::Result<Vec<u8>> {
 /// An `AlgorithmIdentifier` with no parameters.
 pub fn algorithm(oid: ObjectIdentifier) -> der::Result<Vec<u8>> {
     sequence(&[&oid.to_der()?, &Null.to_der()?])
+}
+
+/// The fields of the `SEQUENCE` that `der` is. Empty if it is none.
+pub fn fields(der: &[u8]) -> Vec<AnyRef<'_>> {
+    Vec::from_der(der).unwrap_or_default()
 }
 
 pub fn unencodable(error: impl std::fmt::Display) -> Error {

@@ -4,9 +4,10 @@
 
 use pkcs8::AssociatedOid;
 use rayon::prelude::*;
+use rsa::traits::PublicKeyParts;
 use sha2::{Digest, Sha256, Sha512};
 
-use super::key::SigningKey;
+use super::key::{PrivateKey, SigningKey};
 use crate::apk::blob::Blob;
 use crate::apk::rewrite::Sections;
 use crate::apk::signing_block::{Pair, SigningBlock, V2_BLOCK, V3_BLOCK};
@@ -20,16 +21,18 @@ const V3_SDK_RANGE: [u32; 2] = [28, i32::MAX as u32];
 const RSA_PKCS1_SHA256: u32 = 0x0103;
 const RSA_PKCS1_SHA512: u32 = 0x0104;
 const ECDSA_SHA256: u32 = 0x0201;
+const ECDSA_SHA512: u32 = 0x0202;
 
 const CHUNK_SIZE: u64 = 1 << 20;
 const CHUNK_PREFIX: u8 = 0xa5;
 const TOP_LEVEL_PREFIX: u8 = 0x5a;
 
 pub fn signing_block(sections: &Sections, key: &SigningKey) -> Result<Vec<u8>> {
-    match key.private.rsa_bits() {
-        None => sign::<Sha256>(sections, key, ECDSA_SHA256),
-        Some(..=3072) => sign::<Sha256>(sections, key, RSA_PKCS1_SHA256),
-        Some(_) => sign::<Sha512>(sections, key, RSA_PKCS1_SHA512),
+    match &key.private {
+        PrivateKey::Rsa(rsa) if rsa.n().bit_width() <= 3072 => sign::<Sha256>(sections, key, RSA_PKCS1_SHA256),
+        PrivateKey::Rsa(_) => sign::<Sha512>(sections, key, RSA_PKCS1_SHA512),
+        PrivateKey::P256(_) => sign::<Sha256>(sections, key, ECDSA_SHA256),
+        PrivateKey::P384(_) => sign::<Sha512>(sections, key, ECDSA_SHA512),
     }
 }
 

@@ -27,7 +27,7 @@ pub fn signature_files(entries: &[Planned], key: &SigningKey, min_sdk: u16) -> R
     match key.private {
         _ if min_sdk >= FIRST_SDK_WITH_SHA256 => sign::<Sha256>(entries, key, "SHA-256-Digest"),
         PrivateKey::Rsa(_) => sign::<Sha1>(entries, key, "SHA1-Digest"),
-        PrivateKey::Ec(_) => {
+        PrivateKey::P256(_) | PrivateKey::P384(_) => {
             bail!(
                 Signing,
                 "an EC key needs a minSdkVersion of {FIRST_SDK_WITH_SHA256} or more, not {min_sdk}; use an RSA key"
@@ -71,7 +71,7 @@ fn sign<D: Digest + AssociatedOid>(entries: &[Planned], key: &SigningKey, attrib
     // The key's algorithm alone: Android 4.3 and 4.4 don't know the id of ECDSA with SHA-256.
     let (block_name, key_algorithm) = match key.private {
         PrivateKey::Rsa(_) => ("META-INF/CERT.RSA", RSA_ENCRYPTION),
-        PrivateKey::Ec(_) => ("META-INF/CERT.EC", EC_PUBLIC_KEY),
+        PrivateKey::P256(_) | PrivateKey::P384(_) => ("META-INF/CERT.EC", EC_PUBLIC_KEY),
     };
     let signature = key.private.sign::<D>(&signature_file)?;
     let block = signed_data(key, D::OID, key_algorithm, &signature).map_err(unencodable)?;

@@ -4,14 +4,13 @@ use std::fmt;
 
 use p256::ecdsa::signature::hazmat::PrehashSigner;
 use pkcs8::{AssociatedOid, DecodePublicKey, PrivateKeyInfoRef};
-use rsa::traits::PublicKeyParts;
 use sha2::Digest;
 
 use super::asn1::{EC_PUBLIC_KEY, RSA_ENCRYPTION};
-use crate::error::{Result, bail, error};
+use crate::error::{Error, Result, bail, error};
 use crate::remedy::Remedy;
 
-/// An RSA or EC P-256 key, with a certificate that is known to be its own.
+/// An RSA, EC P-256 or EC P-384 key, with a certificate that is known to be its own.
 pub struct SigningKey {
     pub(super) private: PrivateKey,
     /// Never empty. The first certificate is the one for this key.
@@ -22,7 +21,8 @@ pub struct SigningKey {
 
 pub(super) enum PrivateKey {
     Rsa(Box<rsa::PrivateKey>),
-    Ec(p256::SecretKey),
+    P256(p256::SecretKey),
+    P384(p384::SecretKey),
 }
 
 /// An X.509 certificate and the parts of it that signatures repeat, each exactly as it was encoded.
@@ -73,7 +73,10 @@ impl PrivateKey {
         let info = PrivateKeyInfoRef::try_from(der).map_err(|error| error!(Signing, "not a PKCS#8 key: {error}"))?;
         match info.algorithm.oid {
             RSA_ENCRYPTION => Self::rsa(info.try_into()),
-            EC_PUBLIC_KEY => Self::ec(info.try_into()),
+            EC_PUBLIC_KEY if info.algorithm.parameters_oid() == Ok(p384::NistP384::OID) => {
+                info.try_into().map(Self::P384).map_err(invalid_ec_key)
+            }
+            EC_PUBLIC_KEY => info.try_into().map(Self::P256).map_err(invalid_ec_key),
             other => bail!(Signing, "the key's algorithm ({other}) is neither RSA nor EC"),
         }
     }
@@ -83,34 +86,44 @@ impl PrivateKey {
         Ok(Self::Rsa(key.into()))
     }
 
-    pub fn ec(parsed: Result<p256::SecretKey, impl fmt::Display>) -> Result<Self> {
-        parsed.map(Self::Ec).map_err(|error| error!(Signing, "not a valid EC key on the curve P-256: {error}"))
+    pub fn from_sec1(der: &[u8]) -> Result<Self> {
+        let key = p256::SecretKey::from_sec1_der(der).map(Self::P256);
+        key.or_else(|_| p384::SecretKey::from_sec1_der(der).map(Self::P384)).map_err(invalid_ec_key)
     }
 
     pub(super) fn is_key_of(&self, certificate: &Certificate) -> bool {
         let der = &certificate.public_key;
         match self {
             Self::Rsa(key) => rsa::PublicKey::from_public_key_der(der).is_ok_and(|own| own == *key.as_public_key()),
-            Self::Ec(key) => p256::PublicKey::from_public_key_der(der).is_ok_and(|own| own == key.public_key()),
+            Self::P256(key) => p256::PublicKey::from_public_key_der(der).is_ok_and(|own| own == key.public_key()),
+            Self::P384(key) => p384::PublicKey::from_public_key_der(der).is_ok_and(|own| own == key.public_key()),
         }
-    }
-
-    pub fn rsa_bits(&self) -> Option<u32> {
-        let Self::Rsa(key) = self else { return None };
-        Some(key.n().bit_width())
     }
 
     /// PKCS#1 v1.5, or ECDSA with the nonce of RFC 6979. Both are deterministic.
     pub fn sign<D: Digest + AssociatedOid>(&self, message: &[u8]) -> Result<Vec<u8>> {
         match self {
-            Self::Rsa(key) => key.pkcs1v15_sign::<D>(message).map_err(|error| error!(Signing, "can't sign: {error}")),
-            Self::Ec(key) => {
-                let signature: Result<p256::ecdsa::Signature, _> =
-                    p256::ecdsa::SigningKey::from(key).sign_prehash(&D::digest(message));
-                Ok(signature.map_err(|error| error!(Signing, "can't sign: {error}"))?.to_der().as_bytes().to_vec())
+            Self::Rsa(key) => key.pkcs1v15_sign::<D>(message).map_err(cannot_sign),
+            Self::P256(key) => {
+                let signature: p256::ecdsa::Signature =
+                    p256::ecdsa::SigningKey::from(key).sign_prehash(&D::digest(message)).map_err(cannot_sign)?;
+                Ok(signature.to_der().as_bytes().to_vec())
+            }
+            Self::P384(key) => {
+                let signature: p384::ecdsa::Signature =
+                    p384::ecdsa::SigningKey::from(key).sign_prehash(&D::digest(message)).map_err(cannot_sign)?;
+                Ok(signature.to_der().as_bytes().to_vec())
             }
         }
     }
+}
+
+fn invalid_ec_key(cause: impl fmt::Display) -> Error {
+    error!(Signing, "not a valid EC key on the curve P-256 or P-384: {cause}")
+}
+
+fn cannot_sign(cause: impl fmt::Display) -> Error {
+    error!(Signing, "can't sign: {cause}")
 }
 
 impl Certificate {

@@ -4,45 +4,74 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use p12_keystore::{KeyStore, KeyStoreEntry, Pkcs12ImportPolicy};
-use pkcs8::der::{AnyRef, Decode, Tag, Tagged};
-use pkcs8::pkcs5::{EncryptionScheme, pbes2::Kdf};
-use pkcs8::{EncryptedPrivateKeyInfoRef, PrivateKeyInfoRef};
+use pkcs8::der::{Tag, Tagged};
 use rsa::pkcs1::DecodeRsaPrivateKey;
 use sha2::{Digest, Sha256};
 
+use super::asn1::fields;
+use super::encryption::{EncryptedKey, obsolete_encryption};
 use super::key::{Certificate, PrivateKey, SigningKey};
-use crate::apk::key_material::{JAVA_KEYSTORE_MAGICS, MAX_KEY_FILE_SIZE, as_narrow_text};
+use super::keystore::Keystore;
+use super::passwords::{PasswordOf, Passwords};
+use crate::apk::key_material::{MAX_KEY_FILE_SIZE, as_narrow_text};
 use crate::error::{Context, Result, bail, error};
-
-/// The limit on scrypt's cost × block size × parallelism. scrypt needs 128 bytes for each unit, so this is 1 GiB.
-const MAX_SCRYPT_WORK: u64 = 1 << 23;
 
 type Password<'a> = &'a mut dyn FnMut() -> Result<String>;
 
-/// What a key file holds.
-struct KeyAndChain {
-    private: PrivateKey,
-    /// Empty if the certificate is in a file of its own.
-    chain: Vec<Certificate>,
-}
-
 impl SigningKey {
-    /// Reads an RSA key of 1024 to 8192 bits or an EC P-256 key, from one of:
+    /// Reads an RSA key of 1024 to 8192 bits, or an EC key on P-256 or P-384, from one of:
     ///
-    /// - PKCS#8, such as a ROM's `platform.pk8`: DER or PEM, plain or encrypted with PBES2;
+    /// - PKCS#8, such as a ROM's `platform.pk8`: DER or PEM, plain or encrypted with PBES2, PBE-SHA1-3DES or PBE-MD5-DES;
     /// - PKCS#1 (`RSA PRIVATE KEY`) or SEC1 (`EC PRIVATE KEY`): DER or PEM, not encrypted;
-    /// - a PKCS#12 keystore, modern or legacy. `alias` chooses among several keys, whatever its case.
+    /// - a PKCS#12, JKS or JCEKS keystore. `alias`, whatever its case, or else `cert` chooses among several keys.
     ///
     /// `cert` is a certificate in DER, or a chain in PEM. It can be left out when the key's file has the certificate.
-    /// `password` is called at most once, and only if the key needs one. For a JKS keystore or an older kind of
-    /// encryption, the error has the command that converts it.
+    /// `password` is called at most once, and only if the key needs one. For a key whose password is not its keystore's,
+    /// there is [`from_keystore`](Self::from_keystore).
     pub fn load(key: &Path, cert: Option<&Path>, alias: Option<&str>, password: Password) -> Result<Self> {
+        let mut ask = |wanted: PasswordOf| match wanted {
+            PasswordOf::KeyFile | PasswordOf::Keystore => password(),
+            PasswordOf::StoredKey { alias } => bail!(Signing, "the key `{alias}` has a password of its own"),
+        };
+        Self::load_with(key, cert, alias, &mut Passwords::asking(&mut ask))
+    }
+
+    /// Reads a key of a keystore. In a JKS or JCEKS one, the two passwords may differ.
+    pub fn from_keystore(
+        path: impl AsRef<Path>,
+        alias: Option<&str>,
+        keystore_password: &str,
+        key_password: &str,
+    ) -> Result<Self> {
+        let mut passwords = Passwords {
+            keystore: Some(keystore_password.to_owned()),
+            key: Some(key_password.to_owned()),
+            ask: &mut |_| bail!(Signing, "it needs a password"),
+        };
+        Self::load_with(path.as_ref(), None, alias, &mut passwords)
+    }
+
+    /// [`load`](Self::load), for a caller that may know some passwords and can ask for others.
+    pub(crate) fn load_with(
+        key: &Path,
+        cert: Option<&Path>,
+        alias: Option<&str>,
+        passwords: &mut Passwords,
+    ) -> Result<Self> {
         let bytes = read(key).in_file(key)?;
-        let KeyAndChain { private, mut chain } = parse_key_file(&bytes, alias, password).in_file(key)?;
-        if let Some(cert) = cert {
-            chain = read(cert).and_then(|bytes| parse_certificate_file(&bytes)).in_file(cert)?;
+        let read_chain = |cert| read(cert).and_then(|bytes| parse_certificate_file(&bytes)).in_file(cert);
+        if Keystore::is_in(&bytes) {
+            let chain = cert.map(read_chain).transpose()?;
+            let keystore = Keystore::open(&bytes, passwords).in_file(key)?;
+            let stored = keystore.choose(alias, chain.as_deref().unwrap_or_default()).in_file(key)?;
+            return keystore.unlock(stored, chain, passwords).in_file(key);
         }
+        if alias.is_some() || passwords.keystore.is_some() {
+            let given = if alias.is_some() { "an alias" } else { "a keystore's password" };
+            return Err(error!(Signing, "{given} was given, but this is not a keystore")).in_file(key);
+        }
+        let KeyAndChain { private, chain } = parse_key_file(&bytes, &mut || passwords.of_key_file()).in_file(key)?;
+        let chain = cert.map_or(Ok(chain), read_chain)?;
         Self::new(private, chain, Sha256::digest(&bytes).into()).in_file(key)
     }
 
@@ -83,20 +112,14 @@ pub(super) fn parse_certificate_file(bytes: &[u8]) -> Result<Vec<Certificate>> {
     if chain.is_empty() { Ok(vec![Certificate::from_der(bytes)?]) } else { Ok(chain) }
 }
 
-fn parse_key_file(bytes: &[u8], alias: Option<&str>, password: Password) -> Result<KeyAndChain> {
-    if JAVA_KEYSTORE_MAGICS.iter().any(|magic| bytes.starts_with(magic)) {
-        bail!(
-            Signing,
-            "this is a JKS keystore; convert it with \
-             `keytool -importkeystore -srckeystore FILE -destkeystore keystore.p12 -deststoretype PKCS12`"
-        );
-    }
-    if is_pkcs12(bytes) {
-        return parse_keystore(bytes, alias, password);
-    }
-    if alias.is_some() {
-        bail!(Signing, "an alias was given, but this is not a PKCS#12 keystore");
-    }
+/// What a key file holds.
+struct KeyAndChain {
+    private: PrivateKey,
+    /// Empty if the certificate is in a file of its own.
+    chain: Vec<Certificate>,
+}
+
+fn parse_key_file(bytes: &[u8], password: Password) -> Result<KeyAndChain> {
     let blocks = pem_blocks(bytes)?;
     let keys: Vec<_> = blocks.iter().filter(|block| block.tag().ends_with("PRIVATE KEY")).collect();
     let der = match keys.as_slice() {
@@ -108,80 +131,16 @@ fn parse_key_file(bytes: &[u8], alias: Option<&str>, password: Password) -> Resu
     Ok(KeyAndChain { private: parse_key(der, password)?, chain: certificates_among(&blocks)? })
 }
 
-/// The fields of the `SEQUENCE` that `der` is. Empty if it is none.
-fn fields(der: &[u8]) -> Vec<AnyRef<'_>> {
-    Vec::from_der(der).unwrap_or_default()
-}
-
-/// A keystore begins with its version, 3. Keys have 0 or 1 there.
-fn is_pkcs12(bytes: &[u8]) -> bool {
-    fields(bytes).first().is_some_and(|version| version.tag() == Tag::Integer && version.value() == [3])
-}
-
 fn parse_key(der: &[u8], password: Password) -> Result<PrivateKey> {
     let tags: Vec<Tag> = fields(der).iter().map(Tagged::tag).collect();
     match tags.as_slice() {
         [Tag::Integer, Tag::Sequence, ..] => PrivateKey::from_pkcs8(der),
         [Tag::Integer, Tag::Integer, ..] => PrivateKey::rsa(rsa::PrivateKey::from_pkcs1_der(der)),
-        [Tag::Integer, Tag::OctetString, ..] => PrivateKey::ec(p256::SecretKey::from_sec1_der(der)),
-        [Tag::Sequence, Tag::OctetString] => decrypt_key(der, password),
-        _ => bail!(Signing, "not a private key: expected PKCS#8 (.pk8), a PEM key or a PKCS#12 keystore"),
-    }
-}
-
-fn decrypt_key(der: &[u8], password: Password) -> Result<PrivateKey> {
-    let encrypted = EncryptedPrivateKeyInfoRef::try_from(der).map_err(|_| obsolete_encryption())?;
-    let EncryptionScheme::Pbes2(parameters) = &encrypted.encryption_algorithm else {
-        return Err(obsolete_encryption());
-    };
-    if let Kdf::Scrypt(scrypt) = &parameters.kdf {
-        let blocks = u64::from(scrypt.block_size) * u64::from(scrypt.parallelization);
-        if scrypt.cost_parameter.saturating_mul(blocks) > MAX_SCRYPT_WORK {
-            bail!(Signing, "the key's scrypt parameters ask for too much memory");
-        }
-    }
-    let plain = encrypted.decrypt(password()?).ok().filter(|key| PrivateKeyInfoRef::try_from(key.as_bytes()).is_ok());
-    PrivateKey::from_pkcs8(plain.ok_or_else(|| error!(Signing, "wrong password"))?.as_bytes())
-}
-
-fn obsolete_encryption() -> crate::Error {
-    error!(
-        Signing,
-        "the key is encrypted in an obsolete way; convert it with `openssl pkcs8 -topk8 -in FILE -out key.pem`"
-    )
-}
-
-fn parse_keystore(bytes: &[u8], alias: Option<&str>, password: Password) -> Result<KeyAndChain> {
-    let open = |password: &str| KeyStore::from_pkcs12(bytes, password, Pkcs12ImportPolicy::Relaxed);
-    let store = match open("") {
-        Ok(store) => store,
-        Err(_) => open(&password()?).map_err(|error| match error {
-            p12_keystore::error::Error::MacError(_) => error!(Signing, "wrong password"),
-            other => error!(Signing, "can't read the PKCS#12 keystore: {other}"),
-        })?,
-    };
-    let mut keys: Vec<_> = store
-        .entries()
-        .filter_map(|(name, entry)| match entry {
-            KeyStoreEntry::PrivateKeyChain(key) => Some((name.as_str(), key)),
-            _ => None,
-        })
-        .collect();
-    if keys.is_empty() {
-        bail!(Signing, "the keystore has no private key");
-    }
-    let names = keys.iter().map(|(name, _)| format!("`{name}`")).collect::<Vec<_>>().join(", ");
-    // keytool lowers the case of an alias when it stores it.
-    keys.retain(|(name, _)| alias.is_none_or(|alias| alias.to_lowercase() == name.to_lowercase()));
-    match (keys.as_slice(), alias) {
-        ([(_, key)], _) => {
-            let chain = key.certs().iter().map(|certificate| Certificate::from_der(certificate.as_der()));
-            Ok(KeyAndChain {
-                private: PrivateKey::from_pkcs8(key.key().as_der())?,
-                chain: chain.collect::<Result<_>>()?,
-            })
-        }
-        ([], Some(alias)) => bail!(Signing, "the keystore has no key `{alias}`, only {names}"),
-        _ => bail!(Signing, "the keystore has several keys; choose one by its alias: {names}"),
+        [Tag::Integer, Tag::OctetString, ..] => PrivateKey::from_sec1(der),
+        [Tag::Sequence, Tag::OctetString] => match EncryptedKey::parse(der)?.decrypt(&password()?) {
+            Some(plain) => PrivateKey::from_pkcs8(&plain),
+            None => bail!(Signing, "wrong password"),
+        },
+        _ => bail!(Signing, "not a private key: expected PKCS#8 (.pk8), a PEM key, or a PKCS#12 or JKS keystore"),
     }
 }

@@ -3,25 +3,31 @@
 use std::fmt;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use foldhash::HashMap;
 use memchr::memmem;
 
 use super::key::{Certificate, SigningKey};
 use super::key_file::{parse_certificate_file, read};
+use super::keystore::Keystore;
+use super::passwords::{PasswordOf, Passwords};
 use crate::apk::Signer;
 use crate::error::{Context, Result, bail};
 
 const CERTIFICATE_ENDINGS: [&str; 5] = [".x509.pem", ".pem", ".crt", ".cer", ".der"];
-const KEY_ENDINGS: [&str; 4] = [".pk8", ".key", ".p12", ".pem"];
+const KEY_ENDINGS: [&str; 2] = [".pk8", ".key"];
+const KEYSTORE_ENDINGS: [&str; 5] = [".p12", ".pfx", ".jks", ".jceks", ".keystore"];
 
 /// Gives the password of the key in this file.
 type Password = Box<dyn Fn(&Path) -> Result<String> + Send + Sync>;
 
-/// A folder of keys, each beside its certificate, as `platform.pk8` and `platform.x509.pem` are.
+/// A folder of keys, each beside its certificate, as `platform.pk8` and `platform.x509.pem` are, or in a keystore.
 pub struct KeyFolder {
     path: PathBuf,
     pairs: Vec<KeyPair>,
+    /// Those with no certificate beside them. They are opened only for an APK that no pair has signed.
+    keystores: Vec<LoneKeystore>,
     /// Locked while it is asked, since it may ask a person.
     password: Mutex<Password>,
 }
@@ -34,8 +40,16 @@ struct KeyPair {
     key: Mutex<Option<Result<Arc<SigningKey>>>>,
 }
 
+struct LoneKeystore {
+    path: PathBuf,
+    opened: OnceLock<Result<Keystore>>,
+    /// The keys that APKs have needed so far, by alias.
+    unlocked: Mutex<HashMap<String, Result<Arc<SigningKey>>>>,
+}
+
 impl KeyFolder {
-    /// Reads the certificates. `password` is called at most once for each key that is used and encrypted.
+    /// Reads the certificates. `password` is called at most once for each encrypted key or keystore that is needed. For a
+    /// key whose password is not its keystore's, it gets the keystore's path joined with the alias.
     pub fn open(
         path: impl AsRef<Path>,
         password: impl Fn(&Path) -> Result<String> + Send + Sync + 'static,
@@ -47,7 +61,9 @@ impl KeyFolder {
         let mut pairs = Vec::new();
         for name in &names {
             let Some(stem) = CERTIFICATE_ENDINGS.iter().find_map(|ending| name.strip_suffix(ending)) else { continue };
-            let Some(key) = KEY_ENDINGS.iter().map(|it| format!("{stem}{it}")).find(|it| names.contains(it)) else {
+            // `.pem` comes last, since such a file may be the certificate alone.
+            let endings = KEY_ENDINGS.iter().chain(&KEYSTORE_ENDINGS).chain(&[".pem"]);
+            let Some(key) = endings.map(|it| format!("{stem}{it}")).find(|it| names.contains(it)) else {
                 continue;
             };
             let certificate_path = path.join(name);
@@ -59,28 +75,70 @@ impl KeyFolder {
             };
             pairs.push(KeyPair { certificate, certificate_path, key_path: path.join(key), key: Mutex::default() });
         }
-        if pairs.is_empty() {
-            bail!(NotFound, "{}: it has no pair such as platform.pk8 and platform.x509.pem", path.display());
+        let keystores: Vec<_> = names
+            .iter()
+            .filter(|name| KEYSTORE_ENDINGS.iter().any(|ending| name.ends_with(ending)))
+            .map(|name| path.join(name))
+            .filter(|file| pairs.iter().all(|pair| pair.key_path != *file))
+            .map(|path| LoneKeystore { path, opened: OnceLock::new(), unlocked: Mutex::default() })
+            .collect();
+        if pairs.is_empty() && keystores.is_empty() {
+            let folder = path.display();
+            bail!(NotFound, "{folder}: it has no pair such as platform.pk8 and platform.x509.pem, and no keystore");
         }
-        Ok(Self { path: path.to_owned(), pairs, password: Mutex::new(Box::new(password)) })
+        Ok(Self { path: path.to_owned(), pairs, keystores, password: Mutex::new(Box::new(password)) })
     }
 
     pub(crate) fn key_of(&self, signer: &Signer) -> Result<Arc<SigningKey>> {
-        let Some(pair) = self.pairs.iter().find(|pair| signer.has(&pair.certificate)) else {
-            let folder = self.path.display();
-            match signer {
-                Signer::None => bail!(Signing, "it is not signed, so nothing says which key of {folder} is its own"),
-                Signer::Block(der) if let Ok(Certificate { subject, .. }) = Certificate::from_der(der) => {
-                    bail!(Signing, "no key in {folder} has the certificate that signed it, which is of {subject}")
-                }
-                _ => bail!(Signing, "no key in {folder} has the certificate that signed it"),
+        let folder = self.path.display();
+        if matches!(signer, Signer::None) {
+            bail!(Signing, "it is not signed, so nothing says which key of {folder} is its own");
+        }
+        if let Some(KeyPair { key_path, certificate_path, key, .. }) =
+            self.pairs.iter().find(|pair| signer.has(&pair.certificate))
+        {
+            let load =
+                |passwords: &mut Passwords| SigningKey::load_with(key_path, Some(certificate_path), None, passwords);
+            let mut key = key.lock().unwrap_or_else(PoisonError::into_inner);
+            return key.get_or_insert_with(|| self.with_passwords(key_path, load).map(Arc::new)).clone();
+        }
+        // A keystore that can't be opened matters only if no other has the key.
+        let mut first_error = None;
+        for keystore in &self.keystores {
+            match self.key_in(keystore, signer).in_file(&keystore.path) {
+                Ok(Some(key)) => return Ok(key),
+                Ok(None) => {}
+                Err(error) => first_error = first_error.or(Some(error)),
             }
-        };
-        let load = || {
-            let mut ask = || self.password.lock().unwrap_or_else(PoisonError::into_inner)(&pair.key_path);
-            SigningKey::load(&pair.key_path, Some(&pair.certificate_path), None, &mut ask).map(Arc::new)
-        };
-        pair.key.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(load).clone()
+        }
+        if let Some(error) = first_error {
+            return Err(error);
+        }
+        match signer {
+            Signer::Block(der) if let Ok(Certificate { subject, .. }) = Certificate::from_der(der) => {
+                bail!(Signing, "no key in {folder} has the certificate that signed it, which is of {subject}")
+            }
+            _ => bail!(Signing, "no key in {folder} has the certificate that signed it"),
+        }
+    }
+
+    fn key_in(&self, file: &LoneKeystore, signer: &Signer) -> Result<Option<Arc<SigningKey>>> {
+        let open = || self.with_passwords(&file.path, |passwords| Keystore::open(&read(&file.path)?, passwords));
+        let keystore = file.opened.get_or_init(open).as_ref().map_err(Clone::clone)?;
+        let Some(stored) = keystore.find(|certificate| signer.has(certificate)) else { return Ok(None) };
+        let unlock = || self.with_passwords(&file.path, |passwords| keystore.unlock(stored, None, passwords));
+        let mut unlocked = file.unlocked.lock().unwrap_or_else(PoisonError::into_inner);
+        unlocked.entry(stored.alias.clone()).or_insert_with(|| unlock().map(Arc::new)).clone().map(Some)
+    }
+
+    fn with_passwords<T>(&self, file: &Path, open: impl FnOnce(&mut Passwords) -> Result<T>) -> Result<T> {
+        open(&mut Passwords::asking(&mut |wanted| {
+            let password = self.password.lock().unwrap_or_else(PoisonError::into_inner);
+            match wanted {
+                PasswordOf::KeyFile | PasswordOf::Keystore => password(file),
+                PasswordOf::StoredKey { alias } => password(&file.join(alias)),
+            }
+        }))
     }
 }
 

@@ -6,9 +6,9 @@
 //! | 18 to 23 | v1, v2, v3 | SHA-256 |
 //! | 24 and up | v2, v3 | none: these devices never read it |
 //!
-//! Schemes v2 and v3 use SHA-256, or SHA-512 with an RSA key of over 3072 bits. Each scheme names the later ones, so
-//! that a device refuses an APK from which they were stripped. Old signatures and any source stamp are removed, and
-//! stored entries are aligned. The same entries and key always give the same bytes.
+//! Schemes v2 and v3 use SHA-256, or SHA-512 with a P-384 key or an RSA key of over 3072 bits. Each scheme names the
+//! later ones, so that a device refuses an APK from which they were stripped. Old signatures and any source stamp are
+//! removed, and stored entries are aligned. The same entries and key always give the same bytes.
 //!
 //! There is one signer, with no key rotation and no v4 signature. Android verifies no APK that needs zip64, so one of
 //! 4 GiB or 65,535 entries is refused. [`SigningKey::load`] lists the key files that are read.
@@ -16,10 +16,14 @@
 mod asn1;
 mod block;
 mod debug_key;
+mod encryption;
 mod jar;
+mod jks;
 mod key;
 mod key_file;
 mod key_folder;
+mod keystore;
+mod passwords;
 #[cfg(test)]
 mod tests;
 
@@ -28,6 +32,7 @@ use std::fmt;
 use foldhash::HashSet;
 pub use key::SigningKey;
 pub use key_folder::KeyFolder;
+pub use passwords::{PasswordOf, Passwords};
 
 use super::deflate::Compressor;
 use super::plan::Plan;

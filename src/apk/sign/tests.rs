@@ -18,11 +18,12 @@ impl Bench {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// With `rsa.pem`, `ec.pem` and their certificates `rsa.crt` and `ec.crt`. The RSA exponent is 3, as in AOSP.
+    /// With `rsa.pem`, `ec.pem` and `p384.pem`, and a `.crt` for each. The RSA exponent is 3, as in AOSP.
     fn with_keys() -> Self {
         let bench = Self::new();
         bench.make_key("rsa", "rsa:2048 -pkeyopt rsa_keygen_pubexp:3");
         bench.make_key("ec", "ec -pkeyopt ec_paramgen_curve:P-256");
+        bench.make_key("p384", "ec -pkeyopt ec_paramgen_curve:P-384");
         bench
     }
 
@@ -119,7 +120,9 @@ fn apksigner_accepts_each_key_type_at_each_minimum_sdk() {
     let bench = Bench::with_keys();
     bench.make_key("short", "rsa:1024");
     bench.make_key("long", "rsa:4096");
-    for (name, min_sdks) in [("rsa", &[7, 18, 24, 28][..]), ("ec", &[18, 24, 28]), ("short", &[7]), ("long", &[18])] {
+    let cases =
+        [("rsa", &[7, 18, 24, 28][..]), ("ec", &[18, 24, 28]), ("p384", &[18, 28]), ("short", &[7]), ("long", &[18])];
+    for (name, min_sdks) in cases {
         let key = bench.key(name);
         for &min_sdk in min_sdks {
             bench.assert_verifies(&resigned(&small_apk(), &key, min_sdk).unwrap(), &key, min_sdk);
@@ -160,13 +163,16 @@ fn apksigner_notices_a_stripped_scheme() {
 #[ignore = "needs the corpus, openssl, keytool, apksigner and zipalign"]
 fn every_form_of_a_key_signs_alike() {
     let bench = Bench::with_keys();
-    for name in ["rsa", "ec"] {
+    for name in ["rsa", "ec", "p384"] {
         let key = bench.key(name);
         let expected = resigned(&small_apk(), &key, 18).unwrap();
         bench.assert_verifies(&expected, &key, 18);
         bench.run(&format!("openssl x509 -in {name}.crt -outform DER -out cert.der"));
         let keystore = format!("pkcs12 -export -inkey {name}.pem -in {name}.crt");
+        let old = format!("pkcs8 -topk8 -provider legacy -provider default -passout pass:añu -in {name}.pem -v1");
         for (conversion, cert, password) in [
+            (format!("{old} PBE-SHA1-3DES -outform DER"), Some("cert.der"), Some("añu")),
+            (format!("{old} PBE-MD5-DES"), Some("cert.der"), Some("añu")),
             (format!("pkcs8 -topk8 -nocrypt -outform DER -in {name}.pem"), Some("cert.der"), None),
             (format!("pkcs8 -topk8 -passout pass:secret -in {name}.pem"), Some("cert.der"), Some("secret")),
             (format!("pkcs8 -topk8 -scrypt -passout pass:x -outform DER -in {name}.pem"), Some("cert.der"), Some("x")),
@@ -200,7 +206,10 @@ fn keytool_keystores_are_read_by_alias() {
     generate("new", "two", "-keyalg EC -groupname secp256r1");
     generate("old", "three", "-keyalg RSA -J-Dkeystore.pkcs12.legacy");
     generate("jks", "four", "-keyalg RSA -storetype JKS");
-    for (store, alias) in [("new", Some("One")), ("new", Some("two")), ("old", None)] {
+    generate("jks", "five", "-keyalg EC -groupname secp384r1");
+    generate("jceks", "six", "-keyalg RSA -storetype JCEKS");
+    let keys = [("new", "One"), ("new", "two"), ("jks", "four"), ("jks", "five"), ("jceks", "six")];
+    for (store, alias) in keys.map(|(store, alias)| (store, Some(alias))).into_iter().chain([("old", None)]) {
         let key = bench.load(store, None, alias, Some("secret")).unwrap();
         assert_eq!(key.subject(), format!("CN={}", alias.unwrap_or("three")));
         bench.assert_verifies(&resigned(&small_apk(), &key, 18).unwrap(), &key, 18);
@@ -208,7 +217,45 @@ fn keytool_keystores_are_read_by_alias() {
     let refusal = |store, alias| bench.load(store, None, alias, Some("secret")).unwrap_err().to_string();
     assert!(refusal("new", None).ends_with("choose one by its alias: `one`, `two`"));
     assert!(refusal("new", Some("six")).ends_with("no key `six`, only `one`, `two`"));
-    assert!(refusal("jks", None).contains("keytool -importkeystore"));
+
+    bench.run("keytool -exportcert -keystore jks -storepass secret -alias four -file four.cer");
+    assert_eq!(bench.load("jks", Some("four.cer"), None, Some("secret")).unwrap().subject(), "CN=four");
+    bench.run(
+        "keytool -genseckey -keystore jceks -storepass secret -keypass secret -alias aes -keyalg AES -keysize 128",
+    );
+    assert!(refusal("jceks", Some("six")).contains("keytool -importkeystore"));
+}
+
+#[test]
+#[ignore = "needs openssl and keytool"]
+fn a_damaged_java_keystore_is_an_error() {
+    let bench = Bench::new();
+    bench.make_key("trusted", "ec -pkeyopt ec_paramgen_curve:P-256");
+    let store = "-keystore jks -storetype JKS -storepass secret";
+    bench.run(&format!("keytool -genkeypair {store} -keypass another -keyalg EC -dname CN=me"));
+    bench.run(&format!("keytool -importcert {store} -alias trusted -file trusted.crt -noprompt"));
+    let whole = std::fs::read(bench.path("jks")).unwrap();
+    let load = |bytes: &[u8]| {
+        std::fs::write(bench.path("copy"), bytes).unwrap();
+        SigningKey::from_keystore(bench.path("copy"), None, "secret", "another")
+    };
+    assert_eq!(load(&whole).unwrap().subject(), "CN=me");
+    assert!(bench.load("jks", None, None, Some("secret")).unwrap_err().to_string().contains("a password of its own"));
+
+    let hashed = whole.len() - 20;
+    for at in 0..whole.len() {
+        assert!(load(&whole[..at]).is_err(), "cut at {at}");
+        let mut changed = whole.clone();
+        changed[at] ^= 0xff;
+        assert!(load(&changed).is_err(), "changed at {at}");
+        // With a hash that fits, the damage reaches the key and its certificate. A date or a name may survive it.
+        let hash =
+            <sha1::Sha1 as sha1::Digest>::digest([b"\0s\0e\0c\0r\0e\0tMighty Aphrodite", &changed[..hashed]].concat());
+        changed[hashed..].copy_from_slice(&hash);
+        if let Err(error) = load(&changed) {
+            assert!(error.to_string().contains("copy: "), "{error}");
+        }
+    }
 }
 
 #[test]
@@ -228,17 +275,17 @@ fn a_chain_may_be_in_any_order() {
 fn an_unusable_key_is_refused_with_the_reason() {
     let bench = Bench::with_keys();
     bench.make_key("other", "rsa:2048");
-    bench.make_key("p384", "ec -pkeyopt ec_paramgen_curve:P-384");
+    bench.make_key("p521", "ec -pkeyopt ec_paramgen_curve:P-521");
     bench.make_key("ed", "ed25519");
     bench.run("openssl pkey -in rsa.pem -traditional -aes128 -passout pass:secret -out old.pem");
-    bench.run("openssl pkcs8 -topk8 -v1 PBE-SHA1-3DES -in rsa.pem -passout pass:secret -outform DER -out old.pk8");
+    bench.run("openssl pkcs8 -topk8 -v1 PBE-SHA1-2DES -in rsa.pem -passout pass:secret -outform DER -out old.pk8");
     for (key, cert, reason) in [
         ("rsa.pem", Some("other.crt"), "rsa.pem: the key does not match the certificate of CN=other"),
         ("ec.pem", Some("rsa.crt"), "does not match"),
         ("rsa.pem", None, "has no certificate"),
         ("rsa.crt", Some("rsa.pem"), "rsa.crt: not a private key"),
         ("rsa.pem", Some("ec.pem"), "ec.pem: not an X.509 certificate"),
-        ("p384.pem", Some("p384.crt"), "P-256"),
+        ("p521.pem", Some("p521.crt"), "P-256 or P-384"),
         ("ed.pem", Some("ed.crt"), "neither RSA nor EC"),
         ("old.pem", Some("rsa.crt"), "openssl pkcs8 -topk8"),
         ("old.pk8", Some("rsa.crt"), "openssl pkcs8 -topk8"),
