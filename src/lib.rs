@@ -77,6 +77,8 @@ pub use model::{Apk, Change, Frameworks, OpenOptions, ResourceName, SaveOptions,
 pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, SmaliOptions, build, decode};
 pub use rom::Rom;
 pub use symbols::{ResourceType, TypeName};
+#[cfg(feature = "sign")]
+pub use tools::sign_splits::SignedSplits;
 pub use tools::verify::{Verification, verify};
 pub use tools::{apply, diff, find, lint, merge, overlay, translations};
 

@@ -40,6 +40,7 @@ pub(crate) enum Remedy {
     NameOtherOutput,
     /// A file is a bundle of splits, where an APK is needed.
     MergeBundle,
+    DumpXml,
 
     Sign,
     SignOrKeepSignature,
@@ -137,6 +138,7 @@ impl fmt::Display for Remedy {
             Self::NameOtherOutput => f.write_str("name another output"),
             Self::LoadPackage => f.write_str("load its APK too"),
             Self::NameTheme => f.write_str("name one"),
+            Self::DumpXml => f.write_str("open the APK that it came from"),
             Self::MergeBundle => f.write_str("join its splits with `Apk::merge_paths`, or unzip it"),
             Self::Sign => f.write_str("sign it with a key"),
             Self::SignOrKeepSignature => f.write_str(

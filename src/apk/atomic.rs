@@ -4,6 +4,9 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use tempfile::TempPath;
+
+use super::blob::Blob;
 use crate::error::{Context, Result, bail};
 
 const BUFFER_SIZE: usize = 256 << 10;
@@ -13,7 +16,35 @@ const MAX_LINKS: usize = 40;
 ///
 /// A link is followed, and a file that is replaced keeps its permissions. A device or a pipe is written directly.
 pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> Result<T>) -> Result<T> {
-    let fill = |file: File| {
+    let (value, pending) = write_beside(path, write)?;
+    pending.map_or(Ok(()), Pending::put_in_place).map(|()| value)
+}
+
+/// The same for several files, of which none is renamed before all have been written.
+pub fn write_all_atomically(files: &[(PathBuf, Blob)]) -> Result<()> {
+    let mut written = Vec::new();
+    for (path, content) in files {
+        written.extend(write_beside(path, |out| content.write_to(out))?.1);
+    }
+    written.into_iter().try_for_each(Pending::put_in_place)
+}
+
+/// A complete file beside its place. Dropping it removes it.
+struct Pending {
+    temporary: TempPath,
+    target: PathBuf,
+}
+
+impl Pending {
+    fn put_in_place(self) -> Result<()> {
+        // Unlike `persist`, this can replace a file that is still open on Windows, as an input is.
+        fs::rename(&self.temporary, &self.target).in_file(&self.target)
+    }
+}
+
+/// Nothing is pending for a device or a pipe.
+fn write_beside<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> Result<T>) -> Result<(T, Option<Pending>)> {
+    let fill = |file: File| -> Result<T> {
         let mut out = BufWriter::with_capacity(BUFFER_SIZE, file);
         // A fault of the system, such as a full disk, names no file by itself.
         let value = write(&mut out).map_err(|e| if e.is_io() { e.within(path.display()) } else { e })?;
@@ -21,7 +52,7 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>)
         Ok(value)
     };
     let Some(target) = replaceable_target(path).in_file(path)? else {
-        return fill(File::options().append(true).open(path).in_file(path)?);
+        return Ok((fill(File::options().append(true).open(path).in_file(path)?)?, None));
     };
     let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     fs::create_dir_all(folder).in_file(folder)?;
@@ -31,10 +62,7 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>)
         // Some file systems have no permissions to set.
         file.set_permissions(existing.permissions()).ok();
     }
-    let value = fill(file)?;
-    // Unlike `persist`, this can replace a file that is still open on Windows, as an input is.
-    fs::rename(&temporary, &target).in_file(path)?;
-    Ok(value)
+    Ok((fill(file)?, Some(Pending { temporary, target })))
 }
 
 /// The file that `path` leads to, which need not exist, or `None` if it is a stream that must not be replaced.
@@ -60,7 +88,6 @@ fn replaceable_target(path: &Path) -> Result<Option<PathBuf>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::apk::Blob;
 
     fn write_text(path: &Path, text: &str) {
         write_atomically(path, |out| Ok(out.write_all(text.as_bytes())?)).unwrap();

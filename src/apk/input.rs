@@ -1,10 +1,14 @@
 //! A file of compiled resources: an APK, or a bare table. Only `model::Snapshot` opens one; all else goes through that.
 
+use std::path::Path;
+
 use super::{Archive, Blob, Container};
 use crate::Limits;
 use crate::binary::TABLE_ENTRY;
 use crate::binary::chunk::ChunkType;
-use crate::error::{Result, bail};
+use crate::binary::xml::Xml;
+use crate::error::{Result, bail, error};
+use crate::remedy::Remedy;
 
 #[derive(Debug)]
 pub enum Input {
@@ -14,15 +18,27 @@ pub enum Input {
 
 impl Input {
     pub fn from_blob(file: Blob, limits: &Limits) -> Result<Self> {
-        let is_table = file.len() >= 2 && *file.slice(0..2)?.bytes()? == ChunkType::TABLE.0.to_le_bytes();
-        if is_table {
+        let head = file.head()?;
+        if is_table(&head) {
             return Ok(Self::Table(file));
         }
-        let archive = Archive::from_blob(file, limits)?;
+        let archive = match Archive::from_blob(file, limits) {
+            Err(_) if Xml::is_compiled(&head) => {
+                let refusal = error!(Unsupported, "this is a compiled XML file, not an APK");
+                return Err(refusal.with_remedy(Remedy::DumpXml));
+            }
+            archive => archive?,
+        };
         match Container::of(&archive) {
             Some(container) => Err(container.refusal()),
             None => Ok(Self::Apk(archive)),
         }
+    }
+
+    /// Whether a file is compiled XML that someone took out of an APK, and so no input of this kind.
+    pub fn is_loose_xml(path: &Path) -> bool {
+        let head = Blob::open(path).and_then(|file| file.head()).unwrap_or_default();
+        !is_table(&head) && Xml::is_compiled_entry(&path.to_string_lossy(), &head)
     }
 
     /// The whole file.
@@ -51,4 +67,8 @@ impl Input {
             Self::Table(file) => Ok(Some(file.bytes()?.into_owned())),
         }
     }
+}
+
+fn is_table(head: &[u8]) -> bool {
+    head.starts_with(&ChunkType::TABLE.0.to_le_bytes())
 }

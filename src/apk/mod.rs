@@ -35,7 +35,7 @@ mod tests;
 mod zip_place;
 
 pub use archive::{Archive, Entry};
-pub use atomic::write_atomically;
+pub use atomic::{write_all_atomically, write_atomically};
 pub use blob::Blob;
 pub use container::{Container, is_partition_image};
 pub use find_apks::files_below;

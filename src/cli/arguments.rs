@@ -1,12 +1,13 @@
 //! Flags that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::Console;
 use crate::apk::search::data_folder;
 use crate::error::Context;
+use crate::tools::merge::ReadOnlyInput;
 use crate::{Config, Diagnostic, Limits};
 use crate::{Frameworks, OpenOptions, SaveOptions, Signing};
 
@@ -143,6 +144,14 @@ fn parse_library(text: &str) -> Result<PathBuf, &'static str> {
         Some((package, path)) if package.len() > 1 => Ok(path.into()),
         _ => Ok(text.into()),
     }
+}
+
+/// What a command that only reads is given. A bundle of splits is merged, with a note.
+pub fn read_only_input<'a>(path: &'a Path, console: &Console) -> crate::Result<ReadOnlyInput<'a>> {
+    let mut diagnostics = Vec::new();
+    let input = ReadOnlyInput::at(path, &console.limits, &mut diagnostics);
+    console.say_all(&diagnostics);
+    input
 }
 
 /// The device that `--config` describes.

@@ -80,6 +80,7 @@ impl Arguments {
         let summary = match report.changes.as_deref() {
             _ if report.is_identical => ": identical to the original".to_owned(),
             None => String::new(),
+            Some([]) if let Some(bundle) = &report.merged_from => format!(": the splits of {bundle}, merged"),
             Some([]) => ": the original's content, packed anew".to_owned(),
             Some([_]) => ": 1 change".to_owned(),
             Some(changes) => format!(": {} changes", changes.len()),

@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
-use super::arguments::FrameworkArguments;
+use super::arguments::{FrameworkArguments, read_only_input};
 use super::{Console, Outcome};
 use crate::config::LocaleStyle;
 use crate::error::Result;
-use crate::project::{DecodeOptions, decode, default_folder};
+use crate::project::{DecodeOptions, decode_opened, default_folder};
 
 /// Turn an APK, or a bare resources.arsc, into a tree of ordinary resource files
 #[derive(clap::Args)]
@@ -14,7 +14,7 @@ Examples:
   arscribe d Settings.apk -o work -f --locale-style legacy  # values-ast-rES
   arscribe d Trebuchet.apk --framework rom/system/framework")]
 pub struct Arguments {
-    /// An APK or a resources.arsc
+    /// An APK, a resources.arsc, or a bundle of splits (.apks, .xapk, .apkm), which is merged first
     apk: PathBuf,
     /// The folder to write [default: the APK's name without .apk]
     #[arg(short, long, value_name = "DIR")]
@@ -56,6 +56,7 @@ impl Arguments {
             Style::Bcp47 => LocaleStyle::Bcp47,
             Style::Legacy => LocaleStyle::Legacy,
         };
+        let apk = read_only_input(&self.apk, console)?.snapshot(&self.frameworks.to_open_options(console.limits))?;
         let report = console.with_progress("decoding", |progress| {
             let (frameworks, limits, progress) = (self.frameworks.to_frameworks(), console.limits, progress.clone());
             let options = DecodeOptions {
@@ -67,7 +68,7 @@ impl Arguments {
                 progress,
                 ..DecodeOptions::default()
             };
-            decode(&self.apk, &folder, &self.apktool.complete(options))
+            decode_opened(&apk, &folder, &self.apktool.complete(options))
         })?;
         console.say_all(&report.diagnostics);
         console.done(format_args!("decoded {} to {}", self.apk.display(), folder.display()))?;

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::arguments::FrameworkArguments;
+use super::arguments::{FrameworkArguments, read_only_input};
 use super::console::write_json;
 use super::diff_output::{Output, heading};
 use super::{Console, Outcome};
@@ -13,6 +13,7 @@ use crate::error::{Context, Result, bail};
 use crate::project::bytes_of;
 use crate::tools::diff::{AppDiff, AppStatus, DiffOptions, Filter, Pattern};
 use crate::tools::make_patch::write_patch_between;
+use crate::tools::merge::ReadOnlyInput;
 use crate::tools::{byte_diff, empty_zip};
 use crate::{Apk, Config, Diagnostic, Limits, Rom};
 
@@ -134,14 +135,15 @@ impl Arguments {
             return self.compare_bytes(a, b, console);
         }
         let open_options = self.frameworks.to_open_options(console.limits);
-        let open = |path: &Path| {
-            if path == Path::new(ABSENT) {
+        let (old, new) = (read_only_input(a, console)?, read_only_input(b, console)?);
+        let open = |input: &ReadOnlyInput| {
+            if input.path == Path::new(ABSENT) {
                 Apk::from_blob(empty_zip(), None, &open_options)
             } else {
-                Apk::open_to_compare(path, &open_options)
+                input.open_to_compare(&open_options)
             }
         };
-        let (old, new) = rayon::join(|| open(a), || open(b));
+        let (old, new) = rayon::join(|| open(&old), || open(&new));
         let options = self.to_options(self.stat);
         let (old, new) = (old?, new?);
         // Git's driver runs for every APK that changed, and the patterns may be meant for another.

@@ -8,10 +8,11 @@ use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::{Console, Outcome};
 use crate::Diagnostic;
+use crate::apk::Input;
 use crate::diagnostic::printable;
-use crate::error::Result;
-use crate::model::Snapshot;
+use crate::error::{Context, Result, error};
 use crate::tools::dump::{self, Listing, TableView, XmlView};
+use crate::tools::merge::ReadOnlyInput;
 
 /// List an APK's resources, configurations, strings or chunks, or print one of its XML files
 #[derive(clap::Args)]
@@ -21,9 +22,10 @@ Examples:
   arscribe dump Settings.apk --values                     # as `aapt dump --values resources`
   arscribe dump Settings.apk --xml AndroidManifest.xml
   arscribe dump Settings.apk --xml res/xml/prefs.xml --chunks
+  arscribe dump AndroidManifest.xml                       # a compiled file that is in no APK
   arscribe dump resources.arsc --json | jq 'select(.config == \"fr\")'")]
 pub struct Arguments {
-    /// An APK, or a bare resources.arsc
+    /// An APK, a bundle of splits, a bare resources.arsc, or a compiled XML file
     apk: PathBuf,
     /// List every value in the layout of `aapt dump --values resources`
     #[arg(long, group = "view", conflicts_with = "xml")]
@@ -52,20 +54,31 @@ impl Arguments {
         if self.values && !self.json || self.configs || self.strings || self.chunks {
             self.frameworks.warn_if_given(console, "this listing names no resource of another package");
         }
-        let apk = Snapshot::open(&self.apk, &self.frameworks.to_frameworks(), &console.limits)?;
         let mut remarks = Vec::new();
         let listed = console.report(|out| {
             let is_terminal = io::stdout().is_terminal();
-            let mut output = Output { out, is_json: self.json, is_terminal, remarks: &mut remarks };
-            match &self.xml {
-                Some(entry) => dump::xml(&apk, entry, self.xml_view(), &mut output),
-                None => dump::table(&apk, self.table_view(), &mut output),
-            }
+            self.list(&mut Output { out, is_json: self.json, is_terminal, remarks: &mut remarks }, console)
         });
-        console.say_all(&apk.diagnostics());
         console.say_all(&remarks);
-        apk.naming(listed)?;
-        Ok(Outcome::Success)
+        listed.map(|()| Outcome::Success)
+    }
+
+    fn list(&self, output: &mut Output, console: &Console) -> Result<()> {
+        let options = self.frameworks.to_open_options(console.limits);
+        if Input::is_loose_xml(&self.apk) {
+            if self.values || self.configs || self.xml.is_some() {
+                let refusal = error!(InvalidArgument, "--values, --configs and --xml are not for a single XML file");
+                return Err(refusal).in_file(&self.apk);
+            }
+            return dump::loose_xml(&self.apk, self.xml_view(), &options, output);
+        }
+        let apk = ReadOnlyInput::at(&self.apk, &options.limits, output.remarks)?.snapshot(&options)?;
+        let listed = match &self.xml {
+            Some(entry) => dump::xml(&apk, entry, self.xml_view(), output),
+            None => dump::table(&apk, self.table_view(), output),
+        };
+        output.remarks.splice(..0, apk.diagnostics());
+        apk.naming(listed)
     }
 
     fn table_view(&self) -> TableView {

@@ -1,9 +1,8 @@
 use std::path::PathBuf;
 
 use super::apps::{Failures, write_json_about};
-use super::arguments::FrameworkArguments;
+use super::arguments::{FrameworkArguments, read_only_input};
 use super::{Console, Outcome};
-use crate::Rom;
 use crate::diagnostic::printable;
 use crate::error::Result;
 use crate::find::{FindOptions, FindReport, Query};
@@ -38,7 +37,8 @@ pub struct Arguments {
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
         let query = if self.regex { Query::regex(&self.text) } else { Query::text(&self.text) }?;
-        let rom = Rom::open(&self.target, &self.frameworks.to_open_options(console.limits))?;
+        let rom =
+            read_only_input(&self.target, console)?.open_as_rom(&self.frameworks.to_open_options(console.limits))?;
         let (mut failures, mut is_found) = (Failures::new(console, self.json), false);
         rom.find(&query, &FindOptions { uses: self.uses }, |app, outcome| {
             let FindReport { matches, unreadable, diagnostics } = match outcome {

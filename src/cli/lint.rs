@@ -3,13 +3,13 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::apps::{AboutApp, Failures};
-use super::arguments::FrameworkArguments;
+use super::arguments::{FrameworkArguments, read_only_input};
 use super::console::write_json;
 use super::{Console, Outcome};
 use crate::diagnostic::{counted, printable};
 use crate::error::Result;
 use crate::lint::{LintOptions, LintReport, Rule};
-use crate::{Apk, Diagnostic, Rom};
+use crate::{Diagnostic, Rom};
 
 /// Find faults that show only on a device
 #[derive(clap::Args)]
@@ -49,8 +49,9 @@ impl Arguments {
         let mut failures = Failures::new(console, self.json);
         let mut count = 0;
         if is_rom || self.baseline.is_some() {
-            let rom = Rom::open(&self.target, &open_options)?;
-            let baseline = self.baseline.as_ref().map(|path| Rom::open(path, &open_options)).transpose()?;
+            let open_rom = |path| read_only_input(path, console)?.open_as_rom(&open_options);
+            let rom = open_rom(&self.target)?;
+            let baseline = self.baseline.as_deref().map(open_rom).transpose()?;
             // These are said together at the end, where many that are alike are shown as one.
             let mut diagnostics = Vec::new();
             rom.lint(&options, baseline.as_ref(), |app, outcome| match outcome {
@@ -66,7 +67,7 @@ impl Arguments {
             failures.has_any |= diagnostics.iter().any(Diagnostic::is_error);
         } else {
             // Unlike an app of a ROM, an APK that is named alone is checked even if its manifest is damaged.
-            let apk = Apk::open(&self.target, &open_options)?;
+            let apk = read_only_input(&self.target, console)?.open(&open_options)?;
             let report = apk.lint(&options)?;
             console.say_all(&report.diagnostics);
             count = report.findings.len();

@@ -37,6 +37,7 @@ pub fn with_flags(remedy: &Remedy) -> String {
         Remedy::NamePartition => "it was taken to be on the vendor partition; name another with --partition".into(),
         Remedy::SetProperty(property) => format!("try --property {property}"),
         Remedy::EnableOverlay(package) => format!("try --enable {package}"),
+        Remedy::DumpXml => "`arscribe dump` prints it as text".into(),
         Remedy::MergeBundle => "join its splits with `arscribe merge`, or unzip it".into(),
         Remedy::Sign => "sign it with --key or --debug-key".into(),
         Remedy::SignOrKeepSignature => "sign with --key or --debug-key, or keep the old one with -c".into(),

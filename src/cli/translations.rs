@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::apps::{Failures, write_json_about};
-use super::arguments::FrameworkArguments;
+use super::arguments::{FrameworkArguments, read_only_input};
 use super::{Console, Outcome};
 use crate::diagnostic::{counted, printable};
 use crate::error::{Context, Result};
@@ -46,7 +46,8 @@ struct Counts {
 impl Arguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
         let locale = self.locale.as_deref().map(str::parse::<Config>).transpose().within("--locale")?;
-        let rom = Rom::open(&self.target, &self.frameworks.to_open_options(console.limits))?;
+        let rom =
+            read_only_input(&self.target, console)?.open_as_rom(&self.frameworks.to_open_options(console.limits))?;
         let mut failures = Failures::new(console, self.json);
         let outcome = match &locale {
             Some(locale) => self.review(&rom, locale, &mut failures, console)?,

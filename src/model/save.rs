@@ -89,7 +89,13 @@ impl Apk {
                 edited_entries: Default::default(),
             });
         }
-        let packed = self.pack_anew(options);
+        let packed = self.pack_anew(options, None);
+        self.original.naming(packed)
+    }
+
+    /// Packs it for the devices from `min_sdk` on, whatever its manifest says.
+    pub(crate) fn pack_for_min_sdk(&mut self, options: &SaveOptions, min_sdk: u16) -> Result<Packed> {
+        let packed = self.pack_anew(options, Some(min_sdk));
         self.original.naming(packed)
     }
 
@@ -112,7 +118,7 @@ impl Apk {
         self.original.with_blob(self.snapshot()?.blob().clone())
     }
 
-    fn pack_anew(&mut self, options: &SaveOptions) -> Result<Packed> {
+    fn pack_anew(&mut self, options: &SaveOptions, min_sdk: Option<u16>) -> Result<Packed> {
         let SaveOptions { signing, strict } = options;
         if signing.has_key() && self.original.manifest_xml()?.is_none() {
             bail!(Unsupported, "not an APK: it has no AndroidManifest.xml, so it can't be signed");
@@ -123,6 +129,7 @@ impl Apk {
         let table = if linker.is_some() { Some(self.original.take_table_to_edit()?) } else { None };
         let mut draft = self.draft(linker.zip(table))?;
         draft.history.original = Some(original);
+        draft.manifest.min_sdk = min_sdk.unwrap_or(draft.manifest.min_sdk);
         let packed = draft.pack_and_check(signing, *strict, |file| self.original.with_blob(file));
         let mut packed = packed.map_err(|error| error.after_remarks(&noticed))?;
         packed.diagnostics.splice(..0, noticed);

@@ -71,6 +71,9 @@ pub(super) fn finish(
     fidelity: Fidelity,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Blob> {
+    // A lone MANIFEST.MF is no signature: Gradle leaves one in unsigned APKs.
+    let has_v1 = plan.names().any(|name| is_v1_signature_file(name) && !name.to_ascii_uppercase().ends_with(".MF"));
+    let is_signed = has_v1 || plan.has_signing_block();
     match signing {
         #[cfg(feature = "sign")]
         Signing::Sign(key) => {
@@ -78,13 +81,14 @@ pub(super) fn finish(
             diagnostics.push(Diagnostic::note(format!("signed with {schemes} as {}", key.subject())));
             Ok(file)
         }
+        Signing::Keep if fidelity.lineage == Lineage::Merged && !is_signed => {
+            diagnostics.extend(unsigned_warning(&fidelity, false, false));
+            plan.to_blob(false)
+        }
         Signing::Keep if plan.is_exact() => plan.to_blob(true),
         Signing::Keep => system_partition::keep_signature(&plan, manifest, diagnostics),
-        Signing::Remove if plan.is_exact() && fidelity.lineage == Lineage::Edited => plan.to_blob(false),
+        Signing::Remove if plan.is_exact() && (fidelity.lineage == Lineage::Edited || is_signed) => plan.to_blob(false),
         Signing::Remove => {
-            // A lone MANIFEST.MF is no signature: Gradle leaves one in unsigned APKs.
-            let has_v1 =
-                plan.names().any(|name| is_v1_signature_file(name) && !name.to_ascii_uppercase().ends_with(".MF"));
             if has_v1 && fidelity.is_edited {
                 plan.remove(is_v1_signature_file);
             }

@@ -26,6 +26,8 @@ pub struct Snapshot {
     path: Option<PathBuf>,
     /// The file, if the frameworks of the ROM that it lies in are to be used.
     path_in_rom: Option<PathBuf>,
+    /// Whether `path` is a bundle, and this is what merging its splits gave.
+    is_merged: bool,
     wanted_frameworks: Frameworks,
     limits: Limits,
 
@@ -90,6 +92,7 @@ impl Snapshot {
             input: naming(path, Input::from_blob(file, limits))?,
             path: path.map(Path::to_owned),
             path_in_rom: None,
+            is_merged: false,
             wanted_frameworks: frameworks.clone(),
             limits: *limits,
             table: Lazy::new(),
@@ -100,6 +103,15 @@ impl Snapshot {
             implied_versions: Lazy::new(),
             mentioned_ids: Lazy::new(),
         })
+    }
+
+    /// The APK that was merged from the splits in `bundle`.
+    pub fn of_merged(file: Blob, bundle: &Path, frameworks: &Frameworks, limits: &Limits) -> Result<Self> {
+        Ok(Self { is_merged: true, ..Self::from_blob(file, Some(bundle), frameworks, limits)? })
+    }
+
+    pub fn is_merged(&self) -> bool {
+        self.is_merged
     }
 
     /// Other bytes that stand for the same APK, such as an edited version.

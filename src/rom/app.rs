@@ -35,7 +35,7 @@ pub struct App {
     pub(crate) may_be_framework: bool,
     /// For a runtime resource overlay, all that its `<overlay>` says.
     pub(crate) overlay: Option<Declaration>,
-    file: RomFile,
+    pub(super) file: RomFile,
 }
 
 impl App {

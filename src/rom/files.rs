@@ -25,7 +25,7 @@ pub struct RomFile {
 #[derive(Debug, Clone)]
 enum Source {
     Disk(PathBuf),
-    /// An entry of a zip, or why it can't be read.
+    /// An entry of a zip or a bundle's merged splits, or why it can't be read.
     Extracted(Result<Blob>),
 }
 
@@ -33,6 +33,10 @@ impl RomFile {
     pub fn alone(path: &Path) -> Self {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Self { path: name, source: Source::Disk(path.to_owned()) }
+    }
+
+    pub fn is_on_disk(&self) -> bool {
+        matches!(self.source, Source::Disk(_))
     }
 
     pub fn open(&self) -> Result<Blob> {
@@ -54,6 +58,12 @@ pub struct Files {
 }
 
 impl Files {
+    /// An APK that stands for the file at `path`.
+    pub fn of_one_apk(apk: Blob, path: &Path) -> Self {
+        let apks = vec![RomFile { source: Source::Extracted(Ok(apk)), ..RomFile::alone(path) }];
+        Self { form: Form::SingleApk, apks, texts: Vec::new(), diagnostics: Vec::new() }
+    }
+
     pub fn of(path: &Path, limits: &Limits) -> Result<Self> {
         let mut diagnostics = Vec::new();
         let (form, mut found) = if path.is_dir() {

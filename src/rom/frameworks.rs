@@ -20,7 +20,10 @@ impl Rom {
             return Err(damage.clone());
         }
         if self.form == Form::SingleApk {
-            return Apk::open(&self.path, &self.options);
+            if app.file.is_on_disk() {
+                return Apk::open(&self.path, &self.options);
+            }
+            return Apk::from_blob(app.blob()?, Some(&self.path), &self.options);
         }
         if app.split.is_some()
             && let Some(base) = self.base_of(app)

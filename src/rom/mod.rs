@@ -40,7 +40,7 @@ pub(crate) use self::output::Output;
 pub(crate) use self::pairs::AppPair;
 pub use self::partition::{Partition, PartitionKind};
 pub use self::properties::Properties;
-use crate::apk::Container;
+use crate::apk::{Blob, Container};
 use crate::error::{Context, Result, error};
 use crate::model::Lazy;
 use crate::model::frameworks::LoadedFrameworks;
@@ -74,8 +74,17 @@ impl Rom {
     }
 
     pub(crate) fn open_even_if_tree(path: &Path, options: &OpenOptions) -> Result<Self> {
+        Self::of_files(Files::of(path, &options.limits)?, path, options)
+    }
+
+    /// A ROM of one APK that was made from the file at `path`, which must therefore not be written to.
+    pub(crate) fn of_one_apk(apk: Blob, path: &Path, options: &OpenOptions) -> Result<Self> {
+        Self::of_files(Files::of_one_apk(apk, path), path, options)
+    }
+
+    fn of_files(files: Files, path: &Path, options: &OpenOptions) -> Result<Self> {
         let limits = &options.limits;
-        let Files { form, apks, texts, mut diagnostics } = Files::of(path, limits)?;
+        let Files { form, apks, texts, mut diagnostics } = files;
         let apps: Vec<App> = apks.into_par_iter().map(|file| App::read(file, path, form, limits)).collect();
         if let (Form::SingleApk, Some(damage)) = (form, &apps[0].damage) {
             return Err(damage.clone());

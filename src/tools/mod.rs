@@ -14,6 +14,8 @@ pub mod overlay;
 pub(crate) mod preload;
 pub(crate) mod resolve;
 pub(crate) mod set;
+#[cfg(feature = "sign")]
+pub(crate) mod sign_splits;
 pub mod translations;
 pub(crate) mod verify;
 pub(crate) mod verify_all;

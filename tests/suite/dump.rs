@@ -162,3 +162,23 @@ fn values_equal_those_of_aapt() {
     }
     assert_compared_enough(compared, 175);
 }
+
+#[test]
+fn a_compiled_xml_file_is_read_outside_its_apk() {
+    let folder = tempfile::tempdir().unwrap();
+    let (apk, file) = (testdata("Settings.apk"), folder.path().join("manifest.bin"));
+    let bytes = crate::diff::entry_of(&apk, "AndroidManifest.xml").unwrap();
+    std::fs::write(&file, &bytes).unwrap();
+    for view in ["--strings", "--chunks"] {
+        let inside = dumped("Settings.apk", &["--xml", "AndroidManifest.xml", view]);
+        assert_eq!(arscribe!("dump", file, view).ok().stdout, inside);
+    }
+    let (inside, alone) = (dumped("Settings.apk", &["--xml", "AndroidManifest.xml"]), arscribe!("dump", file).ok());
+    assert_eq!(alone.stdout.lines().count(), inside.lines().count());
+    assert!(alone.stdout.contains("android:label=\"@0x7f") && alone.stderr.contains("numbers"), "{}", alone.stdout);
+
+    assert!(arscribe!("dump", file, "--configs").expect_status(2).stderr.contains("--configs"));
+    assert!(arscribe!("lint", file).expect_status(2).stderr.contains("arscribe dump"));
+    std::fs::write(&file, &bytes[..40]).unwrap();
+    assert!(arscribe!("dump", file).expect_status(2).stderr.contains("manifest.bin: "));
+}

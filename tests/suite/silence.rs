@@ -106,7 +106,6 @@ fn no_command_takes_another_container_for_an_apk() {
         write_zip(&file, &names.iter().map(|name| (*name, &b"text"[..])).collect::<Vec<_>>());
         assert_eq!(Apk::open(&file, &Default::default()).unwrap_err().kind(), ErrorKind::Unsupported);
         let mut runs = vec![
-            arscribe!("decode", file, "-o", out),
             arscribe!("decode", apk, "--framework", file, "-o", out),
             arscribe!("build", file, "-o", out),
             arscribe!("set", file, "string/a=b", "-o", out),
@@ -114,17 +113,19 @@ fn no_command_takes_another_container_for_an_apk() {
             arscribe!("overlay", file, apk, "-o", out),
             arscribe!("idmap", file, apk),
             arscribe!("preload", file),
-            arscribe!("dump", file),
             arscribe!("install-framework", file, "-p", out),
         ];
+        let mut readers = vec![arscribe!("decode", file, "-o", out), arscribe!("dump", file)];
         // These take a whole ROM.
         if !names[0].starts_with("system/") {
-            runs.extend([
-                arscribe!("verify", file),
-                arscribe!("diff", apk, file),
-                arscribe!("lint", file),
-                arscribe!("resolve", file),
-            ]);
+            runs.push(arscribe!("verify", file));
+            readers.extend([arscribe!("diff", apk, file), arscribe!("lint", file), arscribe!("resolve", file)]);
+        }
+        // The commands that only read merge a bundle, and so find that this one's base is no APK.
+        let said_by_readers = if names[0] == "base.apk" { "base.apk: " } else { said };
+        for ran in readers {
+            let stderr = ran.expect_status(2).stderr;
+            assert!(stderr.contains(said_by_readers), "{stderr}");
         }
         for ran in runs {
             let stderr = ran.expect_status(2).stderr;

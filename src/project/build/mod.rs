@@ -71,6 +71,8 @@ pub struct BuildOptions {
 pub struct BuildReport {
     /// Whether the output is, byte for byte, the file that the tree was decoded from.
     pub is_identical: bool,
+    /// That file's name, if it was a bundle of splits. The output is one APK, and so never identical to it.
+    pub merged_from: Option<String>,
     /// What differs from that file; `None` if the tree doesn't say what it held.
     pub changes: Option<Vec<Change>>,
     /// Warnings and notes.
@@ -110,12 +112,13 @@ pub(crate) fn build_to(
         None => default_output(folder, &compiled.project.settings.original.name)?,
     };
     let expected = compiled.project.settings.original.sha256.clone();
+    let merged_from = compiled.project.settings.original.merged_from.clone();
     let knows_original = compiled.knows_original();
     let packed = compiled.into_draft().and_then(|draft| pack(draft, options, signing));
     let Packed { file, changes, diagnostics, .. } = packed.in_file(folder)?;
     let (sha256, written) = rayon::join(|| file.sha256(), || write_atomically(&path, |out| file.write_to(out)));
-    let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected);
-    Ok((path, BuildReport { is_identical, changes: knows_original.then_some(changes), diagnostics }))
+    let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected) && merged_from.is_none();
+    Ok((path, BuildReport { is_identical, merged_from, changes: knows_original.then_some(changes), diagnostics }))
 }
 
 fn pack(draft: Draft, options: &BuildOptions, signing: &Signing) -> Result<Packed> {

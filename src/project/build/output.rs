@@ -95,6 +95,8 @@ impl Compiled {
         history.recompiled = self.parts.unedited_nine_patches;
         if self.project.lost_signature {
             history.lineage = Lineage::SignatureLeftOut;
+        } else if self.project.settings.original.merged_from.is_some() {
+            history.lineage = Lineage::Merged;
         }
         Ok(Draft { contents, manifest: self.parts.manifest, history })
     }

@@ -82,13 +82,17 @@ pub struct DecodeReport {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn decode(apk: impl AsRef<Path>, folder: impl AsRef<Path>, options: &DecodeOptions) -> Result<DecodeReport> {
-    let (apk, folder) = (apk.as_ref(), folder.as_ref());
-    let snapshot = Snapshot::open(apk, &options.frameworks, &options.limits)?;
-    let staging = Staging::new(folder, options.replace, apk)?;
-    let mut report = decode_into(&snapshot, &staging, options).in_file(apk)?;
+    decode_opened(&Snapshot::open(apk.as_ref(), &options.frameworks, &options.limits)?, folder.as_ref(), options)
+}
+
+/// [`decode`] for an APK that is open already. The snapshot has the frameworks and the limits.
+pub(crate) fn decode_opened(apk: &Snapshot, folder: &Path, options: &DecodeOptions) -> Result<DecodeReport> {
+    let path = apk.path().unwrap_or(Path::new(""));
+    let staging = Staging::new(folder, options.replace, path)?;
+    let mut report = apk.naming(decode_into(apk, &staging, options))?;
     if let Some(smali_options) = &options.smali {
         let warnings = smali::disassemble(staging.root(), &report.smali_folders, smali_options, &options.limits);
-        report.diagnostics.extend(warnings.in_file(apk)?);
+        report.diagnostics.extend(warnings.in_file(path)?);
     }
     staging.commit().map(|()| report)
 }
@@ -100,10 +104,12 @@ pub(crate) fn decode_in_memory(apk: &Snapshot, options: &DecodeOptions) -> Resul
     Ok((tree.into_inner().unwrap_or_else(PoisonError::into_inner), report))
 }
 
-/// The folder that Apktool would choose: the file's name without `.apk`, in the current folder.
+/// The folder that Apktool would choose: the file's name without `.apk` or a bundle's extension, in the current folder.
 pub(crate) fn default_folder(apk: &Path) -> PathBuf {
     let name = apk.file_name().unwrap_or_default().to_string_lossy();
-    name.strip_suffix(".apk")
+    [".apk", ".apks", ".xapk", ".apkm"]
+        .into_iter()
+        .find_map(|extension| name.strip_suffix(extension))
         .map(str::trim)
         .filter(|stem| !stem.is_empty())
         .map_or(format!("{name}.out"), String::from)
@@ -173,7 +179,9 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
         Some(_) if has_table && table.packages.is_empty() => Contents::ApkWithEmptyTable,
         Some(_) => Contents::Apk,
     };
-    let name = apk.path().and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned();
+    let file = Path::new(apk.path().and_then(Path::file_name).unwrap_or_default());
+    let merged_from = apk.is_merged().then(|| file.display().to_string());
+    let name = if apk.is_merged() { file.with_extension("apk") } else { file.to_owned() }.display().to_string();
     let packages = table.packages.iter().zip(placement.package_folders);
     let mut settings = Settings {
         format: FORMAT,
@@ -182,6 +190,7 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
         original: Original {
             name,
             sha256: to_hex(&sha256),
+            merged_from,
             package: apk.manifest().map(|manifest| manifest.package.clone()),
             min_sdk: apk.manifest().map(|manifest| manifest.min_sdk),
         },

@@ -62,6 +62,8 @@ pub enum Contents {
 pub struct Original {
     pub name: String,
     pub sha256: String,
+    /// The bundle, if the original is no file that someone had, but the APK that merging its splits gave.
+    pub merged_from: Option<String>,
     /// These two are what its manifest said, so that `build` can tell an edit. A tree of format 1 has neither.
     pub package: Option<String>,
     pub min_sdk: Option<u16>,

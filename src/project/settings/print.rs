@@ -54,6 +54,9 @@ impl Display for Settings {
             quoted(&self.original.name),
             quoted(&self.original.sha256)
         )?;
+        if let Some(bundle) = &self.original.merged_from {
+            writeln!(f, "merged-from = {}", quoted(bundle))?;
+        }
         if let Some(package) = &self.original.package {
             writeln!(f, "package = {}", quoted(package))?;
         }

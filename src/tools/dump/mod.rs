@@ -5,19 +5,21 @@ mod resources;
 mod structure;
 
 use std::fmt::Display;
+use std::path::Path;
 
 use serde::Serialize;
 
-use crate::Diagnostic;
-use crate::apk::Entry;
+use crate::apk::Blob;
+use crate::binary::ResId;
 use crate::binary::table::Table;
 use crate::binary::xml::Xml;
 use crate::error::{Context, Result, bail};
-use crate::model::frameworks::symbols_of;
+use crate::model::frameworks::{Framework, symbols_of};
 use crate::model::{Snapshot, passed_over};
 use crate::project::dialect_of_entry;
 use crate::symbols::{NameHints, Symbols};
 use crate::text::{Conventions, Dialect, document};
+use crate::{Diagnostic, Limits, OpenOptions};
 
 /// What to list of a table.
 #[derive(Clone, Copy, PartialEq)]
@@ -89,37 +91,80 @@ pub fn xml(apk: &Snapshot, name: &str, view: XmlView, listing: &mut impl Listing
     if !Xml::is_compiled_entry(name, &bytes) {
         bail!(Malformed, "{name} is not compiled XML");
     }
+    let Some(xml) = list_structure(&bytes, name, view, apk.limits(), listing)? else { return Ok(()) };
+    match apk.table() {
+        Ok(_) => list_document(&xml, dialect_of_entry(apk, entry)?, view, apk.limits(), listing),
+        // The manifest of an APK with a broken table is still worth reading, and needs mostly the frameworks' names.
+        Err(error) => {
+            listing.remark(error.to_warning(|cause| format!("references are shown as numbers: {cause}")));
+            list_without_table(&xml, &framework_symbols(apk.frameworks()?), view, apk.limits(), listing)
+        }
+    }
+}
+
+/// Lists a compiled XML file that is in no APK.
+pub fn loose_xml(path: &Path, view: XmlView, options: &OpenOptions, listing: &mut impl Listing) -> Result<()> {
+    let (file, limits) = (Blob::open(path)?, &options.limits);
+    let bytes = limits.check_resource_size("it has", file.len()).and_then(|()| file.bytes()).in_file(path)?;
+    let Some(xml) = list_structure(&bytes, &path.display().to_string(), view, limits, listing)? else { return Ok(()) };
+    let mut notes = Vec::new();
+    let symbols = framework_symbols(&options.frameworks.load(None, limits, &mut notes)?);
+    list_without_table(&xml, &symbols, view, limits, listing).in_file(path)?;
+    if symbols.packages_with_unknown_ids().any(|package| package != ResId::FRAMEWORK) {
+        let note = Diagnostic::note("references to the app's resources are numbers, since their names are in its APK");
+        notes.push(note);
+    }
+    notes.into_iter().for_each(|note| listing.remark(note));
+    Ok(())
+}
+
+/// Lists the chunks or the strings. For the other views, which need names, it returns the document instead.
+fn list_structure(
+    bytes: &[u8],
+    name: &str,
+    view: XmlView,
+    limits: &Limits,
+    listing: &mut impl Listing,
+) -> Result<Option<Xml>> {
     // Listed before the file is read, so that a damaged one shows as far as it goes.
     if view == XmlView::Chunks {
-        structure::chunks(&bytes, listing)?;
+        structure::chunks(bytes, listing)?;
     }
-    let (xml, layout) = Xml::read_exactly(&bytes, apk.limits()).within(name)?;
+    let (xml, layout) = Xml::read_exactly(bytes, limits).within(name)?;
     if let Some(flaws) = layout.flaws.summary() {
         listing.remark(passed_over(name, flaws));
     }
     match view {
-        XmlView::Chunks => Ok(()),
-        XmlView::Strings => structure::strings(&xml.strings, listing),
-        XmlView::Text | XmlView::Nodes => list_document(apk, entry, &xml, view, listing),
+        XmlView::Chunks => Ok(None),
+        XmlView::Strings => structure::strings(&xml.strings, listing).map(|()| None),
+        XmlView::Text | XmlView::Nodes => Ok(Some(xml)),
     }
 }
 
-fn list_document(apk: &Snapshot, entry: &Entry, xml: &Xml, view: XmlView, listing: &mut impl Listing) -> Result<()> {
-    let (framework_symbols, default_conventions);
-    let dialect = match apk.table() {
-        Ok(_) => dialect_of_entry(apk, entry)?,
-        // The manifest of an APK with a broken table is still worth reading, and needs mostly the frameworks' names.
-        Err(error) => {
-            listing.remark(error.to_warning(|cause| format!("references are shown as numbers: {cause}")));
-            let frameworks = symbols_of(apk.frameworks()?, &[]);
-            framework_symbols = Symbols::of_table(&Table::default(), frameworks, &NameHints::default());
-            default_conventions = Conventions::default();
-            Dialect { scope: framework_symbols.scope(0), conventions: &default_conventions }
-        }
-    };
+fn framework_symbols(frameworks: &[Framework]) -> Symbols {
+    Symbols::of_table(&Table::default(), symbols_of(frameworks, &[]), &NameHints::default())
+}
+
+fn list_without_table(
+    xml: &Xml,
+    symbols: &Symbols,
+    view: XmlView,
+    limits: &Limits,
+    listing: &mut impl Listing,
+) -> Result<()> {
+    list_document(xml, Dialect { scope: symbols.scope(0), conventions: &Conventions::default() }, view, limits, listing)
+}
+
+fn list_document(
+    xml: &Xml,
+    dialect: Dialect,
+    view: XmlView,
+    limits: &Limits,
+    listing: &mut impl Listing,
+) -> Result<()> {
     if view == XmlView::Nodes {
         return resources::elements(xml, dialect.scope).try_for_each(|node| listing.object(&node));
     }
-    let printed = document::print(xml, dialect, apk.limits())?;
+    let printed = document::print(xml, dialect, limits)?;
     printed.text.split_terminator('\n').try_for_each(|line| listing.raw_line(line.as_bytes()))
 }

@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::model::Reference;
 use crate::project::{Staging, is_portable_name};
 use crate::rom::{App, AppPair};
+use crate::tools::merge::ReadOnlyInput;
 use crate::{Apk, Diagnostic, OpenOptions, Rom};
 
 impl Rom {
@@ -128,13 +129,15 @@ pub fn write_patch_between(
     if Rom::is_at(old, &options.limits) {
         return Rom::open(old, options)?.write_patch(&Rom::open(new, options)?, folder, filter);
     }
-    let open = |path: &Path, other: &Path| {
+    let mut diagnostics = Vec::new();
+    let mut open = |path: &Path, other: &Path| {
         let around = [path, other].map(frameworks_around).into_iter().find(|folders| !folders.is_empty());
         let mut options = options.clone();
         options.frameworks.paths.extend(around.into_iter().flatten().flat_map(|folder| folder.apks));
-        Apk::open_to_compare(path, &options)
+        ReadOnlyInput::at(path, &options.limits, &mut diagnostics)?.open_to_compare(&options)
     };
-    open(old, new)?.write_patch(&open(new, old)?, folder, filter)
+    let of_patch = open(old, new)?.write_patch(&open(new, old)?, folder, filter)?;
+    Ok([diagnostics, of_patch].concat())
 }
 
 fn what_remains(patched: &Apk, new: &Apk, filter: &Filter) -> Result<Vec<Diagnostic>> {

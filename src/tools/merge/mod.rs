@@ -2,6 +2,7 @@
 
 mod bundles;
 mod entries;
+mod input;
 mod manifest;
 mod parts;
 mod table;
@@ -9,6 +10,7 @@ mod table;
 use std::path::Path;
 
 use self::entries::MergedEntries;
+pub(crate) use self::input::ReadOnlyInput;
 use self::parts::SplitApp;
 use crate::apk::NewEntry;
 use crate::binary::table::TableLayout;

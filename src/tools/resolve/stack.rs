@@ -12,6 +12,7 @@ use crate::model::Snapshot;
 use crate::model::frameworks::Framework;
 use crate::rom::overlays::Origin;
 use crate::runtime::{Assets, Cookie};
+use crate::tools::merge::ReadOnlyInput;
 use crate::{Config, Diagnostic, OpenOptions};
 
 /// What a device loads beside the app.
@@ -46,7 +47,8 @@ impl Stack {
     /// `notes` gets what there is to say, even if loading then fails.
     pub fn load(path: &Path, device: &Config, options: &StackOptions, notes: &mut Vec<Diagnostic>) -> Result<Self> {
         let mut assets = first_assets(device, options)?;
-        let apk = assets.add(path)?;
+        let app = ReadOnlyInput::at(path, &options.open.limits, notes)?.snapshot(&options.open)?;
+        let apk = assets.add_opened(app, path, None)?;
         let mut stack = Self { assets, apk, overlays: Vec::new(), vendor_level: ApiLevel::LATEST };
         for framework in options.open.frameworks.load(Some(path), &options.open.limits, notes)? {
             if stack.lacks(&framework) {
