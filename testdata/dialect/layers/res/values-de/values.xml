@@ -1,0 +1,3 @@
+<resources>
+    <string name="name">Grund</string>
+</resources>

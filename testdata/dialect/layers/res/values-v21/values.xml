@@ -1,0 +1,3 @@
+<resources>
+    <string name="kept">base from 21</string>
+</resources>
