@@ -74,7 +74,9 @@ pub use limits::{Limit, Limits};
 #[cfg(feature = "sign")]
 pub use model::SigningKey;
 pub use model::{Apk, Change, Frameworks, OpenOptions, ResourceName, SaveOptions, SaveReport, Signing};
-pub use project::{BuildOptions, BuildReport, DecodeOptions, DecodeReport, SmaliOptions, build, decode};
+pub use project::{
+    BuildOptions, BuildReport, DecodeOptions, DecodeReport, RFileOptions, SmaliOptions, VersionOptions, build, decode,
+};
 pub use rom::Rom;
 pub use symbols::{ResourceType, TypeName};
 #[cfg(feature = "sign")]

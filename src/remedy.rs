@@ -64,6 +64,8 @@ pub(crate) enum Remedy {
     Force,
     GiveKeyFolder,
 
+    /// The manifest has another version than the one that was given.
+    ReplaceVersion,
     ChooseProduct,
     ChooseConfig,
     RenamePackage,
@@ -149,6 +151,7 @@ impl fmt::Display for Remedy {
             Self::ChooseProduct => {
                 f.write_str("add one with product=\"default\", or choose a product with `BuildOptions::product`")
             }
+            Self::ReplaceVersion => f.write_str("set `VersionOptions::replace` to replace it"),
             Self::ChooseConfig => f.write_str("name one of these configurations"),
             Self::RenamePackage => f.write_str("change it with `Apk::rename_package`"),
             Self::GiveMinSdk => f.write_str("the rules about old devices need one to be given"),

@@ -50,6 +50,8 @@ pub struct Arguments {
     frameworks: FrameworkArguments,
     #[command(flatten)]
     signing: SigningArguments,
+    #[command(flatten)]
+    source: super::build_source::SourceArguments,
 }
 
 fn parse_package_id(text: &str) -> Result<u8, &'static str> {
@@ -72,7 +74,7 @@ impl Arguments {
                 frameworks: self.frameworks.to_frameworks(),
                 limits: console.limits,
                 progress: progress.clone(),
-                checks_nine_patch_compiler: false,
+                ..self.source.to_options()
             };
             build_to(&self.folder, self.output.as_deref(), &options, &signing)
         })?;

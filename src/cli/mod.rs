@@ -9,6 +9,7 @@ mod apply;
 mod apps;
 mod arguments;
 mod build;
+mod build_source;
 mod completions;
 mod console;
 mod decode;

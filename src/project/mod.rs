@@ -13,7 +13,7 @@ mod smali;
 mod staging;
 mod tree;
 
-pub use self::build::{BuildOptions, BuildReport, build};
+pub use self::build::{BuildOptions, BuildReport, RFileOptions, VersionOptions, build};
 pub(crate) use self::build::{Compiled, build_to, bytes_of, is_tree};
 pub use self::decode::{DecodeOptions, DecodeReport, decode};
 pub(crate) use self::decode::{decode_in_memory, decode_opened, default_folder, dialect_of_entry};

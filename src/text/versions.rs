@@ -114,7 +114,7 @@ pub struct VersionedXml {
 /// A document for the first version that it reaches, and then its copies. Empty if it needs no change.
 pub fn split_xml(mut xml: Xml, reach: Reach) -> Vec<VersionedXml> {
     let first = reach.written.max(reach.min_sdk);
-    let has_new_angles = reach.min_sdk <= SDK_WITH_OTHER_ANGLE && state_gradient_angles(&mut xml);
+    let has_new_angles = state_gradient_angles(&mut xml, reach);
     let levels = xml.elements().flat_map(|(_, element)| &element.attributes).map(|attribute| api_level(attribute.id));
     let newer: BTreeSet<u16> = levels.filter(|&level| level > first).collect();
     let mut versions = BTreeSet::new();
@@ -129,8 +129,16 @@ pub fn split_xml(mut xml: Xml, reach: Reach) -> Vec<VersionedXml> {
     versions.into_iter().map(|version| VersionedXml { version, xml: xml_for_version(xml.clone(), version) }).collect()
 }
 
+/// [`split_xml`] for a build that makes no copies, in which aapt2 still gives gradients their angle.
+pub fn unsplit_xml(mut xml: Xml, reach: Reach) -> Vec<VersionedXml> {
+    if state_gradient_angles(&mut xml, reach) { vec![VersionedXml { version: reach.written, xml }] } else { Vec::new() }
+}
+
 /// Gives `android:angle="0"` to each `<gradient>` that has no angle, and says whether there was one.
-fn state_gradient_angles(xml: &mut Xml) -> bool {
+fn state_gradient_angles(xml: &mut Xml, reach: Reach) -> bool {
+    if reach.min_sdk > SDK_WITH_OTHER_ANGLE {
+        return false;
+    }
     let angle = android_attr("angle").id;
     let lacks_angle = |node: &usize| match &xml.nodes[*node] {
         Node::Start(it) => xml.strings.text(it.name) == "gradient" && it.attribute(angle).is_none(),

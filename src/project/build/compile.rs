@@ -22,7 +22,7 @@ use crate::model::frameworks::{Framework, split_packages};
 use crate::project::tree::Tree;
 use crate::symbols::{Symbol, Symbols};
 use crate::text::Conventions;
-use crate::text::link::Linked;
+use crate::text::link::{CodeNames, Linked};
 
 /// What compiling gives, before it is packed.
 pub struct Parts {
@@ -30,6 +30,8 @@ pub struct Parts {
     pub symbols: Symbols,
     pub retired: Vec<Symbol>,
     pub pinned: Vec<ResId>,
+    /// For each package, if the options ask for `R`.
+    pub code_names: Vec<CodeNames>,
     pub manifest: Manifest,
     pub entries: Vec<NewEntry>,
     /// The entries that are nine-patches and were not edited.
@@ -102,7 +104,7 @@ impl Attempt<'_> {
         let xml: Vec<_> = sources.files.iter().map(FileSource::as_xml).collect();
         let texts = load_all(&xml, options, diagnostics);
         let parsed = parse_all(&texts, options, diagnostics);
-        let pending = pending_entries(&sources.files, &parsed);
+        let mut pending = pending_entries(&sources.files, &parsed);
 
         let conventions = &Conventions {
             is_format_1: project.settings.format == 1,
@@ -110,6 +112,9 @@ impl Attempt<'_> {
         };
         let linking = Linking { project, frameworks, splits, manifest, conventions, options };
         let linked = linking.link(&sources.values, &pending, diagnostics);
+        if !linked.unused_files.is_empty() {
+            pending.retain(|it| !linked.unused_files.contains(&(it.source.path.to_owned(), it.entry().to_owned())));
+        }
 
         let encoder =
             Encoder { project, records, symbols: &linked.symbols, conventions, min_sdk: manifest.min_sdk, options };
@@ -146,10 +151,11 @@ impl Attempt<'_> {
         sharing::separate(&mut files, &mut linked, self.records.zip.as_ref())?;
         let entries = entries::collect(files, self.project, self.records, diagnostics)?;
 
-        let (Linked { table, symbols, retired, pinned }, manifest) = (linked, manifest.unwrap_or_default());
-        let mut parts = Parts { table, symbols, retired, pinned, manifest, entries, unedited_nine_patches };
+        let (Linked { table, symbols, retired, pinned, code_names, .. }, manifest) =
+            (linked, manifest.unwrap_or_default());
+        let mut parts = Parts { table, symbols, retired, pinned, code_names, manifest, entries, unedited_nine_patches };
         if self.project.kind == Kind::Source {
-            versions::add_copies(&mut parts, self.manifest.min_sdk, &self.options.limits)?;
+            versions::add_copies(&mut parts, self.manifest.min_sdk, self.options)?;
         }
         if self.project.kind == Kind::Apktool {
             apktool_visibility::keep_manifest_strings_private(&mut parts, &self.options.limits)?;

@@ -4,7 +4,7 @@ use super::BuildOptions;
 use super::output::Records;
 use super::parse::fault_in;
 use super::pending::PendingEntry;
-use super::project::Project;
+use super::project::{Kind, Project};
 use super::sources::FileSource;
 use crate::apk::Blob;
 use crate::binary::xml::{Xml, XmlLayout};
@@ -63,7 +63,8 @@ impl Encoder<'_> {
         let is_manifest = source.path == MANIFEST_ENTRY;
         if is_manifest {
             let applied = self.project.manifest_edits.apply(&mut xml, dialect);
-            encoded.diagnostics.extend(applied.err().map(|fault| fault.in_file(APKTOOL_SETTINGS)));
+            let place = if self.project.kind == Kind::Apktool { APKTOOL_SETTINGS } else { MANIFEST_ENTRY };
+            encoded.diagnostics.extend(applied.err().map(|fault| fault.in_file(place)));
             encoded.manifest = Some(Manifest::of(&xml));
         }
         let fresh = if is_manifest { XmlLayout::utf16() } else { XmlLayout::for_min_sdk(self.min_sdk) };

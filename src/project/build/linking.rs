@@ -54,6 +54,7 @@ impl ManifestFacts {
         // Android's own manifest has no <uses-sdk>. It runs on one platform, and so needs no copies for older ones.
         let is_platform = project.kind == Kind::Source
             && project.settings.packages.iter().any(|package| package.id == ResId::FRAMEWORK)
+            && project.manifest_edits.min_sdk_version.is_none()
             && root.is_some_and(|root| root.elements().all(|element| element.name() != "uses-sdk"));
         let min_sdk = if is_platform { LATEST_SDK } else { project.manifest_edits.min_sdk(root) };
         Self { min_sdk, takes_base_ids, expects_splits, renamed }
@@ -111,7 +112,8 @@ impl Linking<'_> {
             conventions,
             product: options.product.as_deref(),
             fills_gaps: is_source,
-            versions_styles_above: is_source.then_some(manifest.min_sdk),
+            versions_styles_above: if is_source && !options.no_auto_version { Some(manifest.min_sdk) } else { None },
+            reads_code_names: options.r_files.asks_for_any(),
             is_incomplete: diagnostics.iter().any(Diagnostic::is_error),
             limits: &options.limits,
         };
@@ -132,7 +134,13 @@ pub fn by_package<'a>(
     for (source, parsed) in values.iter().zip(parsed) {
         let Some(Parsed { file, document }) = parsed else { continue };
         let (config, precedence) = (&source.folder.config, source.folder.dropped_version);
-        packages[source.package].values.push(ValuesFile { config, precedence, file, root: document.root() });
+        packages[source.package].values.push(ValuesFile {
+            config,
+            precedence,
+            layer: source.layer,
+            file,
+            root: document.root(),
+        });
     }
     for pending in files {
         let Some(package) = packages.get_mut(pending.source.package) else { continue };
@@ -149,6 +157,7 @@ pub fn by_package<'a>(
             name,
             config: &resource.folder.config,
             precedence: resource.folder.dropped_version,
+            layer: resource.layer,
             path: pending.source.path,
             entry: pending.entry(),
             uses_feature_flags: pending.source.settings.uses_feature_flags.unwrap_or(shows_flags),

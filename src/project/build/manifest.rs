@@ -22,6 +22,8 @@ pub struct ManifestEdits {
     pub max_sdk_version: Option<String>,
     pub version_code: Option<String>,
     pub version_name: Option<String>,
+    /// The attributes of `<manifest>` whose own values give way to these.
+    pub replaced: Vec<ResId>,
     /// A new name for the app. Its classes and its table keep the old one.
     pub package: Option<String>,
 }
@@ -37,6 +39,9 @@ impl ManifestEdits {
     }
 
     pub fn apply(&self, xml: &mut Xml, dialect: Dialect) -> Result<(), Diagnostic> {
+        if let Some(Node::Start(root)) = xml.nodes.first_mut() {
+            root.attributes.retain(|attribute| !self.replaced.contains(&attribute.id));
+        }
         let mut editor = Editor { xml, dialect };
         editor.add_defaults(0, [("versionCode", &self.version_code), ("versionName", &self.version_name)])?;
         let sdk = [

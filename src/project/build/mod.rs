@@ -16,10 +16,13 @@ pub(super) mod parse;
 mod partial;
 pub(super) mod pending;
 pub(super) mod project;
+mod r_files;
 mod relink;
+mod res_folders;
 pub(super) mod selection;
 mod sharing;
 pub(super) mod sources;
+mod version_options;
 mod versions;
 mod yaml;
 
@@ -27,6 +30,9 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::output::Compiled;
 use self::project::Project;
+pub use self::r_files::RFileOptions;
+use self::res_folders::ResFolders;
+pub use self::version_options::VersionOptions;
 use super::paths::{APKTOOL_SETTINGS, DIST, SETTINGS, is_portable_name};
 use super::tree::Tree;
 use crate::apk::{Blob, write_atomically};
@@ -52,6 +58,15 @@ pub struct BuildOptions {
     pub package_id: Option<u8>,
     /// The API level to assemble smali for. By default the tree says.
     pub smali_api_level: Option<u16>,
+    /// For plain source: further folders like `res/`, each laid over those before it. The tree's own `res/` is the lowest,
+    /// unless it is among them.
+    pub res_folders: Vec<PathBuf>,
+    /// Make no `-vN` copies of the styles and XML files that use newer attributes. Only plain source gets any.
+    pub no_auto_version: bool,
+    /// Versions for the manifest.
+    pub versions: VersionOptions,
+    /// Whether to write `R.txt` and `R.java`. [`Apk::open_tree`] refuses to.
+    pub r_files: RFileOptions,
     /// Fail, and write nothing, if the edits bring in a fault that [`Apk::lint`] would find. Otherwise that is a warning.
     pub strict: bool,
     /// Where the names come from that the tree neither defines nor lists.
@@ -75,6 +90,8 @@ pub struct BuildReport {
     pub merged_from: Option<String>,
     /// What differs from that file; `None` if the tree doesn't say what it held.
     pub changes: Option<Vec<Change>>,
+    /// The files that were written for [`BuildOptions::r_files`].
+    pub r_files: Vec<PathBuf>,
     /// Warnings and notes.
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -106,7 +123,8 @@ pub(crate) fn build_to(
     options: &BuildOptions,
     signing: &Signing,
 ) -> Result<(PathBuf, BuildReport)> {
-    let compiled = Compiled::of_folder(folder, output, options)?;
+    let mut compiled = Compiled::of_folder(folder, output, options)?;
+    let r_files = compiled.r_files(&options.r_files).in_file(folder)?;
     let path = match output {
         Some(path) => path.to_owned(),
         None => default_output(folder, &compiled.project.settings.original.name)?,
@@ -116,9 +134,11 @@ pub(crate) fn build_to(
     let knows_original = compiled.knows_original();
     let packed = compiled.into_draft().and_then(|draft| pack(draft, options, signing));
     let Packed { file, changes, diagnostics, .. } = packed.in_file(folder)?;
-    let (sha256, written) = rayon::join(|| file.sha256(), || write_atomically(&path, |out| file.write_to(out)));
+    let write = || r_files::write_with_apk(&r_files, &path, || write_atomically(&path, |out| file.write_to(out)));
+    let (sha256, written) = rayon::join(|| file.sha256(), write);
+    let r_files = r_files.into_iter().map(|file| file.path).collect();
     let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected) && merged_from.is_none();
-    Ok((path, BuildReport { is_identical, merged_from, changes: knows_original.then_some(changes), diagnostics }))
+    Ok((path, BuildReport { is_identical, merged_from, changes: knows_original.then_some(changes), r_files, diagnostics }))
 }
 
 fn pack(draft: Draft, options: &BuildOptions, signing: &Signing) -> Result<Packed> {
@@ -138,6 +158,9 @@ impl Apk {
     /// about strictness, and not [`BuildOptions`].
     pub fn open_tree(folder: impl AsRef<Path>, options: &BuildOptions) -> Result<Self> {
         let folder = folder.as_ref();
+        if options.r_files != RFileOptions::default() {
+            return Err(error!(InvalidArgument, "opening a tree writes no R.txt or R.java; `build` does"));
+        }
         let draft = Compiled::of_folder(folder, None, options)?.into_draft().in_file(folder)?;
         Self::from_draft(
             draft,
@@ -174,14 +197,21 @@ impl Compiled {
     /// Compiles the tree in a folder. `output` is left out of it, should it be inside.
     fn of_folder(folder: &Path, output: Option<&Path>, options: &BuildOptions) -> Result<Self> {
         let mut warnings = Vec::new();
-        let tree = selection::read_tree(folder, output, &options.limits, &mut warnings)?;
-        let mut compiled = Self::of_tree(tree, options).in_file(folder)?;
+        let mut tree = selection::read_tree(folder, output, &options.limits, &mut warnings)?;
+        options.r_files.leave_out_of(folder, &mut tree, &mut warnings);
+        let res_folders = ResFolders::read(folder, &mut tree, options, &mut warnings)?;
+        let mut compiled = Self::of_layers(tree, res_folders, options).in_file(folder)?;
         compiled.diagnostics.splice(..0, warnings);
         Ok(compiled)
     }
 
-    pub(crate) fn of_tree(mut tree: Tree, options: &BuildOptions) -> Result<Self> {
-        let mut project = Project::of(&mut tree, options)?;
+    pub(crate) fn of_tree(tree: Tree, options: &BuildOptions) -> Result<Self> {
+        Self::of_layers(tree, ResFolders::default(), options)
+    }
+
+    fn of_layers(mut tree: Tree, res_folders: ResFolders, options: &BuildOptions) -> Result<Self> {
+        let mut project = Project::of(&mut tree, res_folders, options)?;
+        version_options::plan(options, &tree, &mut project)?;
         options::check(options, &tree, &mut project)?;
         compile::compile(&tree, project, options)
     }

@@ -38,7 +38,7 @@ pub fn check(options: &BuildOptions, tree: &Tree, project: &mut Project) -> Resu
 }
 
 fn has_product(path: &str, content: &Blob, product: &str, options: &BuildOptions) -> bool {
-    if !path.to_ascii_lowercase().contains("res/values") {
+    if !path.to_ascii_lowercase().contains("/values") {
         return false;
     }
     // A file's faults are reported when it is read again with the rest.

@@ -7,6 +7,7 @@ use super::compile::Parts;
 use super::entries;
 use super::outdated;
 use super::project::{Kind, Project};
+use super::r_files::{self, RFile, RFileOptions};
 use crate::apk::{NewEntry, ZipLayout};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Result};
@@ -60,6 +61,10 @@ impl Compiled {
         } else {
             self.records.zip.is_some()
         }
+    }
+
+    pub(super) fn r_files(&mut self, options: &RFileOptions) -> Result<Vec<RFile>> {
+        r_files::make(options, &self.project, &self.parts, &mut self.diagnostics)
     }
 
     /// Encodes the table, and puts it with the other entries.

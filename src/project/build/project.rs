@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::apktool_frameworks::UsedFrameworks;
 use super::manifest::ManifestEdits;
 use super::parse::load;
+use super::res_folders::ResFolders;
 use super::{BuildOptions, apktool, partial};
 use crate::binary::table::Library;
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, parse_hex};
@@ -30,6 +31,7 @@ pub enum Kind {
 pub struct Project {
     pub kind: Kind,
     pub settings: Settings,
+    pub res_folders: ResFolders,
     /// What the tree lists of its frameworks' names.
     pub symbols: Vec<PackageSymbols>,
     pub manifest_edits: ManifestEdits,
@@ -50,6 +52,7 @@ impl Project {
         Self {
             kind,
             settings: Settings::default(),
+            res_folders: ResFolders::default(),
             symbols: Vec::new(),
             manifest_edits: ManifestEdits::default(),
             has_converted_line_ends: false,
@@ -74,13 +77,14 @@ impl Project {
     }
 
     /// Takes the files that describe the tree out of it.
-    pub fn of(tree: &mut Tree, options: &BuildOptions) -> Result<Self> {
+    pub fn of(tree: &mut Tree, res_folders: ResFolders, options: &BuildOptions) -> Result<Self> {
         let limits = &options.limits;
         let listing =
             tree.read_file(SYMBOLS, limits)?.map(decode_text).transpose().map_err(|fault| fault.in_file(SYMBOLS))?;
         let mut project = Self {
             symbols: parse_listing(&listing.unwrap_or_default()).within(SYMBOLS)?,
             manifest_edits: ManifestEdits { debuggable: options.debuggable, ..ManifestEdits::default() },
+            res_folders,
             ..Self::empty(Kind::Source, limits)
         };
         if let Some(bytes) = tree.read_file(SETTINGS, limits)? {
@@ -113,6 +117,14 @@ impl Project {
         Assembler { api_level, decoded: &self.settings.smali, min_sdk, limits }.replace_folders(tree, &mut self.notes)
     }
 
+    /// The number of the package of `res/`, if that is compiled.
+    pub fn package_with_names(&self) -> Option<usize> {
+        if self.settings.contents == Contents::CompiledApk {
+            return None;
+        }
+        self.settings.packages.iter().position(|package| package.folder.is_none())
+    }
+
     /// The shared libraries of all its packages.
     pub fn libraries(&self) -> Vec<Library> {
         let libraries = self.settings.packages.iter().flat_map(|package| &package.libraries);
@@ -128,7 +140,11 @@ impl Project {
         options: &BuildOptions,
     ) -> Result<&mut PackageSettings> {
         let name = name.map_or_else(|| manifest_package(tree, options), Ok)?;
-        let id = options.package_id.or(id).or_else(|| pinned_package_id(tree, options)).unwrap_or(ResId::APP);
+        let id = options
+            .package_id
+            .or(id)
+            .or_else(|| pinned_package_id(tree, &self.res_folders, options))
+            .unwrap_or(ResId::APP);
         // As with aapt2, a package with an unusual id lists itself, or Android can't resolve its styles.
         let mut libraries = Vec::new();
         if ![ResId::FRAMEWORK, ResId::APP].contains(&id) {
@@ -150,17 +166,16 @@ fn manifest_package(tree: &Tree, options: &BuildOptions) -> Result<String, Diagn
 }
 
 /// The package of the first id that a source folder pins.
-fn pinned_package_id(tree: &Tree, options: &BuildOptions) -> Option<u8> {
-    tree.files.iter().filter(|(path, _)| path.starts_with("res/values/") && path.ends_with(".xml")).find_map(
-        |(path, content)| {
-            let text = load(path, content, options).ok().filter(|text| text.text().contains("<public"))?;
-            let document = Document::parse(&text, &options.limits).ok()?;
-            let id = document
-                .root()
-                .elements()
-                .filter(|it| it.name().starts_with("public"))
-                .find_map(|it| it.attribute("id").or(it.attribute("first-id")))?;
-            Some(ResId::from_bits(parse_hex(id.value())?).package())
-        },
-    )
+fn pinned_package_id(tree: &Tree, res_folders: &ResFolders, options: &BuildOptions) -> Option<u8> {
+    let is_values = |path| res_folders.locate(path).is_some_and(|found| found.rest.starts_with("values/"));
+    tree.files.iter().filter(|(path, _)| is_values(path) && path.ends_with(".xml")).find_map(|(path, content)| {
+        let text = load(path, content, options).ok().filter(|text| text.text().contains("<public"))?;
+        let document = Document::parse(&text, &options.limits).ok()?;
+        let id = document
+            .root()
+            .elements()
+            .filter(|it| it.name().starts_with("public"))
+            .find_map(|it| it.attribute("id").or(it.attribute("first-id")))?;
+        Some(ResId::from_bits(parse_hex(id.value())?).package())
+    })
 }

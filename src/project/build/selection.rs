@@ -41,14 +41,25 @@ pub fn read_tree(
     }
     let selection = Selection::of(folder, limits)?;
     let mut tree = Tree::read(folder, &|path, is_folder| selection.choose(path, is_folder), limits, diagnostics)?;
-    let inside = || Some(fs::canonicalize(output?).ok()?.strip_prefix(fs::canonicalize(folder).ok()?).ok()?.to_owned());
-    if let Some(output) = inside() {
-        tree.files.retain(|path, _| Path::new(path) != output);
+    if let Some(output) = output.and_then(|output| path_inside(output, folder)) {
+        tree.files.remove(&output);
     }
     for (path, _) in tree.files.extract_if(.., |path, _| !path.contains('/') && is_output(path)) {
         diagnostics.push(Diagnostic::note("taken for an earlier output, and left out").in_file(path));
     }
     Ok(tree)
+}
+
+/// What the tree in `root` calls a file or folder. `None` if that does not exist, or lies outside.
+pub fn path_inside(path: &Path, root: &Path) -> Option<String> {
+    let (path, root) = (fs::canonicalize(path).ok()?, fs::canonicalize(root).ok()?);
+    let parts: Option<Vec<&str>> = path.strip_prefix(root).ok()?.iter().map(|part| part.to_str()).collect();
+    Some(parts?.join("/"))
+}
+
+/// Drops the note that a file or folder is left out, or one that holds it, since an option has named it.
+pub fn forget_remarks_on(path: &str, remarks: &mut Vec<Diagnostic>) {
+    remarks.retain(|remark| !remark.file().is_some_and(|file| Path::new(path).starts_with(file)));
 }
 
 struct Selection {

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::parse::XmlSource;
 use super::project::{Kind, Project};
+use super::res_folders::LayeredPath;
 use super::selection::litter_left_out;
 use crate::Diagnostic;
 use crate::apk::Blob;
@@ -30,6 +31,8 @@ pub struct ValuesSource<'t> {
     pub content: &'t Blob,
     pub package: usize,
     pub folder: FolderConfig,
+    /// Which of the folders of resources it is in.
+    pub layer: usize,
 }
 
 /// A file that becomes an entry.
@@ -60,17 +63,25 @@ pub struct FileAsResource<'t> {
     pub resource_type: ResourceType,
     pub name: &'t str,
     pub folder: FolderConfig,
+    pub layer: usize,
 }
 
-/// The parts of a path under some package's `res/`: the name under `packages/`, and the rest.
-fn split_resource_path(path: &str) -> Option<(Option<&str>, &str)> {
-    match path.split_once('/')? {
-        (RESOURCES, rest) => Some((None, rest)),
-        (PACKAGES, rest) => {
-            let (package, rest) = rest.split_once('/')?;
-            Some((Some(package), rest.strip_prefix(RESOURCES)?.strip_prefix('/')?))
+/// A path under some package's `res/`.
+struct ResourcePath<'p> {
+    /// The name under `packages/`.
+    package: Option<&'p str>,
+    layer: usize,
+    /// What follows `res/`.
+    rest: &'p str,
+}
+
+impl<'p> ResourcePath<'p> {
+    fn of(path: &'p str, project: &Project) -> Option<Self> {
+        if let Some(LayeredPath { layer, rest }) = project.res_folders.locate(path) {
+            return Some(Self { package: None, layer, rest });
         }
-        _ => None,
+        let (package, rest) = path.strip_prefix(PACKAGES)?.strip_prefix('/')?.split_once('/')?;
+        Some(Self { package: Some(package), layer: 0, rest: rest.strip_prefix(RESOURCES)?.strip_prefix('/')? })
     }
 }
 
@@ -88,8 +99,10 @@ struct Sorter<'t> {
 
 pub fn sort<'t>(tree: &'t Tree, project: &'t Project, min_sdk: u16, diagnostics: &mut Vec<Diagnostic>) -> Sources<'t> {
     let settings = &project.settings;
-    let folders =
-        tree.files.keys().filter_map(|path| Some(split_folder(split_resource_path(path)?.1.split_once('/')?.0).1));
+    let folders = tree
+        .files
+        .keys()
+        .filter_map(|path| Some(split_folder(ResourcePath::of(path, project)?.rest.split_once('/')?.0).1));
     let all: foldhash::HashSet<&str> = folders.collect();
     let versions = match project.kind {
         Kind::Decoded => Versions::AsOriginal,
@@ -100,10 +113,13 @@ pub fn sort<'t>(tree: &'t Tree, project: &'t Project, min_sdk: u16, diagnostics:
     let mut sorter = Sorter { project, reader, folders: HashMap::default(), sources: Sources::default() };
     let is_compiled = settings.contents == Contents::CompiledApk;
     let main = settings.packages.iter().position(|package| package.folder.is_none()).unwrap_or(0);
-    for (path, content) in tree.files.iter().filter(|(path, _)| !path.starts_with('.')) {
+    for (path, content) in &tree.files {
         let settings = settings.files.get(path).unwrap_or(&NO_SETTINGS);
-        if !is_compiled && let Some((package, rest)) = split_resource_path(path) {
-            diagnostics.extend(sorter.resource(path, content, settings, package, rest).err());
+        if !is_compiled && let Some(parts) = ResourcePath::of(path, project) {
+            diagnostics.extend(sorter.resource(path, content, settings, parts).err());
+            continue;
+        }
+        if path.starts_with('.') {
             continue;
         }
         if path == TABLE_ENTRY && !is_compiled {
@@ -116,7 +132,6 @@ pub fn sort<'t>(tree: &'t Tree, project: &'t Project, min_sdk: u16, diagnostics:
             settings.form.unwrap_or(if path == MANIFEST_ENTRY && !is_compiled { Form::Xml } else { Form::Verbatim });
         sorter.sources.files.push(FileSource { path, content, settings, entry, form, package: main, resource: None });
     }
-    drop_superseded(&mut sorter.sources.files, diagnostics);
     sorter.sources
 }
 
@@ -126,8 +141,7 @@ impl<'t> Sorter<'t> {
         path: &'t str,
         content: &'t Blob,
         settings: &'t FileSettings,
-        package: Option<&str>,
-        rest: &'t str,
+        ResourcePath { package, layer, rest }: ResourcePath<'t>,
     ) -> Result<(), Diagnostic> {
         let fault = |message: &str| Diagnostic::error(message).in_file(path);
         if rest.split('/').any(is_resource_litter) {
@@ -149,7 +163,7 @@ impl<'t> Sorter<'t> {
             if Form::of_extension(file_name) != Form::Xml {
                 return Err(fault("a file of values must end in .xml"));
             }
-            self.sources.values.push(ValuesSource { path, content, package, folder });
+            self.sources.values.push(ValuesSource { path, content, package, folder, layer });
             return Ok(());
         };
         let name = file_name.split('.').next().unwrap_or(file_name);
@@ -162,7 +176,7 @@ impl<'t> Sorter<'t> {
             .clone()
             .unwrap_or_else(|| format!("{RESOURCES}/{resource_type}{}/{file_name}", folder.entry_suffix));
         let form = settings.form.unwrap_or_else(|| Form::of_resource(resource_type, file_name));
-        let resource = Some(FileAsResource { resource_type, name, folder });
+        let resource = Some(FileAsResource { resource_type, name, folder, layer });
         self.sources.files.push(FileSource { path, content, settings, entry, form, package, resource });
         Ok(())
     }
@@ -182,24 +196,5 @@ impl<'t> Sorter<'t> {
         };
         self.folders.insert(path, folder.as_ref().ok().cloned());
         folder.map(Some).map_err(|fault| fault.in_file(path))
-    }
-}
-
-/// Of two files that differ only in versions which go without saying, no device would load the earlier.
-fn drop_superseded(files: &mut Vec<FileSource>, diagnostics: &mut Vec<Diagnostic>) {
-    let mut latest: HashMap<_, u16> = HashMap::default();
-    let key = |file: &FileSource| {
-        file.resource.as_ref().map(|it| (file.package, it.resource_type, it.name.to_owned(), it.folder.config.clone()))
-    };
-    let version = |file: &FileSource| file.resource.as_ref().map_or(0, |resource| resource.folder.dropped_version);
-    for file in files.iter().filter(|file| version(file) > 0) {
-        latest.entry(key(file)).and_modify(|latest| *latest = version(file).max(*latest)).or_insert(version(file));
-    }
-    if latest.is_empty() {
-        return;
-    }
-    for file in files.extract_if(.., |file| latest.get(&key(file)).is_some_and(|latest| *latest != version(file))) {
-        let note = Diagnostic::note("left out, since every device from minSdkVersion on loads a later version of it");
-        diagnostics.push(note.in_file(file.path));
     }
 }

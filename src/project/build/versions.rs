@@ -2,8 +2,8 @@
 
 use foldhash::HashMap;
 
+use super::BuildOptions;
 use super::compile::Parts;
-use crate::Limits;
 use crate::apk::NewEntry;
 use crate::binary::Value;
 use crate::binary::table::{Body, Entry, Variant};
@@ -12,9 +12,9 @@ use crate::error::{Context, Result};
 use crate::model::files::usual_entry;
 use crate::project::settings::Form;
 use crate::symbols::ResourceType;
-use crate::text::versions::{Reach, VersionedXml, add_entries, split_xml};
+use crate::text::versions::{Reach, VersionedXml, add_entries, split_xml, unsplit_xml};
 
-pub fn add_copies(Parts { table, entries, .. }: &mut Parts, min_sdk: u16, limits: &Limits) -> Result<()> {
+pub fn add_copies(Parts { table, entries, .. }: &mut Parts, min_sdk: u16, options: &BuildOptions) -> Result<()> {
     let positions: HashMap<String, usize> = entries.iter().map(|entry| entry.name.clone()).zip(0..).collect();
     for kind in table.packages.iter_mut().flat_map(|package| &mut package.types) {
         let resource_type = ResourceType::of(kind);
@@ -30,9 +30,10 @@ pub fn add_copies(Parts { table, entries, .. }: &mut Parts, min_sdk: u16, limits
             let Some((_, file_name)) = path.strip_prefix("res/").and_then(|rest| rest.split_once('/')) else {
                 continue;
             };
-            let xml = Xml::read(&entries[at].content.bytes()?, limits).within(path)?;
+            let xml = Xml::read(&entries[at].content.bytes()?, &options.limits).within(path)?;
             let reach = Reach::of(kind, variant, entry.index, 0, min_sdk);
-            for (number, VersionedXml { version, xml }) in split_xml(xml, reach).into_iter().enumerate() {
+            let versions = if options.no_auto_version { unsplit_xml(xml, reach) } else { split_xml(xml, reach) };
+            for (number, VersionedXml { version, xml }) in versions.into_iter().enumerate() {
                 let content = xml.write(&XmlLayout::for_min_sdk(min_sdk)).within(path)?;
                 if number == 0 {
                     entries[at].content = content.into();

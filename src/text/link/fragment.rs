@@ -6,8 +6,8 @@ use foldhash::HashMap;
 use super::assemble::{Assembler, DefinedEntry, FileValues, Origin};
 use super::{PackageSources, define_attrs, define_macros, gaps, id_of, read_definition, read_overlayables};
 use crate::Diagnostic;
-use crate::binary::table::{Body, Entry, Overlayable, Variant};
-use crate::binary::{ResId, Strings, Value};
+use crate::binary::table::{Body, Overlayable, Variant};
+use crate::binary::{ResId, Strings};
 use crate::symbols::{ResourceType, Symbols};
 use crate::text::values::{Contents, Reader, Strength, scan};
 use crate::text::{Conventions, Dialect};
@@ -92,8 +92,7 @@ impl<'s, 'a> Fragment<'s, 'a> {
             let mut entries = Vec::new();
             for (number, definition) in contents.definitions.iter().enumerate() {
                 let Some(id) = id_of(definition, dialect) else { continue };
-                let entry = Entry::new(id.entry(), Body::Value(Value::FALSE));
-                let unreadable = DefinedEntry { definition: number, id, variant: None, entry };
+                let unreadable = DefinedEntry::unreadable(number, id);
                 entries.push(read_definition(&mut reader, values.config, definition, number, id).unwrap_or(unreadable));
                 if !reader.diagnostics.is_empty() {
                     faults.insert((file as u32, number as u32), std::mem::take(&mut reader.diagnostics));

@@ -34,6 +34,15 @@ impl Usage<'_, '_> {
     }
 }
 
+/// The names of one package, with their ids.
+pub(super) struct Assigned {
+    pub symbols: PackageSymbols,
+    /// The `id` resources that exist only for being named.
+    pub implied: Vec<ResId>,
+    /// What `<add-resource>` names and nothing gives a value.
+    pub announced: Vec<Symbol>,
+}
+
 /// The names of one package.
 pub(super) struct Names<'s, 'a> {
     usages: HashMap<(ResourceType, &'a str), Usage<'s, 'a>>,
@@ -50,7 +59,7 @@ impl<'s, 'a> Names<'s, 'a> {
         options: LinkOptions,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
-        let styleable = scanned.iter().any(|it| it.has_styleables).then_some(ResourceType::STYLEABLE);
+        let styleable = scanned.iter().any(|it| !it.styleables.is_empty()).then_some(ResourceType::STYLEABLE);
         let macros = scanned.iter().any(|it| !it.macros.is_empty()).then_some(ResourceType::MACRO);
         let source_only_types = styleable.into_iter().chain(macros).filter(|_| options.fills_gaps).collect();
         let mut names = Self { usages: HashMap::default(), source_only_types };
@@ -156,15 +165,15 @@ impl<'s, 'a> Names<'s, 'a> {
             && self.usages.iter().any(|((kind, _), usage)| *kind == ResourceType::Attr && usage.is_public())
     }
 
-    /// Fills in the package's resources. Returns its symbols, and the ids that exist only for being named.
+    /// Fills in the package's resources.
     pub fn assign(
         self,
         sources: &PackageSources,
         package: &mut Package,
         options: LinkOptions,
         diagnostics: &mut Vec<Diagnostic>,
-    ) -> (PackageSymbols, Vec<ResId>) {
-        let (mut placed, mut new) = (Vec::new(), BTreeSet::new());
+    ) -> Assigned {
+        let (mut placed, mut new, mut announced) = (Vec::new(), BTreeSet::new(), Vec::new());
         let separates_private_attrs = options.fills_gaps && self.separates_private_attrs(package);
         // A pin with no value only keeps its id from being used again.
         for (&(resource_type, name), usage) in self.usages.iter().filter(|(_, it)| it.has_value() || it.is_announced) {
@@ -200,6 +209,10 @@ impl<'s, 'a> Names<'s, 'a> {
                 if usage.has_value() {
                     package.type_or_insert(id.type_id(), type_name);
                     placed.push((id, name, usage));
+                } else {
+                    let resource_type = if type_name == PRIVATE_ATTR { ResourceType::Attr } else { resource_type };
+                    let (name, is_public) = (name.to_owned().into(), usage.is_public());
+                    announced.push(Symbol { id, resource_type, name, is_public, attr: None });
                 }
             }
         }
@@ -215,7 +228,7 @@ impl<'s, 'a> Names<'s, 'a> {
             *kind.resource_or_insert(id.entry()) = resource;
         }
         let implied = placed.iter().filter(|(_, _, usage)| !usage.is_defined).map(|(id, ..)| *id).collect();
-        (PackageSymbols::new(package.name.clone(), package.id, symbols), implied)
+        Assigned { symbols: PackageSymbols::new(package.name.clone(), package.id, symbols), implied, announced }
     }
 }
 

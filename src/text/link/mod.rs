@@ -1,14 +1,17 @@
 //! A package's sources to a table: names get ids, and then text gets values.
 
 mod assemble;
+mod code_names;
 mod fragment;
 mod gaps;
 mod ids;
+mod layers;
 mod staged;
 
 use rayon::prelude::*;
 
 use self::assemble::{Assembler, DefinedEntry, FileValues, Origin};
+pub use self::code_names::{CodeNames, StyleableAttr};
 pub use self::fragment::{Fragment, FragmentValue};
 use self::ids::Names;
 pub use self::ids::unknown_type;
@@ -35,10 +38,18 @@ pub struct PackageSources<'a> {
     pub documents: Vec<&'a str>,
 }
 
+impl PackageSources<'_> {
+    fn has_layers(&self) -> bool {
+        self.values.iter().any(|values| values.layer > 0) || self.files.iter().any(|file| file.layer > 0)
+    }
+}
+
 pub struct ValuesFile<'a> {
     pub config: &'a Config,
     /// Of two values for one configuration, the one with the higher precedence wins.
     pub precedence: u16,
+    /// Which folder of resources it is in. Of two values that are otherwise equals, that of the higher layer wins.
+    pub layer: usize,
     pub file: &'a SourceFile<'a>,
     pub root: Element<'a>,
 }
@@ -48,6 +59,7 @@ pub struct FileResource<'a> {
     pub name: &'a str,
     pub config: &'a Config,
     pub precedence: u16,
+    pub layer: usize,
     /// In the tree, for diagnostics.
     pub path: &'a str,
     /// In the APK, which is the resource's value.
@@ -64,6 +76,8 @@ pub struct LinkOptions<'a> {
     pub fills_gaps: bool,
     /// The minimum SDK, if styles with newer attributes are to get `-vN` copies.
     pub versions_styles_above: Option<u16>,
+    /// Whether to fill in [`Linked::code_names`].
+    pub reads_code_names: bool,
     /// Some file could not be read. Its resources are taken to be there, so that their uses raise no further errors.
     pub is_incomplete: bool,
     /// Set for a configuration split, whose ids are those of its base: the packages that may be that base.
@@ -81,6 +95,10 @@ pub struct Linked {
     pub retired: Vec<Symbol>,
     /// The ids that the sources state, as opposed to those that were given out.
     pub pinned: Vec<ResId>,
+    /// One for each package.
+    pub code_names: Vec<CodeNames>,
+    /// The path and the entry of each file resource that another value takes the place of.
+    pub unused_files: foldhash::HashSet<(String, String)>,
 }
 
 /// Links the packages. The table is of use only if no error was added to `diagnostics`; the symbols are in any case.
@@ -109,7 +127,7 @@ pub fn link(
     }
 
     let (mut table, mut own, mut implied) = (Table::default(), Vec::new(), Vec::new());
-    let mut retired = Vec::new();
+    let (mut retired, mut code_names, mut unused_files) = (Vec::new(), Vec::new(), foldhash::HashSet::default());
     for (sources, contents) in packages.iter_mut().zip(&scanned) {
         let mut package = std::mem::take(&mut sources.skeleton);
         let names = Names::collect(sources, contents, &mut package, options, diagnostics);
@@ -117,10 +135,11 @@ pub fn link(
             diagnostics.extend(gaps::lacking_default_product(sources, contents));
         }
         retired.extend(names.retired());
-        let (symbols, implied_ids) = names.assign(sources, &mut package, options, diagnostics);
+        let assigned = names.assign(sources, &mut package, options, diagnostics);
         table.packages.push(package);
-        own.push(symbols);
-        implied.push(implied_ids);
+        own.push(assigned.symbols);
+        implied.push(assigned.implied);
+        code_names.push(CodeNames { announced: assigned.announced, ..CodeNames::default() });
     }
     let mut symbols = Symbols::new(own, external).with_fallback(fallback);
     symbols.renamed = options.renamed.cloned();
@@ -132,16 +151,27 @@ pub fn link(
 
     for (number, (sources, contents)) in packages.iter().zip(&scanned).enumerate() {
         let dialect = Dialect { scope: symbols.scope(number), conventions: options.conventions };
+        let has_layers = sources.has_layers();
         let read: Vec<FileValues> = sources
             .values
             .par_iter()
             .zip(contents)
-            .map(|(values, contents)| read_file(values, contents, dialect))
+            .map(|(values, contents)| read_file(values, contents, dialect, has_layers))
             .collect();
+        if options.reads_code_names {
+            code_names[number].read(sources, contents, dialect.scope, diagnostics);
+        }
         let mut assembler = Assembler::new(&mut table.strings, sources, contents);
         for (file, mut read) in read.into_iter().enumerate() {
             diagnostics.append(&mut read.diagnostics);
-            table.packages[number].overlayables.append(&mut read.overlayables);
+            let (overlayables, path) = (&mut table.packages[number].overlayables, sources.values[file].file.path());
+            for overlayable in std::mem::take(&mut read.overlayables) {
+                if has_layers {
+                    diagnostics.extend(layers::add_overlayable(overlayables, overlayable, path).err());
+                } else {
+                    overlayables.push(overlayable);
+                }
+            }
             assembler.add_values(file, read);
         }
         for (index, file) in sources.files.iter().enumerate() {
@@ -152,7 +182,8 @@ pub fn link(
         for &id in &implied[number] {
             assembler.add(id, &Variant::default(), Entry::new(id.entry(), Body::Value(Value::FALSE)), Origin::Implied);
         }
-        assembler.finish(&mut table.packages[number], options, diagnostics);
+        let unused = assembler.finish(&mut table.packages[number], options, diagnostics);
+        unused_files.extend(unused.into_iter().map(|file| (file.path.to_owned(), file.entry.to_owned())));
         let further = staged::finish(&mut table.packages[number], contents, &symbols.own()[number]);
         table.packages.extend(further);
     }
@@ -162,7 +193,7 @@ pub fn link(
         package.staged_aliases.retain(|alias| !removed.contains(&alias.staged) && !removed.contains(&alias.finalized));
     }
     let pinned = scanned.iter().flatten().flat_map(|contents| &contents.pins).filter_map(|pin| pin.id).collect();
-    Linked { table, symbols, retired, pinned }
+    Linked { table, symbols, retired, pinned, code_names, unused_files }
 }
 
 /// A type has a row for every id up to its highest, so one pin can call for 65,536.
@@ -186,7 +217,10 @@ fn define_macros(
     conventions: &Conventions,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    for (values, contents) in sources.values.iter().zip(scanned) {
+    let mut files: Vec<_> = sources.values.iter().zip(scanned).collect();
+    files.sort_by_key(|(values, _)| values.layer);
+    let mut layers = foldhash::HashMap::default();
+    for (values, contents) in files {
         for &(name, element) in &contents.macros {
             let fault = |message: &str| values.file.error(element.span(), message);
             match macros::read(element, values.file, conventions) {
@@ -194,7 +228,9 @@ fn define_macros(
                     diagnostics.push(fault("a macro can be defined only in res/values/"));
                 }
                 Ok(read) => {
-                    if symbols.macros.insert(name.to_owned(), read).is_some() {
+                    let is_replaced = symbols.macros.insert(name.to_owned(), read).is_some();
+                    let earlier_layer = layers.insert(name, values.layer);
+                    if is_replaced && earlier_layer.is_none_or(|layer| layer == values.layer) {
                         diagnostics.push(fault("this macro is defined twice"));
                     }
                 }
@@ -206,6 +242,7 @@ fn define_macros(
 
 struct AttrDefinition {
     variant: Variant,
+    layer: usize,
     strength: Strength,
     id: ResId,
     body: Body,
@@ -234,26 +271,34 @@ fn define_attrs(
             if let Some(id) = id_of(definition, dialect)
                 && let Ok(body) = reader.body(definition)
             {
-                attrs.push(AttrDefinition { variant, strength: definition.strength, id, body });
+                attrs.push(AttrDefinition { variant, layer: values.layer, strength: definition.strength, id, body });
             }
         }
     }
     // Each definition replaces the one before, so the one that should count goes last: that of the configuration that
-    // sorts first, which is the default one, and within it the strongest.
-    attrs.sort_by(|a, b| b.variant.cmp(&a.variant).then(a.strength.cmp(&b.strength)));
+    // sorts first, which is the default one, and within it the strongest of the highest layer.
+    attrs.sort_by(|a, b| b.variant.cmp(&a.variant).then((a.layer, a.strength).cmp(&(b.layer, b.strength))));
     for AttrDefinition { id, body, .. } in attrs {
         symbols.own_mut()[package].define_attr(id, &body);
     }
 }
 
-fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> FileValues {
+fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect, has_layers: bool) -> FileValues {
     let mut reader = Reader::new(values.file, dialect);
     reader.read_root(values.root);
     reader.strings = Strings::with_capacity(contents.definitions.len(), values.file.text().len() / 2);
-    let mut entries = Vec::with_capacity(contents.definitions.len());
+    let (mut entries, mut dangling) = (Vec::with_capacity(contents.definitions.len()), Vec::new());
     for (number, definition) in contents.definitions.iter().enumerate() {
         let Some(id) = id_of(definition, dialect) else { continue };
-        entries.extend(read_definition(&mut reader, values.config, definition, number, id));
+        let earlier_faults = reader.diagnostics.len();
+        let mut entry = read_definition(&mut reader, values.config, definition, number, id);
+        if has_layers {
+            for fault in reader.diagnostics.extract_if(earlier_faults.., |fault| fault.undefined_name().is_some()) {
+                dangling.push((number, fault));
+                entry.get_or_insert_with(|| DefinedEntry::unreadable(number, id));
+            }
+        }
+        entries.extend(entry);
     }
     for &listed in &contents.listed_attrs {
         let found = reader.target(listed, listed.value().trim_ascii(), ResourceType::Attr, Some(values.root));
@@ -264,7 +309,7 @@ fn read_file(values: &ValuesFile, contents: &Contents, dialect: Dialect) -> File
         reader.diagnostics.push(fault);
     }
     let overlayables = read_overlayables(&mut reader, contents);
-    FileValues { strings: reader.strings, entries, overlayables, diagnostics: reader.diagnostics }
+    FileValues { strings: reader.strings, entries, overlayables, dangling, diagnostics: reader.diagnostics }
 }
 
 /// `number` is the definition's position in its file. `None` if it has a fault, which the reader then has.

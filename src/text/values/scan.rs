@@ -39,7 +39,8 @@ pub struct Contents<'a> {
     pub listed_attrs: Vec<Attribute<'a>>,
     /// Each `<add-resource>`. To aapt2 it takes an id, even if nothing gives it a value.
     pub announced: Vec<(ResourceType, &'a str)>,
-    pub has_styleables: bool,
+    /// Each `<declare-styleable>`.
+    pub styleables: Vec<Element<'a>>,
     /// Each `<macro>` with its name.
     pub macros: Vec<(&'a str, Element<'a>)>,
     pub preview_ids: Vec<PreviewId<'a>>,
@@ -217,7 +218,7 @@ impl<'a> Scanner<'_, 'a> {
                 Ok(())
             }
             "declare-styleable" => {
-                self.contents.has_styleables = true;
+                self.contents.styleables.push(element);
                 self.each_child(element, Self::styleable_attr);
                 Ok(())
             }
