@@ -67,6 +67,124 @@ fn our_own_sources_compile_as_with_aapt2() {
     }
 }
 
+/// The flags that lay the further folders of `testdata/dialect/layers` over its `res/`: ours, and aapt2's.
+fn layer_flags(scratch: &Path) -> [Vec<String>; 2] {
+    let (mut ours, mut theirs) = (Vec::new(), vec!["--auto-add-overlay".to_owned()]);
+    for name in ["theme", "device"] {
+        let (folder, flat) = (testdata("dialect/layers").join(name), scratch.join(name).with_extension("zip"));
+        tool!(peer_file("aapt2"), "compile", "--dir", folder, "-o", flat).ok();
+        ours.extend(["--res".to_owned(), folder.display().to_string()]);
+        theirs.extend(["-R".to_owned(), flat.display().to_string()]);
+    }
+    [ours, theirs]
+}
+
+/// The flags that write `R.txt` and the Java classes into a folder, which are the same for both tools.
+fn r_flags(folder: &Path) -> Vec<String> {
+    fs::create_dir_all(folder).unwrap();
+    let (text, java) = (folder.join("R.txt").display().to_string(), folder.display().to_string());
+    vec!["--output-text-symbols".into(), text, "--java".into(), java]
+}
+
+/// Compiles the classes below a folder, and lists their fields.
+fn java_constants(folder: &Path) -> String {
+    let mut sources = files_below(folder);
+    sources.retain(|file| file.extension().is_some_and(|it| it == "java"));
+    // aapt2 turns some comments into annotations that only Android's own build has.
+    for source in &sources {
+        let text = fs::read_to_string(source).unwrap();
+        let kept: Vec<&str> = text.lines().filter(|line| !line.trim_start().starts_with("@android.")).collect();
+        fs::write(source, kept.join("\n")).unwrap();
+    }
+    let class_of =
+        |file: &PathBuf| file.strip_prefix(folder).unwrap().with_extension("").to_str().unwrap().replace('/', ".");
+    let (lister, classes) = (testdata("../tests/suite/Constants.java"), folder.with_extension("classes"));
+    run(Command::new("javac").args(["-encoding", "UTF-8", "-d"]).arg(&classes).arg(lister).args(&sources)).ok();
+    run(Command::new("java").arg("-cp").arg(&classes).arg("Constants").args(sources.iter().map(class_of))).ok().stdout
+}
+
+#[track_caller]
+fn assert_same_lines(expected: &str, actual: &str, at_least: usize) {
+    assert!(expected.lines().count() >= at_least, "{expected}");
+    assert!(expected == actual, "{}", similar::TextDiff::from_lines(expected, actual).unified_diff().context_radius(0));
+}
+
+#[track_caller]
+fn assert_same_r_text(ours: &Path, theirs: &Path, at_least: usize) {
+    let [expected, actual] = [theirs, ours].map(|folder| fs::read_to_string(folder.join("R.txt")).unwrap());
+    assert_same_lines(&expected, &actual, at_least);
+}
+
+/// Builds with both tools, and compares the APKs and `R.txt`. The classes go to `ours/` and `theirs/` in `scratch`.
+fn assert_r_text_alike(folder: &str, scratch: &Path, our_flags: &[String], their_flags: &[String]) -> PathBuf {
+    let (ours, theirs) = (scratch.join("ours"), scratch.join("theirs"));
+    let flags = [[our_flags, &r_flags(&ours)].concat(), [their_flags, &r_flags(&theirs)].concat()];
+    let [our_flags, mut their_flags] =
+        flags.each_ref().map(|flags| flags.iter().map(String::as_str).collect::<Vec<_>>());
+    their_flags.push("--no-resource-deduping");
+    let apk = assert_compiles_alike(&testdata(folder), scratch, &our_flags, &their_flags);
+    assert_same_r_text(&ours, &theirs, 2);
+    apk
+}
+
+fn with(flags: &[String], more: &str) -> Vec<String> {
+    flags.iter().cloned().chain(more.split_whitespace().map(String::from)).collect()
+}
+
+#[test]
+#[ignore = "needs the current aapt2"]
+fn layers_versions_and_r_text_are_as_with_aapt2() {
+    let scratch = tempdir().unwrap();
+    let [ours, theirs] = layer_flags(scratch.path());
+    for flags in [
+        "--min-sdk-version 9",
+        "--min-sdk-version 9 --product tablet",
+        "--no-auto-version",
+        "--min-sdk-version 21 --target-sdk-version 30 --version-code 0x10 --version-name 1.0",
+        "--min-sdk-version Baklava",
+        "--min-sdk-version 9 --private-symbols org.example.internal",
+    ] {
+        assert_r_text_alike("dialect/layers", tempdir().unwrap().path(), &with(&ours, flags), &with(&theirs, flags));
+    }
+    for (folder, flags) in [
+        ("dialect/versions", "--no-auto-version"),
+        ("dialect/staged", ""),
+        ("dialect/text", ""),
+        ("settings", "--version-code 99 --min-sdk-version 30"),
+        ("settings", "--version-code 99 --version-name new --replace-version"),
+    ] {
+        assert_r_text_alike(folder, tempdir().unwrap().path(), &with(&[], flags), &with(&[], flags));
+    }
+}
+
+#[test]
+#[ignore = "needs the current aapt2 and javac"]
+fn r_java_has_aapt2s_constants() {
+    let scratch = tempdir().unwrap();
+    let scratch = scratch.path();
+    let [ours, theirs] = layer_flags(scratch);
+    let library = with(&ours, "--min-sdk-version 9 --package-id 0");
+    let library =
+        assert_r_text_alike("dialect/layers", scratch, &library, &with(&theirs, "--min-sdk-version 9 --shared-lib"));
+
+    let (library, framework) =
+        (library.display().to_string(), peer_file("android-framework.jar").display().to_string());
+    let frameworks = ["--framework".into(), library.clone(), "--framework".into(), framework];
+    assert_r_text_alike("dialect/layers-client", scratch, &frameworks, &["-I".into(), library]);
+
+    let packages = "--custom-package org.example.custom --private-symbols org.example.internal";
+    let elsewhere = |flags, name| [with(flags, packages), r_flags(&scratch.join(name))].concat();
+    let (folder, apk) = (testdata("dialect/layers"), scratch.join("custom.apk"));
+    compile_with_aapt2(&folder, &apk, &elsewhere(&theirs, "theirs")).ok();
+    run(arscribe_command().arg("build").arg(folder).arg("-o").arg(apk).args(elsewhere(&ours, "ours"))).ok();
+
+    let (expected, actual) = (java_constants(&scratch.join("theirs")), java_constants(&scratch.join("ours")));
+    for class in ["layers.R$", "layers.Manifest$", "client.R$", "custom.R$", "internal.R$"] {
+        assert!(expected.contains(class), "{class}");
+    }
+    assert_same_lines(&expected, &actual, 60);
+}
+
 /// The lines of aapt2's dump that give a resource its id, its type's name in the table and its visibility.
 fn ids(apk: &Path) -> String {
     let dump = dump_table(apk).unwrap();
@@ -74,28 +192,27 @@ fn ids(apk: &Path) -> String {
 }
 
 #[test]
-#[ignore = "needs Android 10's core/res and the current aapt2"]
+#[ignore = "needs Android 10's core/res, the current aapt2 and javac"]
 fn androids_own_resources_compile_as_with_aapt2() {
     let (source, aapt2, scratch) = (peer_file("android10-core-res"), peer_file("aapt2"), tempdir().unwrap());
     let [flat, theirs, ours] = ["flat.zip", "aapt2.apk", "ours.apk"].map(|name| scratch.path().join(name));
     tool!(aapt2, "compile", "--no-crunch", "--dir", source.join("res"), "-o", flat).ok();
-    // The platform gets no `-vN` copies, and nothing else that is meant for older devices. We never remove a value.
-    let flags = ["--min-sdk-version", "36", "--no-auto-version", "--no-resource-deduping", "--no-resource-removal"];
+    let flags = ["--min-sdk-version", "29", "--no-auto-version", "--private-symbols", "com.android.internal"];
+    let (their_r, our_r) = (scratch.path().join("theirs"), scratch.path().join("ours"));
     let mut link = Command::new(aapt2);
-    link.arg("link").args(flags).arg("--manifest").arg(source.join("AndroidManifest.xml"));
-    run(link.arg(flat).arg("-o").arg(&theirs)).ok();
-    arscribe!("build", source, "-o", ours).ok();
+    // We never remove a value.
+    link.args(["link", "--no-resource-deduping", "--no-resource-removal"]).args(flags).args(r_flags(&their_r));
+    run(link.arg("--manifest").arg(source.join("AndroidManifest.xml")).arg(flat).arg("-o").arg(&theirs)).ok();
+    run(arscribe_command().arg("build").arg(source).arg("-o").arg(&ours).args(flags).args(r_flags(&our_r))).ok();
 
-    let (expected, actual) = (ids(&theirs), ids(&ours));
-    assert!(expected.lines().count() > 11_000 && expected.contains(" ^attr-private/"));
-    assert!(
-        expected == actual,
-        "{}",
-        similar::TextDiff::from_lines(&expected, &actual).unified_diff().context_radius(0)
-    );
+    let expected = ids(&theirs);
+    assert!(expected.contains(" ^attr-private/"));
+    assert_same_lines(&expected, &ids(&ours), 11_000);
+    assert_same_r_text(&our_r, &their_r, 4_000);
+    assert_same_lines(&java_constants(&their_r), &java_constants(&our_r), 12_000);
 
     let (expected, actual) = (Values::of(&theirs).unwrap(), Values::of(&ours).unwrap());
-    // aapt2 adds a <uses-sdk> for its flag, and has no framework to take `compileSdkVersion` from.
+    // aapt2 has no framework to take `compileSdkVersion` from.
     let differences = expected.differences(&actual).into_iter().filter(|name| *name != "AndroidManifest.xml");
     let report = expected.report(&actual, differences);
     assert!(report.is_empty(), "{report}");

@@ -39,5 +39,6 @@ mod saved_files;
 mod set;
 mod sign;
 mod silence;
+mod source_options;
 mod support;
 mod tree;
