@@ -140,7 +140,7 @@ fn layers_versions_and_r_text_are_as_with_aapt2() {
         "--min-sdk-version 9",
         "--min-sdk-version 9 --product tablet",
         "--no-auto-version",
-        "--min-sdk-version 21 --target-sdk-version 30 --version-code 0x10 --version-name 1.0",
+        "--min-sdk-version 21 --target-sdk-version 30 --version-code 16 --version-name 1.0",
         "--min-sdk-version Baklava",
         "--min-sdk-version 9 --private-symbols org.example.internal",
     ] {

@@ -165,6 +165,20 @@ impl<'s, 'a> Names<'s, 'a> {
             && self.usages.iter().any(|((kind, _), usage)| *kind == ResourceType::Attr && usage.is_public())
     }
 
+    /// A copy of the package in which the types of `<staging-public-group>` have no name, so that they keep their ids and no
+    /// new resource joins them. `None` if there are none.
+    fn with_preview_types_closed(&self, package: &Package) -> Option<Package> {
+        let pins = self.usages.values().filter_map(|usage| usage.pin);
+        let staged = pins.filter(|pin| pin.resource.is_staged && pin.is_in_group());
+        let type_ids: BTreeSet<u8> = staged.filter_map(|pin| Some(pin.id?.type_id())).collect();
+        if type_ids.is_empty() {
+            return None;
+        }
+        let mut closed = package.clone();
+        closed.types.iter_mut().filter(|kind| type_ids.contains(&kind.id)).for_each(|kind| kind.name.clear());
+        Some(closed)
+    }
+
     /// Fills in the package's resources.
     pub fn assign(
         self,
@@ -200,7 +214,8 @@ impl<'s, 'a> Names<'s, 'a> {
                 fills_gaps: options.fills_gaps,
                 empty_types: &self.source_only_types,
             };
-            for ((resource_type, name), id) in rule.assign(package, new, diagnostics) {
+            let closed = if options.fills_gaps { self.with_preview_types_closed(package) } else { None };
+            for ((resource_type, name), id) in rule.assign(closed.as_ref().unwrap_or(package), new, diagnostics) {
                 let (usage, type_name) = if separates_private_attrs && resource_type == ResourceType::PRIVATE_ATTR {
                     (&self.usages[&(ResourceType::Attr, name)], PRIVATE_ATTR)
                 } else {
