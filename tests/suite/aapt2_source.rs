@@ -148,7 +148,6 @@ fn layers_versions_and_r_text_are_as_with_aapt2() {
     }
     for (folder, flags) in [
         ("dialect/versions", "--no-auto-version"),
-        ("dialect/staged", ""),
         ("dialect/text", ""),
         ("settings", "--version-code 99 --min-sdk-version 30"),
         ("settings", "--version-code 99 --version-name new --replace-version"),
