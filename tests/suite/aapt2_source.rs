@@ -79,11 +79,14 @@ fn layer_flags(scratch: &Path) -> [Vec<String>; 2] {
     [ours, theirs]
 }
 
-/// The flags that write `R.txt` and the Java classes into a folder, which are the same for both tools.
-fn r_flags(folder: &Path) -> Vec<String> {
+/// The flag that writes `R.txt` into a folder, which is the same for both tools.
+fn text_flag(folder: &Path) -> Vec<String> {
     fs::create_dir_all(folder).unwrap();
-    let (text, java) = (folder.join("R.txt").display().to_string(), folder.display().to_string());
-    vec!["--output-text-symbols".into(), text, "--java".into(), java]
+    vec!["--output-text-symbols".into(), folder.join("R.txt").display().to_string()]
+}
+
+fn java_flag(folder: &Path) -> Vec<String> {
+    vec!["--java".into(), folder.display().to_string()]
 }
 
 /// Compiles the classes below a folder, and lists their fields.
@@ -115,10 +118,10 @@ fn assert_same_r_text(ours: &Path, theirs: &Path, at_least: usize) {
     assert_same_lines(&expected, &actual, at_least);
 }
 
-/// Builds with both tools, and compares the APKs and `R.txt`. The classes go to `ours/` and `theirs/` in `scratch`.
+/// Builds with both tools, and compares the APKs and `R.txt`.
 fn assert_r_text_alike(folder: &str, scratch: &Path, our_flags: &[String], their_flags: &[String]) -> PathBuf {
     let (ours, theirs) = (scratch.join("ours"), scratch.join("theirs"));
-    let flags = [[our_flags, &r_flags(&ours)].concat(), [their_flags, &r_flags(&theirs)].concat()];
+    let flags = [[our_flags, &text_flag(&ours)].concat(), [their_flags, &text_flag(&theirs)].concat()];
     let [our_flags, mut their_flags] =
         flags.each_ref().map(|flags| flags.iter().map(String::as_str).collect::<Vec<_>>());
     their_flags.push("--no-resource-deduping");
@@ -148,6 +151,7 @@ fn layers_versions_and_r_text_are_as_with_aapt2() {
     }
     for (folder, flags) in [
         ("dialect/versions", "--no-auto-version"),
+        ("dialect/staged", ""),
         ("dialect/text", ""),
         ("settings", "--version-code 99 --min-sdk-version 30"),
         ("settings", "--version-code 99 --version-name new --replace-version"),
@@ -161,21 +165,25 @@ fn layers_versions_and_r_text_are_as_with_aapt2() {
 fn r_java_has_aapt2s_constants() {
     let scratch = tempdir().unwrap();
     let scratch = scratch.path();
+    let (our_java, their_java) = (java_flag(&scratch.join("ours")), java_flag(&scratch.join("theirs")));
     let [ours, theirs] = layer_flags(scratch);
+    let (ours, theirs) = ([ours, our_java.clone()].concat(), [theirs, their_java.clone()].concat());
     let library = with(&ours, "--min-sdk-version 9 --package-id 0");
     let library =
         assert_r_text_alike("dialect/layers", scratch, &library, &with(&theirs, "--min-sdk-version 9 --shared-lib"));
 
     let (library, framework) =
         (library.display().to_string(), peer_file("android-framework.jar").display().to_string());
-    let frameworks = ["--framework".into(), library.clone(), "--framework".into(), framework];
-    assert_r_text_alike("dialect/layers-client", scratch, &frameworks, &["-I".into(), library]);
+    let our_client = [our_java, vec!["--framework".into(), library.clone(), "--framework".into(), framework]].concat();
+    assert_r_text_alike(
+        "dialect/layers-client",
+        scratch,
+        &our_client,
+        &[their_java, vec!["-I".into(), library]].concat(),
+    );
 
-    let packages = "--custom-package org.example.custom --private-symbols org.example.internal";
-    let elsewhere = |flags, name| [with(flags, packages), r_flags(&scratch.join(name))].concat();
-    let (folder, apk) = (testdata("dialect/layers"), scratch.join("custom.apk"));
-    compile_with_aapt2(&folder, &apk, &elsewhere(&theirs, "theirs")).ok();
-    run(arscribe_command().arg("build").arg(folder).arg("-o").arg(apk).args(elsewhere(&ours, "ours"))).ok();
+    let packages = "--min-sdk-version 9 --custom-package org.example.custom --private-symbols org.example.internal";
+    assert_r_text_alike("dialect/layers", scratch, &with(&ours, packages), &with(&theirs, packages));
 
     let (expected, actual) = (java_constants(&scratch.join("theirs")), java_constants(&scratch.join("ours")));
     for class in ["layers.R$", "layers.Manifest$", "client.R$", "custom.R$", "internal.R$"] {
@@ -200,9 +208,11 @@ fn androids_own_resources_compile_as_with_aapt2() {
     let (their_r, our_r) = (scratch.path().join("theirs"), scratch.path().join("ours"));
     let mut link = Command::new(aapt2);
     // We never remove a value.
-    link.args(["link", "--no-resource-deduping", "--no-resource-removal"]).args(flags).args(r_flags(&their_r));
+    link.args(["link", "--no-resource-deduping", "--no-resource-removal"]).args(flags);
+    link.args(text_flag(&their_r)).args(java_flag(&their_r));
     run(link.arg("--manifest").arg(source.join("AndroidManifest.xml")).arg(flat).arg("-o").arg(&theirs)).ok();
-    run(arscribe_command().arg("build").arg(source).arg("-o").arg(&ours).args(flags).args(r_flags(&our_r))).ok();
+    let r_flags = [text_flag(&our_r), java_flag(&our_r)].concat();
+    run(arscribe_command().arg("build").arg(source).arg("-o").arg(&ours).args(flags).args(r_flags)).ok();
 
     let expected = ids(&theirs);
     assert!(expected.contains(" ^attr-private/"));
