@@ -138,7 +138,10 @@ pub(crate) fn build_to(
     let (sha256, written) = rayon::join(|| file.sha256(), write);
     let r_files = r_files.into_iter().map(|file| file.path).collect();
     let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected) && merged_from.is_none();
-    Ok((path, BuildReport { is_identical, merged_from, changes: knows_original.then_some(changes), r_files, diagnostics }))
+    Ok((
+        path,
+        BuildReport { is_identical, merged_from, changes: knows_original.then_some(changes), r_files, diagnostics },
+    ))
 }
 
 fn pack(draft: Draft, options: &BuildOptions, signing: &Signing) -> Result<Packed> {
