@@ -10,12 +10,16 @@ use flate2::Compression;
 use flate2::write::DeflateEncoder;
 
 use super::blob::{Blob, write_at};
+use crate::binary::TABLE_ENTRY;
 use crate::error::{Context, Result};
 
 /// Content above this size is compressed straight into a file.
 const LARGE: u64 = 16 << 20;
 /// Above this size the best compression takes most of the time of an edit, and gains about one per cent.
 const SMALL: u64 = 64 << 10;
+/// Most edits change the table. On a ROM's tables this saves a third of the time of zlib's default level, and the APKs
+/// are 2% larger. With level 1 they would be 9% larger.
+const FOR_TABLES: Compression = Compression::new(2);
 /// How many bytes of new streams one archive keeps in memory.
 const MEMORY_BUDGET: u64 = 32 << 20;
 
@@ -34,13 +38,17 @@ struct OverflowFile {
 }
 
 impl Compressor {
-    pub fn compress(&self, content: &Blob) -> Result<Blob> {
+    pub fn compress(&self, name: &str, content: &Blob) -> Result<Blob> {
+        let level = match name {
+            _ if content.len() <= SMALL => Compression::best(),
+            TABLE_ENTRY => FOR_TABLES,
+            _ => Compression::default(),
+        };
         if content.len() > LARGE {
-            let mut file = deflate(content, temporary_file()?, Compression::default())?;
+            let mut file = deflate(content, temporary_file()?, level)?;
             let len = file.stream_position()?;
             return Ok(Blob::from_file(file, len));
         }
-        let level = if content.len() > SMALL { Compression::default() } else { Compression::best() };
         let mut stream = deflate(content, Vec::new(), level)?;
         if self.kept.fetch_add(stream.len() as u64, Ordering::Relaxed) < MEMORY_BUDGET {
             stream.shrink_to_fit();
@@ -93,7 +101,7 @@ mod tests {
     fn streams_kept_in_files_expand_to_their_content() {
         let compressor = Compressor { kept: MEMORY_BUDGET.into(), ..Compressor::default() };
         let contents = [vec![1; 100], vec![2; LARGE as usize + 1], vec![3; 200]].map(Blob::from);
-        let streams = contents.each_ref().map(|content| compressor.compress(content).unwrap());
+        let streams = contents.each_ref().map(|content| compressor.compress("a", content).unwrap());
         for (content, stream) in contents.iter().zip(&streams) {
             let check = content.check_stream(stream).unwrap();
             assert!(check.is_match);

@@ -29,11 +29,11 @@ impl Planned {
             return Ok(Self { name, content, crc32: data.crc32, stored, data, origin });
         }
         let (crc32, stream) = match stream {
-            None => (content.crc32()?, compressor.compress(&content)?),
+            None => (content.crc32()?, compressor.compress(&name, &content)?),
             Some(stream) if let Some(crc32) = content.crc32_as_inflation_of(&stream) => (crc32, stream),
             Some(stream) => {
                 let check = content.check_stream(&stream)?;
-                (check.crc32, if check.is_match { stream } else { compressor.compress(&content)? })
+                (check.crc32, if check.is_match { stream } else { compressor.compress(&name, &content)? })
             }
         };
         Ok(Self { name, content, crc32, stored, data: Data::new(stream)?, origin })

@@ -26,11 +26,13 @@ pub struct Strings {
     buffer: String,
     ranges: Vec<(usize, usize)>,
     spans: HashMap<StringId, Vec<Span>>,
+    /// By id, up to the last string that has spans. Few have any, and this spares the others a lookup.
+    is_styled: Vec<bool>,
 }
 
 impl Strings {
     pub fn with_capacity(count: usize, bytes: usize) -> Self {
-        Self { buffer: String::with_capacity(bytes), ranges: Vec::with_capacity(count), spans: HashMap::default() }
+        Self { buffer: String::with_capacity(bytes), ranges: Vec::with_capacity(count), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -48,13 +50,14 @@ impl Strings {
     }
 
     /// In bytes, without touching the text.
+    #[inline]
     pub fn length(&self, id: StringId) -> usize {
         self.ranges.get(id.0 as usize).map_or(0, |(start, end)| end - start)
     }
 
     #[inline]
     pub fn spans(&self, id: StringId) -> &[Span] {
-        self.spans.get(&id).map_or(&[], Vec::as_slice)
+        if self.is_styled.get(id.0 as usize) == Some(&true) { &self.spans[&id] } else { &[] }
     }
 
     /// The text of a value that is a string.
@@ -83,6 +86,9 @@ impl Strings {
 
     pub fn set_spans(&mut self, id: StringId, spans: Vec<Span>) {
         if !spans.is_empty() {
+            let at = id.0 as usize;
+            self.is_styled.resize(self.is_styled.len().max(at + 1), false);
+            self.is_styled[at] = true;
             self.spans.insert(id, spans);
         }
     }
@@ -92,7 +98,9 @@ impl Strings {
         let (first, start) = (self.ranges.len() as u32, self.buffer.len());
         self.buffer.push_str(&other.buffer);
         self.ranges.extend(other.ranges.iter().map(|(from, to)| (start + from, start + to)));
-        self.spans.extend(other.spans.into_iter().map(|(id, spans)| (StringId(first + id.0), spans)));
+        for (id, spans) in other.spans {
+            self.set_spans(StringId(first + id.0), spans);
+        }
         first
     }
 

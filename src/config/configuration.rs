@@ -84,7 +84,8 @@ impl Config {
 
     /// Whether there is no qualifier at all, as for plain `values/`.
     pub fn is_default(&self) -> bool {
-        *self == Self::default()
+        // Faster than a comparison, which calls `memcmp`.
+        matches!(&self.0, Bytes::Standard(bytes) if bytes.iter().fold(0, |bits, byte| bits | byte) == 0)
     }
 
     /// Dots per inch: 0 when unset, `0xfffe` for `anydpi` and `0xffff` for `nodpi`.
@@ -105,13 +106,11 @@ impl Config {
 
     /// This configuration, with each qualifier that it leaves unset taken from `other`. The locale is not taken.
     pub(crate) fn completed_by(&self, other: &Self) -> Self {
-        let mut completed = self.clone();
-        for field in qualifier::ALL.iter().map(|qualifier| qualifier.field) {
-            if self.get(field) == 0 {
-                completed = completed.with(field, other.get(field));
+        self.edited(|standard| {
+            for field in qualifier::ALL.iter().map(|qualifier| qualifier.field).filter(|&field| self.get(field) == 0) {
+                field.set(standard, other.get(field));
             }
-        }
-        completed
+        })
     }
 
     /// The `vN` that aapt2 adds so that a device too old to know a qualifier skips the folder, or 0.

@@ -12,10 +12,9 @@ pub const NINE_PATCH: &str = ".9.png";
 /// string like any other.
 pub fn possible_path<'s>(resource_type: ResourceType, body: &Body, strings: &'s Strings) -> Option<&'s str> {
     let Body::Value(value) = body else { return None };
-    let id = value.as_string()?;
+    let id = value.as_string().filter(|_| resource_type.may_be_file())?;
     let path = strings.text(id);
-    let is_possible =
-        resource_type.may_be_file() && strings.spans(id).is_empty() && ![MANIFEST_ENTRY, TABLE_ENTRY].contains(&path);
+    let is_possible = strings.spans(id).is_empty() && ![MANIFEST_ENTRY, TABLE_ENTRY].contains(&path);
     is_possible.then_some(path)
 }
 

@@ -51,6 +51,7 @@ mod signature;
 mod snapshot;
 mod source;
 mod system_partition;
+mod text_edits;
 pub(crate) mod three_way;
 mod value;
 

@@ -84,6 +84,7 @@ impl Draft {
         let original = self.history.original.take().unwrap_or_default();
         let mut faults = std::mem::take(&mut self.history.faults_elsewhere);
         let private_ids = std::mem::take(&mut self.history.private_ids);
+        let table = self.table();
         let mut packed = self.pack(signing)?;
         // A value that was edited since may have been mended.
         faults.retain(|fault| !packed.changes.iter().any(|change| fault.resources.contains(&change.name)));
@@ -95,7 +96,7 @@ impl Draft {
             private_ids: &private_ids,
         };
         if edit.needs_check() {
-            match open(packed.file.clone()).and_then(|result| edit.new_faults(&result)) {
+            match open(packed.file.clone()).and_then(|result| edit.new_faults(&result.knowing_table(table))) {
                 Ok(found) => faults.extend(found),
                 Err(error) if is_strict => return Err(error),
                 Err(error) => packed.diagnostics.push(error.to_warning(|cause| format!("not checked: {cause}"))),
@@ -106,6 +107,12 @@ impl Draft {
             return Err(Error::from_diagnostics(packed.diagnostics));
         }
         Ok(packed)
+    }
+
+    /// The content of the table's entry.
+    fn table(&self) -> Option<Blob> {
+        let DraftContents::Entries(entries) = &self.contents else { return None };
+        entries.iter().find(|entry| entry.name == TABLE_ENTRY).map(|entry| entry.content.clone())
     }
 
     pub fn pack(self, signing: &Signing) -> Result<Packed> {

@@ -140,9 +140,15 @@ impl Apk {
         if let Some(original) = self.history.as_ref().and_then(|history| history.original.clone()) {
             return original;
         }
-        let baseline = if self.edits.is_empty() { None } else { Baseline::of(&self.original).ok() };
+        let known = if self.edits.is_empty() {
+            None
+        } else if let (None, Some(texts)) = (&self.history, self.text_scope()) {
+            Baseline::of_texts(&self.original, &texts).ok().map(|baseline| Original::Texts(baseline.into(), texts))
+        } else {
+            Baseline::of(&self.original).ok().map(|baseline| Original::Checked(baseline.into()))
+        };
         // With no edit, or with a table that can't be read, only what changed can be at fault.
-        baseline.map_or(Original::Collisions(Vec::new()), |baseline| Original::Checked(baseline.into()))
+        known.unwrap_or(Original::Collisions(Vec::new()))
     }
 
     /// The APK as it would be saved, with its old signature. Every tool that only reads works on this.

@@ -183,18 +183,34 @@ impl Snapshot {
         if let Some(Ok(read)) = self.table.0.get() { &read.newer_forms } else { &[] }
     }
 
+    /// Reads the table from the content that its entry was just made of, which spares inflating that.
+    pub(super) fn knowing_table(self, content: Option<Blob>) -> Self {
+        if let Some(content) = content.filter(|content| content.len() <= self.limits.max_resource_size) {
+            self.table.get(|| self.parse_table(&content.bytes().within(TABLE_ENTRY)?));
+        }
+        self
+    }
+
+    /// Takes the table from another snapshot of the same bytes, if that has read it.
+    pub fn adopt_table(&self, mut twin: Self) {
+        if let Some(read) = twin.table.0.take() {
+            self.table.get(|| read);
+        }
+    }
+
     fn read_table(&self) -> Result<(ReadTable, Vec<u8>)> {
         let Some(bytes) = self.table_bytes()? else { return Ok(Default::default()) };
-        let (table, layout) = self.in_table(Table::read_unfinished(&bytes, &self.limits))?;
-        Ok((
-            ReadTable {
-                table,
-                flaws: layout.flaws().summary(),
-                newer_forms: layout.newer_forms(),
-                layout: Some(layout),
-            },
-            bytes,
-        ))
+        Ok((self.parse_table(&bytes)?, bytes))
+    }
+
+    fn parse_table(&self, bytes: &[u8]) -> Result<ReadTable> {
+        let (table, layout) = self.in_table(Table::read_unfinished(bytes, &self.limits))?;
+        Ok(ReadTable {
+            table,
+            flaws: layout.flaws().summary(),
+            newer_forms: layout.newer_forms(),
+            layout: Some(layout),
+        })
     }
 
     /// Reads the table for `decode`. [`Snapshot::table`] then has its meaning. `None` if the APK has no table.

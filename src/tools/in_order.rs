@@ -1,5 +1,6 @@
 //! Work on many files at once, with the results in order.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
@@ -51,7 +52,29 @@ pub fn for_each_in_order<T: Sync, R: Send>(
     })
 }
 
-/// The same for a ROM's apps, once its frameworks are read.
+/// The result of `work` on each item, in the items' order. The largest start first, so that none is left to run alone at
+/// the end.
+pub fn map_largest_first<T: Sync, R: Send>(
+    items: &[T],
+    size: impl Fn(&T) -> u64,
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    let mut order: Vec<usize> = (0..items.len()).collect();
+    order.sort_by_cached_key(|&index| Reverse(size(&items[index])));
+    let mut results = BTreeMap::new();
+    // Only a report can fail.
+    _ = for_each_in_order(
+        &order,
+        |&index| work(&items[index]),
+        |&index, result| {
+            results.insert(index, result);
+            Ok(())
+        },
+    );
+    results.into_values().collect()
+}
+
+/// [`for_each_in_order`] for a ROM's apps, once its frameworks are read.
 pub fn for_each_app<R: Send>(
     rom: &Rom,
     work: impl Fn(&App) -> R + Sync,

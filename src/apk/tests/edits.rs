@@ -113,7 +113,7 @@ fn any_slice_of_any_blob_reads_the_same() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("file");
     std::fs::write(&path, "abc").unwrap();
-    let stream = deflate::Compressor::default().compress(&b"012".to_vec().into()).unwrap();
+    let stream = deflate::Compressor::default().compress("a", &b"012".to_vec().into()).unwrap();
     let inner = Blob::concat(vec![Blob::from_path(&path, 3), Vec::new().into(), Blob::inflated(stream, 3, 0)]);
     let whole = Blob::concat(vec![b"xy".to_vec().into(), inner.slice(1..6).unwrap(), Blob::open(&path).unwrap()]);
     let expected = b"xybc012abc";

@@ -74,7 +74,7 @@ fn real_apks_round_trip() {
     let deflated_layout_len = |path: &PathBuf| {
         println!("{}", path.display());
         let record = assert_round_trips(&Archive::open(path, &Limits::default()).unwrap());
-        deflate::Compressor::default().compress(&record.into()).unwrap().len()
+        deflate::Compressor::default().compress("a", &record.into()).unwrap().len()
     };
     let total: u64 = corpus().iter().map(deflated_layout_len).sum();
     let others = [debian_framework(), peer_file("ApiDemos-debug.apk")].each_ref().map(deflated_layout_len);

@@ -66,12 +66,12 @@ impl<'a> Draft<'a, '_> {
     /// Gives each listed site the index that it had.
     fn place_listed(&mut self, listing: &Listing) {
         // A search of the sites alone touches far less memory than one of the uses.
-        let sites: Vec<Site> = self.uses.iter().map(|used| used.site).collect();
+        let sites: Vec<u128> = self.uses.iter().map(|used| used.site.rank()).collect();
         self.items = vec![None; listing.strings.len()];
         self.listed_leading = (listing.leading as usize).min(listing.strings.len());
         for (index, listed) in listing.strings.iter().enumerate() {
             if let ListedString::Used(site) = listed
-                && let Ok(at) = sites.binary_search(site)
+                && let Ok(at) = sites.binary_search(&site.rank())
                 && self.indices[at] == UNPLACED
             {
                 self.indices[at] = index as u32;

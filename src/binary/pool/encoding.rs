@@ -44,11 +44,12 @@ impl Encoding {
         };
         let start = reader.offset();
         let bytes = reader.bytes(length, "its text")?;
-        if *self == Self::Utf8 && memchr::memchr2(0xf0, 0xf3, bytes).is_some() {
+        let is_basic = lossless::is_basic_utf8(bytes);
+        if *self == Self::Utf8 && !is_basic && memchr::memchr2(0xf0, 0xf3, bytes).is_some() {
             *self = Self::StandardUtf8;
         }
         match encoding_rs::UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
-            Some(valid) if lossless::is_plain(&valid) => text.push_str(&valid),
+            Some(valid) if is_basic || lossless::is_plain(&valid) => text.push_str(&valid),
             _ => push_ill_formed(text, bytes),
         }
         Ok(start..reader.offset())

@@ -6,7 +6,7 @@ mod order;
 
 use std::ops::Range;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 pub use self::arrange::Use;
 pub use self::encoding::Encoding;
@@ -72,6 +72,7 @@ impl<'a> Item<'a> {
         Self { text, ..Self::default() }
     }
 
+    #[inline]
     pub fn of(strings: &'a Strings, id: StringId) -> Self {
         Self { text: strings.text(id), spans: strings.spans(id), attribute: ResId::NONE }
     }
@@ -246,13 +247,15 @@ impl Pool {
     }
 
     /// The bytes that one use of a string expands to.
+    #[inline]
     pub fn cost(&self, id: StringId) -> usize {
         let spans = self.strings.spans(id).iter().map(|span| size_of::<Span>() + span.tag.len());
         self.strings.length(id) + spans.sum::<usize>()
     }
 
+    #[inline]
     pub fn tags(&self, id: StringId) -> &[StringId] {
-        self.tags.get(&id).map_or(&[], Vec::as_slice)
+        if id.0 < self.style_count { self.tags.get(&id).map_or(&[], Vec::as_slice) } else { &[] }
     }
 
     pub fn items(&self) -> Vec<Item<'_>> {
@@ -274,7 +277,7 @@ pub fn write(out: &mut Vec<u8>, items: &[Item], style_count: usize, form: PoolFo
 
     chunk.point_here(out, STRINGS_START);
     let data = out.len();
-    let mut written = HashMap::default();
+    let mut written = HashMap::with_capacity(if form.shares_text { items.len() } else { 0 });
     for (index, item) in items.iter().enumerate() {
         let next = (out.len() - data) as u32;
         let offset = if form.shares_text { *written.entry(item.text).or_insert(next) } else { next };

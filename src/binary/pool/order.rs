@@ -28,6 +28,13 @@ pub struct Site {
     pub part: u32,
 }
 
+impl Site {
+    /// A number that orders as the site does, and is quicker to compare.
+    pub(super) fn rank(self) -> u128 {
+        [self.outer, self.inner, self.item, self.part].into_iter().fold(0, |rank, part| rank << 32 | u128::from(part))
+    }
+}
+
 /// The pool index that a file has at one site.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct UsedIndex {
@@ -93,14 +100,17 @@ pub(super) fn sort_key<'a>(item: &Item<'a>) -> impl Ord + use<'a> {
 /// where a hash table of a large pool would not.
 pub(super) fn first_indices<'a>(count: usize, item_at: impl Fn(usize) -> Option<Item<'a>>) -> Vec<u32> {
     let hasher = foldhash::fast::RandomState::default();
+    // Half a hash and then an index, as one number, which sorts fastest.
+    let key_of = |index: usize| Some(hasher.hash_one(item_at(index)?) << 32 | index as u64);
+    let index_in = |key: &u64| *key as u32 as usize;
     let mut keys = Vec::with_capacity(count);
-    keys.extend((0..count).filter_map(|index| Some((hasher.hash_one(item_at(index)?), index))));
+    keys.extend((0..count).filter_map(key_of));
     keys.sort_unstable();
     let mut firsts: Vec<u32> = (0..count as u32).collect();
-    for run in keys.chunk_by(|a, b| a.0 == b.0) {
-        for &(_, index) in &run[1..] {
-            let first = run.iter().find(|(_, other)| item_at(*other) == item_at(index));
-            firsts[index] = first.map_or(index, |(_, first)| *first) as u32;
+    for run in keys.chunk_by(|a, b| a >> 32 == b >> 32) {
+        for index in run[1..].iter().map(index_in) {
+            let first = run.iter().map(index_in).find(|&other| item_at(other) == item_at(index));
+            firsts[index] = first.unwrap_or(index) as u32;
         }
     }
     firsts

@@ -8,7 +8,7 @@ use super::document::Document;
 use super::fault::{self, Found};
 use super::images::nine_patch_ids;
 use super::rule::Rule;
-use super::subject::{Scope, Subject};
+use super::subject::{Scope, Subject, TextScope};
 use super::types::formats_by_id;
 use crate::binary::ResId;
 use crate::error::Result;
@@ -35,7 +35,12 @@ impl Baseline {
         Self::of_scope(apk, Scope::default(), |id| id)
     }
 
-    /// The same for a caller that has read all the XML files, by entry name.
+    /// Only as much as an edit of these texts is held against.
+    pub fn of_texts(apk: &Snapshot, texts: &TextScope) -> Result<Self> {
+        Self::of_scope(apk, Scope { texts: Some(texts), ..Scope::default() }, |id| id)
+    }
+
+    /// For a caller that has read all the XML files, by entry name.
     pub fn with_documents<'a>(apk: &'a Snapshot, documents: HashMap<&'a str, Document>) -> Result<Self> {
         Self::of_scope(apk, Scope { documents: Some(documents), ..Scope::default() }, |id| id)
     }

@@ -1,5 +1,7 @@
 //! Resources that some device finds no value for.
 
+use std::sync::LazyLock;
+
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
@@ -20,6 +22,8 @@ const PHONE: [&[&str]; 7] = [
     &["notnight", "night"],
     &["mdpi"],
 ];
+
+static PHONES: LazyLock<Vec<Config>> = LazyLock::new(|| phones().collect());
 
 pub fn check(subject: &Subject) -> Vec<Fault> {
     without_value(subject, |config| subject.oldest_device(config))
@@ -50,14 +54,11 @@ fn without_value<'a>(subject: &Subject<'a>, oldest_device: impl Fn(&Config) -> D
     if subject.apk.manifest().is_some_and(Manifest::adds_to_another_apk) {
         return Vec::new();
     }
-    let phones: Vec<Config> = phones().collect();
-    let has_value_on_all = |resource: &ResourceValues, config: &Config| {
-        let mut devices = phones.iter().map(|phone| oldest_device(&config.completed_by(phone)));
-        resource.values.iter().any(|value| value.config.is_default())
-            || devices.all(|device| resource.values.iter().any(|value| value.config.matches(&device)))
+    let phones_with = |config: &Config| -> Vec<Device> {
+        PHONES.iter().map(|phone| oldest_device(&config.completed_by(phone))).collect()
     };
     // Most resources with no default are drawables, which share a few densities. So each configuration is matched once.
-    let plain_phones: Vec<Device> = phones.iter().map(&oldest_device).collect();
+    let plain_phones: Vec<Device> = PHONES.iter().map(&oldest_device).collect();
     let mut suits_all_phones: HashMap<&Config, bool> = HashMap::default();
     let mut is_lacking = |id: &ResId, resource: &ResourceValues<'a>| {
         let mut suits_all = |config: &'a Config| {
@@ -68,18 +69,25 @@ fn without_value<'a>(subject: &Subject<'a>, oldest_device: impl Fn(&Config) -> D
         resource.resource_type != ResourceType::Id
             && !subject.adds_to_framework(*id)
             && !resource.values.iter().any(|value| suits_all(value.config))
-            && !has_value_on_all(resource, &Config::default())
+            && !has_value_on_all(resource, &plain_phones)
     };
     let lacking: Vec<_> = subject.resources.iter().filter(|(id, resource)| is_lacking(id, resource)).collect();
     let uses = uses_of(subject, &lacking.iter().map(|(id, _)| **id).collect());
 
-    let mut faults = Vec::new();
+    let (mut faults, mut phones_by_config) = (Vec::new(), HashMap::default());
     for (&id, resource) in lacking {
         let user = if let Some(uses) = uses.get(&id) {
             // It is no fault if whatever refers to the resource is chosen only on devices where that has a value.
-            let Some(place) = uses.values().find(|place| !has_value_on_all(resource, place.config)) else { continue };
+            let lacks_value = |place: &&Use<'a>| {
+                let phones = phones_by_config.entry(place.config).or_insert_with(|| phones_with(place.config));
+                !has_value_on_all(resource, phones)
+            };
+            let Some(place) = uses.values().find(lacks_value) else { continue };
             let user = place.holder.map_or(MANIFEST_ENTRY.to_owned(), |holder| subject.place(holder, place.config));
             format!(", but {user} refers to it")
+        } else if subject.texts.is_some() {
+            // A file may be what uses it, and only where it has a value.
+            continue;
         } else if resource.resource_type == ResourceType::Style
             && resource.values.iter().any(|value| value.config.with_sdk_version(0).is_default())
         {
@@ -99,6 +107,10 @@ fn without_value<'a>(subject: &Subject<'a>, oldest_device: impl Fn(&Config) -> D
         });
     }
     faults
+}
+
+fn has_value_on_all(resource: &ResourceValues, devices: &[Device]) -> bool {
+    devices.iter().all(|device| resource.values.iter().any(|value| value.config.matches(device)))
 }
 
 fn phones() -> impl Iterator<Item = Config> {

@@ -8,7 +8,7 @@ use foldhash::HashSet;
 use super::baseline::Baseline;
 use super::fault::{self, Found};
 use super::rule::Rule;
-use super::subject::{Scope, Subject};
+use super::subject::{Scope, Subject, TextScope};
 use crate::Diagnostic;
 use crate::binary::table::collisions::Collision;
 use crate::binary::{ResId, TABLE_ENTRY};
@@ -27,6 +27,8 @@ pub enum Original {
     Unknown,
     /// All that the baseline's rules find. A fault of another rule counts as new if its resource or its file was edited.
     Checked(Arc<Baseline>),
+    /// Those within the scope of an edit that changed nothing but texts.
+    Texts(Arc<Baseline>, TextScope),
     /// Those of a base and of each of its splits.
     Splits(Arc<Baseline>),
     /// Only these, as with a tree of format 1. Any other fault counts as new if its resource or its file was edited.
@@ -58,19 +60,24 @@ impl Edit<'_> {
     pub fn needs_check(&self) -> bool {
         match self.original {
             Original::None | Original::Unknown | Original::Splits(_) => true,
-            Original::Checked(_) | Original::Collisions(_) => !self.changes.is_empty() || !self.entries.is_empty(),
+            Original::Checked(_) | Original::Texts(..) | Original::Collisions(_) => {
+                !self.changes.is_empty() || !self.entries.is_empty()
+            }
         }
     }
 
     /// The faults that `result` has because of this edit.
     pub fn new_faults(&self, result: &Snapshot) -> Result<Vec<NewFault>> {
         let baseline = match self.original {
-            Original::Checked(baseline) | Original::Splits(baseline) => Some(&**baseline),
+            Original::Checked(baseline) | Original::Texts(baseline, _) | Original::Splits(baseline) => {
+                Some(&**baseline)
+            }
             _ => None,
         };
         let mut subject = Subject::of(
             result,
             Scope {
+                texts: if let Original::Texts(_, texts) = self.original { Some(texts) } else { None },
                 edited_entries: Some(self.entries),
                 private_ids: Some(self.private_ids),
                 baseline,
@@ -90,7 +97,7 @@ impl Edit<'_> {
             Original::Checked(baseline) if !baseline.rules.contains(&found.rule) => {
                 !baseline.has(found) && self.touches(found, &changed, &subject)
             }
-            Original::Checked(baseline) => !baseline.has(found),
+            Original::Checked(baseline) | Original::Texts(baseline, _) => !baseline.has(found),
             // No split shows such a fault alone, though the app as a whole had it.
             Original::Splits(_) if found.rule.compares_configs() => self.touches(found, &changed, &subject),
             Original::Splits(baseline) => !baseline.has(found),

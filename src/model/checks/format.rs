@@ -48,6 +48,11 @@ struct Format<'a> {
 }
 
 pub fn check(subject: &Subject) -> Vec<Fault> {
+    // Most strings have none, in any language.
+    let has_percent_sign = |body: &Body| {
+        let mut texts = body.values().filter_map(|value| subject.table.strings.text_of(value));
+        texts.any(|text| memchr::memchr(b'%', text.as_bytes()).is_some())
+    };
     let mut faults = Vec::new();
     for (&id, resource) in subject
         .resources
@@ -55,13 +60,10 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         .filter(|(_, resource)| matches!(resource.resource_type, ResourceType::String | ResourceType::Plurals))
     {
         let format = |body| Format::of(body, &subject.table.strings);
-        // Most strings have no percent sign in any language.
-        let mut values = resource.values.iter().flat_map(|value| value.body.values());
-        if !values.any(|value| subject.table.strings.text_of(value).is_some_and(|text| text.as_bytes().contains(&b'%')))
-        {
-            continue;
-        }
-        for Translation { value: ConfigValue { config, body }, original } in resource.translations() {
+        for Translation { value: ConfigValue { config, body }, original } in subject.translations_of(resource) {
+            if !has_percent_sign(original.body) && !has_percent_sign(body) {
+                continue;
+            }
             let formats = format(original.body).zip(format(body));
             let mismatch = formats
                 .and_then(|(original, ours)| ours.mismatch(&original, resource.resource_type == ResourceType::Plurals));

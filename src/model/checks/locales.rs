@@ -29,10 +29,14 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         for group in table_type.groups.iter().filter(|group| group.variant.config.has_locale()) {
             let config = &group.variant.config;
             let Some((written, asked)) = mistaken_code(config) else { continue };
+            let has_asked_code = |other: &Config| other.language() == asked || other.region() == asked;
+            if !subject.may_concern(|other| other == config || has_asked_code(other)) {
+                continue;
+            }
             // Apps often carry each value under both codes, which does no harm.
             let is_twin = |other: &ConfigValue, body: &Body| {
                 other.config.diff(config) == Dimensions::LOCALE
-                    && (other.config.language() == asked || other.config.region() == asked)
+                    && has_asked_code(other.config)
                     && texts(subject, other.body).eq(texts(subject, body))
             };
             for entry in &group.entries {

@@ -35,6 +35,7 @@ pub use self::edit::{Edit, NewFault, Original, report};
 pub use self::finding::{AffectedResource, Finding};
 pub use self::locales::mistaken_code;
 pub use self::rule::Rule;
+pub use self::subject::TextScope;
 use self::subject::{Scope, Subject};
 pub use self::translations::{TranslationFault, translation_faults};
 use super::snapshot::Snapshot;

@@ -36,12 +36,21 @@ pub struct Scope<'a> {
     pub min_sdk: Option<u16>,
     /// All the XML files by entry name, from a caller that has read them anyway.
     pub documents: Option<HashMap<&'a str, Document>>,
+    /// If only texts are in question.
+    pub texts: Option<&'a TextScope>,
     /// If an edit is being checked, the entries that it added or changed.
     pub edited_entries: Option<&'a BTreeSet<String>>,
     /// The ids that the edit reached by a framework's own names. A later Android may have given them to public ones.
     pub private_ids: Option<&'a BTreeSet<ResId>>,
     /// If an edit is being checked, what the APK was like before, if that is known.
     pub baseline: Option<&'a Baseline>,
+}
+
+/// Narrows the rules to what a text can spoil. None of the XML files that the table names is opened.
+#[derive(Debug, Clone, Default)]
+pub struct TextScope {
+    /// If only translations are in question, their configurations.
+    pub translations: Option<Vec<Config>>,
 }
 
 pub struct Subject<'a> {
@@ -53,6 +62,7 @@ pub struct Subject<'a> {
     /// `None` if nothing says.
     pub min_sdk: Option<u16>,
     /// As in [`Scope`].
+    pub texts: Option<&'a TextScope>,
     pub edited_entries: Option<&'a BTreeSet<String>>,
     pub private_ids: Option<&'a BTreeSet<ResId>>,
     pub baseline: Option<&'a Baseline>,
@@ -137,6 +147,7 @@ impl<'a> Subject<'a> {
             frameworks: &[],
             min_sdk,
             stated_min_sdk: if is_stated { min_sdk } else { None },
+            texts: scope.texts,
             edited_entries: scope.edited_entries,
             private_ids: scope.private_ids,
             baseline: scope.baseline,
@@ -155,7 +166,11 @@ impl<'a> Subject<'a> {
             }
             Err(error) => subject.unchecked.push(not_checked(&error)),
         }
-        let documents = scope.documents.unwrap_or_else(|| subject.read_documents());
+        let documents = match scope.documents {
+            Some(documents) => documents,
+            None if scope.texts.is_some() => HashMap::default(),
+            None => subject.read_documents(),
+        };
         for (&id, resource) in &mut subject.resources {
             let start = subject.uses.len();
             for &value in &resource.values {
@@ -199,6 +214,24 @@ impl<'a> Subject<'a> {
 
     pub fn file_of(&self, resource: &ResourceValues, body: &Body) -> Option<&'a Entry> {
         self.apk.file_of(resource.resource_type, body)
+    }
+
+    /// Whether the translations in question may include one whose configuration `is_it` takes.
+    pub fn may_concern(&self, is_it: impl Fn(&Config) -> bool) -> bool {
+        self.texts.and_then(|texts| texts.translations.as_ref()).is_none_or(|configs| configs.iter().any(is_it))
+    }
+
+    /// Those of a resource's translations that are in question.
+    pub fn translations_of<'s>(&'s self, resource: &'s ResourceValues<'a>) -> impl Iterator<Item = Translation<'a>> {
+        let originals: Vec<_> = resource.values.iter().filter(|value| !value.config.has_locale()).collect();
+        let is_wanted = |value: &&ConfigValue| self.may_concern(|it| it == value.config) && value.config.has_locale();
+        resource.values.iter().filter(is_wanted).filter_map(move |&value| {
+            // `mcc310-fr` translates `mcc310`, if there is such a value.
+            let mut qualified = originals.iter().filter(|other| !other.config.is_default());
+            let original = qualified.find(|other| other.config.diff(value.config) == Dimensions::LOCALE);
+            let original = original.or_else(|| originals.iter().find(|other| other.config.is_default()))?;
+            Some(Translation { value, original: **original })
+        })
     }
 
     /// `None` for the manifest.
@@ -281,19 +314,6 @@ impl<'a> Subject<'a> {
     }
 }
 
-impl<'a> ResourceValues<'a> {
-    pub fn translations(&self) -> impl Iterator<Item = Translation<'a>> {
-        let originals: Vec<_> = self.values.iter().filter(|value| !value.config.has_locale()).collect();
-        self.values.iter().filter(|value| value.config.has_locale()).filter_map(move |&value| {
-            // `mcc310-fr` translates `mcc310`, if there is such a value.
-            let mut qualified = originals.iter().filter(|other| !other.config.is_default());
-            let original = qualified.find(|other| other.config.diff(value.config) == Dimensions::LOCALE);
-            let original = original.or_else(|| originals.iter().find(|other| other.config.is_default()))?;
-            Some(Translation { value, original: **original })
-        })
-    }
-}
-
 /// Whether Android loads this type's files as drawables.
 pub fn is_image(resource_type: ResourceType) -> bool {
     matches!(resource_type, ResourceType::Drawable | ResourceType::Mipmap)
@@ -316,7 +336,11 @@ fn values_by_id(table: &Table) -> BTreeMap<ResId, ResourceValues<'_>> {
     let mut resources: BTreeMap<ResId, ResourceValues> = BTreeMap::new();
     for (package, table_type) in table.types() {
         let resource_type = ResourceType::of(table_type);
-        let mut by_entry = vec![Vec::new(); table_type.resources.len()];
+        let mut counts = vec![0; table_type.resources.len()];
+        for entry in table_type.groups.iter().flat_map(|group| &group.entries) {
+            counts[usize::from(entry.index)] += 1;
+        }
+        let mut by_entry: Vec<_> = counts.into_iter().map(Vec::with_capacity).collect();
         for group in &table_type.groups {
             for entry in &group.entries {
                 by_entry[usize::from(entry.index)]

@@ -1,11 +1,9 @@
 //! The rules for what a translator can get wrong, for a tool that goes by locale.
 
-use foldhash::HashMap;
-
 use super::fault;
 use super::finding::Finding;
 use super::rule::Rule;
-use super::subject::{Scope, Subject};
+use super::subject::{Scope, Subject, TextScope};
 use crate::config::Config;
 use crate::error::Result;
 use crate::model::snapshot::Snapshot;
@@ -19,8 +17,8 @@ pub struct TranslationFault {
 
 /// The faults in the configurations that `is_wanted` takes.
 pub fn translation_faults(apk: &Snapshot, is_wanted: impl Fn(&Config) -> bool) -> Result<Vec<TranslationFault>> {
-    // These rules look at no XML file.
-    let subject = Subject::of(apk, Scope { documents: Some(HashMap::default()), ..Scope::default() })?;
+    let texts = TextScope::default();
+    let subject = Subject::of(apk, Scope { texts: Some(&texts), ..Scope::default() })?;
     let mut faults = Vec::new();
     for found in fault::find(&subject, &[Rule::FormatMismatch, Rule::ArrayLength, Rule::MissingQuantity]) {
         if let Some(config) = found.fault.identity.config.clone().filter(&is_wanted) {

@@ -1,15 +1,18 @@
 //! Edits all the apps that patches are for, and minds what an app and a framework need of each other.
 
-use foldhash::HashSet;
+use std::sync::{Mutex, PoisonError};
+
+use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::edit::{Remarks, Removed, apply_to};
 use super::{ApplyOptions, Job};
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Error, Result};
+use crate::model::Snapshot;
 use crate::model::frameworks::Framework;
 use crate::rom::App;
-use crate::tools::in_order::for_each_in_order;
+use crate::tools::in_order::{for_each_in_order, map_largest_first};
 use crate::{Apk, Diagnostic, ResId, ResourceName, Rom};
 
 impl Rom {
@@ -20,10 +23,13 @@ impl Rom {
         options: &ApplyOptions,
         finish: impl Fn(&App, Apk, Remarks) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        self.frameworks()?;
+        // A framework that is patched is read twice: for its names, and to be edited. Every app waits for both.
+        let (loaded, read_ahead) = rayon::join(|| self.frameworks(), || self.read_likely_frameworks(jobs));
+        loaded?;
         let (mut frameworks, apps): (Vec<&Job>, Vec<&Job>) = jobs.iter().partition(|job| self.is_framework(job.app));
         frameworks.sort_by_key(|job| job.app.package != "android");
-        let mut run = Run { rom: self, frameworks, apps, options, needed: HashSet::default() };
+        let mut run =
+            Run { rom: self, frameworks, apps, options, needed: HashSet::default(), read_ahead: read_ahead.into() };
         // Only compiling an app's patch shows that it needs a name which a framework's patch has, and does not declare.
         loop {
             match run.edit_all(&finish) {
@@ -31,6 +37,16 @@ impl Rom {
                 outcome => return outcome,
             }
         }
+    }
+
+    /// By path, with their tables read. An error shows when the app is opened to be edited.
+    fn read_likely_frameworks<'a>(&self, jobs: &[Job<'a>]) -> HashMap<&'a str, Snapshot> {
+        let read = |job: &Job<'a>| {
+            let apk = job.app.open_alone(self.limits()).ok()?;
+            apk.table().ok()?;
+            Some((job.app.path.as_str(), apk))
+        };
+        jobs.iter().filter(|job| job.app.may_be_framework).filter_map(read).collect()
     }
 }
 
@@ -41,6 +57,7 @@ struct Run<'a> {
     options: &'a ApplyOptions,
     /// The names, with their packages, that the patches refer to and the frameworks lack.
     needed: HashSet<ResourceName>,
+    read_ahead: Mutex<HashMap<&'a str, Snapshot>>,
 }
 
 /// An app that has been edited in memory.
@@ -64,6 +81,9 @@ impl<'a> Run<'a> {
 
     fn edit(&self, job: &Job<'a>, frameworks: &[Framework]) -> Result<Edited<'a>> {
         let mut apk = self.rom.open_app_with(job.app, frameworks.to_vec())?;
+        if let Some(twin) = self.read_ahead.lock().unwrap_or_else(PoisonError::into_inner).remove(&*job.app.path) {
+            apk.original().adopt_table(twin);
+        }
         let own = self.needed.iter().filter(|name| name.package.as_ref() == Some(&job.app.package));
         let needed = own.map(|name| ResourceName { package: None, ..name.clone() }).collect();
         let remarks = apply_to(&mut apk, &job.folders, needed, self.options)?;
@@ -105,13 +125,12 @@ impl<'a> Run<'a> {
         rayon::in_place_scope(|scope| {
             // A framework takes as long to save as many apps, so it is saved beside them.
             scope.spawn(|_| of_frameworks.extend(edited.into_iter().map(finish_checked)));
-            for_each_in_order(&self.parts_of_apps(), work, |_, of_parts| {
-                // The name that an app lacks may be one that the failed framework's patch adds.
-                let lacks_name = |error: &Error| error.diagnostics().iter().any(Diagnostic::lacks_foreign_name);
-                results.extend(of_parts.into_iter().filter(|it| !(has_failed && it.as_ref().is_err_and(lacks_name))));
-                Ok(())
-            })
-        })?;
+            let size = |parts: &Vec<&Job>| parts.iter().filter_map(|job| job.app.blob().ok()).map(|it| it.len()).sum();
+            let of_apps = map_largest_first(&self.parts_of_apps(), size, work).into_iter().flatten();
+            // The name that an app lacks may be one that the failed framework's patch adds.
+            let lacks_name = |error: &Error| error.diagnostics().iter().any(Diagnostic::lacks_foreign_name);
+            results.extend(of_apps.filter(|it| !(has_failed && it.as_ref().is_err_and(lacks_name))));
+        });
         of_frameworks.append(&mut results);
         Error::all_of(of_frameworks)
     }
