@@ -116,13 +116,7 @@ pub fn to_utf16(text: &str) -> impl Iterator<Item = u16> {
 
 /// Whether every character is below U+F000, so that none is a mark or takes two UTF-16 units.
 pub fn is_basic(text: &str) -> bool {
-    is_basic_utf8(text.as_bytes())
-}
-
-/// The same for bytes that may be UTF-8.
-#[inline]
-pub fn is_basic_utf8(bytes: &[u8]) -> bool {
-    bytes.iter().copied().fold(0, u8::max) < 0xef
+    text.bytes().fold(0, u8::max) < 0xef
 }
 
 /// The length in UTF-16 units, which is what pools and spans count in.

@@ -1,5 +1,7 @@
 //! The strings of one table or document, in one buffer.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
@@ -24,7 +26,8 @@ pub struct Span {
 #[derive(Debug, Clone, Default)]
 pub struct Strings {
     buffer: String,
-    ranges: Vec<(usize, usize)>,
+    /// Where each string ends in `buffer`, and so where the next begins.
+    ends: Vec<usize>,
     spans: HashMap<StringId, Vec<Span>>,
     /// By id, up to the last string that has spans. Few have any, and this spares the others a lookup.
     is_styled: Vec<bool>,
@@ -32,27 +35,34 @@ pub struct Strings {
 
 impl Strings {
     pub fn with_capacity(count: usize, bytes: usize) -> Self {
-        Self { buffer: String::with_capacity(bytes), ranges: Vec::with_capacity(count), ..Self::default() }
+        Self { buffer: String::with_capacity(bytes), ends: Vec::with_capacity(count), ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
-        self.ranges.len()
+        self.ends.len()
     }
 
     pub fn ids(&self) -> impl Iterator<Item = StringId> + use<> {
-        (0..self.ranges.len() as u32).map(StringId)
+        (0..self.ends.len() as u32).map(StringId)
     }
 
     /// Ids come from this list or were checked by a reader; any other gives the empty string.
     #[inline]
     pub fn text(&self, id: StringId) -> &str {
-        self.ranges.get(id.0 as usize).map_or("", |&(start, end)| &self.buffer[start..end])
+        &self.buffer[self.range(id)]
+    }
+
+    #[inline]
+    fn range(&self, id: StringId) -> Range<usize> {
+        let at = id.0 as usize;
+        let Some(&end) = self.ends.get(at) else { return 0..0 };
+        if at == 0 { 0..end } else { self.ends[at - 1]..end }
     }
 
     /// In bytes, without touching the text.
     #[inline]
     pub fn length(&self, id: StringId) -> usize {
-        self.ranges.get(id.0 as usize).map_or(0, |(start, end)| end - start)
+        self.range(id).len()
     }
 
     #[inline]
@@ -72,10 +82,16 @@ impl Strings {
     /// Adds whatever `append` appends, with no copy in between.
     #[inline]
     pub fn push_with(&mut self, append: impl FnOnce(&mut String)) -> StringId {
-        let start = self.buffer.len();
         append(&mut self.buffer);
-        self.ranges.push((start, self.buffer.len()));
-        StringId(self.ranges.len() as u32 - 1)
+        self.ends.push(self.buffer.len());
+        StringId(self.ends.len() as u32 - 1)
+    }
+
+    /// Adds the strings that end at these offsets of `joined`, each of which must be between two characters.
+    pub fn push_joined(&mut self, joined: &str, ends: &[usize]) {
+        let start = self.buffer.len();
+        self.buffer.push_str(joined);
+        self.ends.extend(ends.iter().map(|end| start + end));
     }
 
     pub fn push_styled(&mut self, text: &str, spans: Vec<Span>) -> StringId {
@@ -95,9 +111,9 @@ impl Strings {
 
     /// Moves all of `other` to the end, and returns what its ids have to be raised by.
     pub fn append(&mut self, other: Self) -> u32 {
-        let (first, start) = (self.ranges.len() as u32, self.buffer.len());
+        let (first, start) = (self.ends.len() as u32, self.buffer.len());
         self.buffer.push_str(&other.buffer);
-        self.ranges.extend(other.ranges.iter().map(|(from, to)| (start + from, start + to)));
+        self.ends.extend(other.ends.iter().map(|end| start + end));
         for (id, spans) in other.spans {
             self.set_spans(StringId(first + id.0), spans);
         }

@@ -69,11 +69,13 @@ impl<'a> Draft<'a, '_> {
         let sites: Vec<u128> = self.uses.iter().map(|used| used.site.rank()).collect();
         self.items = vec![None; listing.strings.len()];
         self.listed_leading = (listing.leading as usize).min(listing.strings.len());
+        let mut next = 0;
         for (index, listed) in listing.strings.iter().enumerate() {
             if let ListedString::Used(site) = listed
-                && let Ok(at) = sites.binary_search(&site.rank())
+                && let Some(at) = find_near(&sites, next, site.rank())
                 && self.indices[at] == UNPLACED
             {
+                next = at + 1;
                 self.indices[at] = index as u32;
                 self.items[index] = Some(self.uses[at].item);
             }
@@ -174,6 +176,13 @@ impl<'a> Draft<'a, '_> {
         let items = order.iter().map(|&index| self.items[index].unwrap_or_default()).collect();
         Arranged { items, leading, indices: self.indices }
     }
+}
+
+/// Where `wanted` is among sorted numbers. Neighbours in a pool are mostly used near each other, so it looks at `likely`
+/// and what follows first.
+fn find_near(sorted: &[u128], likely: usize, wanted: u128) -> Option<usize> {
+    let near = sorted[likely..].iter().take(8).position(|&it| it == wanted);
+    near.map(|distance| likely + distance).or_else(|| sorted.binary_search(&wanted).ok())
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! One string of a pool: its lengths, its characters and its terminator.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::binary::chunk::{Put, Reader};
@@ -35,24 +36,21 @@ impl Encoding {
             lossless::push_utf16(text, units.iter().map(|unit| u16::from_le_bytes(*unit)));
             return Ok(start..reader.offset());
         }
-        read_utf8_length(&mut reader)?;
-        let stated = read_utf8_length(&mut reader)?;
-        // aapt wrote only the low 15 bits of a long string's length, and Android looks further for the terminator.
-        let mut candidates = (stated..reader.rest().len()).step_by(MAX_UTF8_LENGTH + 1);
-        let Some(length) = candidates.find(|&length| reader.rest()[length] == 0) else {
-            bail!(Malformed, "its text at offset {:#x} has no terminator after {stated} bytes", reader.offset());
-        };
-        let start = reader.offset();
-        let bytes = reader.bytes(length, "its text")?;
-        let is_basic = lossless::is_basic_utf8(bytes);
-        if *self == Self::Utf8 && !is_basic && memchr::memchr2(0xf0, 0xf3, bytes).is_some() {
+        let bytes = utf8_bytes(&mut reader)?;
+        match self.as_plain_text(bytes) {
+            Some(plain) => text.push_str(&plain),
+            None => push_ill_formed(text, bytes),
+        }
+        Ok(reader.offset() - bytes.len()..reader.offset())
+    }
+
+    /// The bytes of a UTF-8 pool as they are, if they need no mark. It corrects `self` as [`Encoding::read`] does.
+    pub(super) fn as_plain_text<'a>(&mut self, bytes: &'a [u8]) -> Option<Cow<'a, str>> {
+        if *self == Self::Utf8 && memchr::memchr2(0xf0, 0xf3, bytes).is_some() {
             *self = Self::StandardUtf8;
         }
-        match encoding_rs::UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
-            Some(valid) if is_basic || lossless::is_plain(&valid) => text.push_str(&valid),
-            _ => push_ill_formed(text, bytes),
-        }
-        Ok(start..reader.offset())
+        let valid = encoding_rs::UTF_8.decode_without_bom_handling_and_without_replacement(bytes);
+        valid.filter(|text| lossless::is_plain(text))
     }
 
     pub(super) fn write(self, out: &mut Vec<u8>, text: &str) {
@@ -116,6 +114,25 @@ impl Encoding {
     }
 }
 
+/// The characters of the string at `reader`, in a UTF-8 pool.
+#[inline]
+pub(super) fn utf8_bytes<'a>(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
+    read_utf8_length(reader)?;
+    let stated = read_utf8_length(reader)?;
+    // aapt wrote only the low 15 bits of a long string's length, and Android looks further for the terminator.
+    let mut length = stated;
+    loop {
+        match reader.rest().get(length) {
+            Some(0) => return reader.bytes(length, "its text"),
+            Some(_) => length += MAX_UTF8_LENGTH + 1,
+            None => {
+                bail!(Malformed, "its text at offset {:#x} has no terminator after {stated} bytes", reader.offset())
+            }
+        }
+    }
+}
+
+#[inline]
 fn read_utf8_length(reader: &mut Reader) -> Result<usize> {
     Ok(match reader.u8("its length")? {
         short @ ..0x80 => usize::from(short),

@@ -10,6 +10,7 @@ use foldhash::{HashMap, HashMapExt};
 
 pub use self::arrange::Use;
 pub use self::encoding::Encoding;
+use self::encoding::utf8_bytes;
 pub use self::order::{ListedString, Listing, PoolOrder, Site, UnusedString, UnusedText, UsedIndex};
 use super::chunk::{Budget, Chunk, ChunkType, NO_INDEX, OpenChunk, Put, Reader};
 use super::{ResId, Span, StringId, Strings};
@@ -18,6 +19,9 @@ use crate::error::{Context, Result, bail};
 pub(super) const UTF8_FLAG: u32 = 0x100;
 const STRINGS_START: usize = 20;
 const STYLES_START: usize = 24;
+/// How many strings are checked at once, and how many bytes they may have.
+const BATCH: usize = 128;
+const BATCH_BYTES: usize = 64 << 10;
 
 /// How a pool stores its strings.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -136,21 +140,12 @@ impl Pool {
         }
         let data = chunk.whole().ahead(strings_start as usize, "stringsStart")?;
         pool.strings = Strings::with_capacity(offsets.len(), data.rest().len());
-        let mut furthest = None;
-        for offset in offsets {
-            pool.form.shares_text |= Some(offset) <= furthest;
-            furthest = furthest.max(Some(offset));
-            let mut outcome = Ok(0..0);
-            let id = pool.strings.push_with(|text| {
-                outcome = string_at(data, offset, encoding).and_then(|string| pool.form.encoding.read(string, text));
-            });
-            match outcome {
-                Ok(characters) => budget.spend(characters.len())?,
-                Err(error) => {
-                    // The search for a terminator strides through all the data.
-                    budget.spend(Budget::NODE + data.rest().len() / 0x8000)?;
-                    pool.unreadable.insert(id, error);
-                }
+        let offsets: Vec<u32> = offsets.collect();
+        pool.form.shares_text = !offsets.is_sorted_by(|a, b| a < b);
+        for batch in offsets.chunks(BATCH) {
+            match pool.read_at_once(data, batch) {
+                Some(length) => budget.spend(length)?,
+                None => pool.read_each(data, batch, budget)?,
             }
         }
         for (id, offset) in pool.strings.ids().zip(style_offsets) {
@@ -163,6 +158,43 @@ impl Pool {
             }
         }
         Ok(pool)
+    }
+
+    /// Adds strings if all are short, well-formed UTF-8, and returns their length. Checking many at once is far quicker
+    /// than checking each.
+    fn read_at_once(&mut self, data: Reader, offsets: &[u32]) -> Option<usize> {
+        let mut encoding = Some(self.form.encoding).filter(|&encoding| encoding != Encoding::Utf16)?;
+        let (mut joined, mut ends) = (Vec::with_capacity(64 * offsets.len()), Vec::with_capacity(offsets.len()));
+        for &offset in offsets {
+            let bytes = utf8_bytes(&mut string_at(data, offset, encoding).ok()?).ok()?;
+            if joined.len() + bytes.len() > BATCH_BYTES {
+                return None;
+            }
+            joined.extend_from_slice(bytes);
+            ends.push(joined.len());
+        }
+        let text = encoding.as_plain_text(&joined).filter(|text| ends.iter().all(|&end| text.is_char_boundary(end)))?;
+        self.strings.push_joined(&text, &ends);
+        self.form.encoding = encoding;
+        Some(text.len())
+    }
+
+    fn read_each(&mut self, data: Reader, offsets: &[u32], budget: &mut Budget) -> Result<()> {
+        for &offset in offsets {
+            let (mut outcome, encoding) = (Ok(0..0), &mut self.form.encoding);
+            let id = self.strings.push_with(|text| {
+                outcome = string_at(data, offset, *encoding).and_then(|string| encoding.read(string, text));
+            });
+            match outcome {
+                Ok(characters) => budget.spend(characters.len())?,
+                Err(error) => {
+                    // The search for a terminator strides through all the data.
+                    budget.spend(Budget::NODE + data.rest().len() / 0x8000)?;
+                    self.unreadable.insert(id, error);
+                }
+            }
+        }
+        Ok(())
     }
 
     fn read_style(&mut self, id: StringId, mut style: Reader, budget: &mut Budget) -> Result<()> {
@@ -338,6 +370,15 @@ mod tests {
         let pool = read(&bytes);
         assert_eq!((pool.items(), pool.form), (items.to_vec(), form));
         assert_eq!(bytes[28..32], bytes[32..36]);
+    }
+
+    #[test]
+    fn halves_of_a_character_in_two_strings_are_not_joined() {
+        let texts = [b"a\xc3", b"\xa9b"].map(|bytes| crate::lossless::from_bytes(bytes));
+        let items = texts.each_ref().map(|text| Item::plain(text));
+        let mut bytes = Vec::new();
+        write(&mut bytes, &items, 0, PoolForm::default());
+        assert_eq!(read(&bytes).items(), items);
     }
 
     #[test]

@@ -38,11 +38,12 @@ pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<Reading> {
     let values = pool.map(|chunk| Pool::read(chunk, &mut budget)).transpose()?.unwrap_or_default();
     let layout = TableLayout { value_form: values.form, flaws, ..TableLayout::default() };
     let mut reading = Reading {
+        // Most strings are used once, and some again.
+        uses: Vec::with_capacity(values.strings.len() * 3 / 2),
         values,
         packages: Vec::new(),
         layout,
         variants: IndexSet::new(),
-        uses: Vec::new(),
         chunk_count: 0,
         budget,
     };
