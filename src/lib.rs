@@ -75,10 +75,11 @@ pub use limits::{Limit, Limits};
 pub use model::SigningKey;
 pub use model::{Apk, Change, Frameworks, OpenOptions, ResourceName, SaveOptions, SaveReport, Signing};
 pub use project::{
-    BuildOptions, BuildReport, DecodeOptions, DecodeReport, RFileOptions, SmaliOptions, VersionOptions, build, decode,
+    BuildOptions, BuildReport, DecodeOptions, DecodeReport, RFileOptions, SmaliOptions, VersionOptions, build,
 };
 pub use rom::Rom;
 pub use symbols::{ResourceType, TypeName};
+pub use tools::decode::decode;
 #[cfg(feature = "sign")]
 pub use tools::sign_splits::SignedSplits;
 pub use tools::verify::{Verification, verify};

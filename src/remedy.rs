@@ -25,6 +25,8 @@ pub(crate) enum Remedy {
     /// An Apktool tree needs the frameworks that it was decoded with.
     GiveApktoolFrameworks,
     NameFrameworkFolder,
+    /// Installed frameworks were spared.
+    ForceRemoval,
 
     /// Code can't be disassembled.
     LeaveCode,
@@ -40,6 +42,8 @@ pub(crate) enum Remedy {
     NameOtherOutput,
     /// A file is a bundle of splits, where an APK is needed.
     MergeBundle,
+    /// A folder of APKs stands where one APK does.
+    MergeFolder,
     DumpXml,
 
     Sign,
@@ -126,6 +130,7 @@ impl fmt::Display for Remedy {
                 "set `Frameworks::installed` to the folder that `apktool d` used, or add each APK to {FRAMEWORKS}"
             ),
             Self::NameFrameworkFolder => f.write_str("name a folder in `Frameworks::installed`"),
+            Self::ForceRemoval => f.write_str("force it to remove them"),
             Self::LeaveCode => f.write_str("without `DecodeOptions::smali` the code stays in its dex files"),
             Self::GiveApiLevel => f.write_str("an instruction that is newer needs `BuildOptions::smali_api_level`"),
             Self::Replace => f.write_str("set `DecodeOptions::replace` to replace it"),
@@ -142,6 +147,7 @@ impl fmt::Display for Remedy {
             Self::NameTheme => f.write_str("name one"),
             Self::DumpXml => f.write_str("open the APK that it came from"),
             Self::MergeBundle => f.write_str("join its splits with `Apk::merge_paths`, or unzip it"),
+            Self::MergeFolder => f.write_str("`Apk::merge_paths` joins a base and its splits into one APK"),
             Self::Sign => f.write_str("sign it with a key"),
             Self::SignOrKeepSignature => f.write_str(
                 "sign the APK, or keep the old signature with `Signing::Keep` or `BuildOptions::keep_signature`",

@@ -22,6 +22,12 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>)
 
 /// The same for several files, of which none is renamed before all have been written.
 pub fn write_all_atomically(files: &[(PathBuf, Blob)]) -> Result<()> {
+    let mut taken = foldhash::HashSet::default();
+    for (path, _) in files {
+        if !taken.insert(std::path::absolute(path).in_file(path)?) {
+            bail!(InvalidArgument, "{}: two of the outputs would be this one file", path.display());
+        }
+    }
     let mut written = Vec::new();
     for (path, content) in files {
         written.extend(write_beside(path, |out| content.write_to(out))?.1);
@@ -70,6 +76,9 @@ fn replaceable_target(path: &Path) -> Result<Option<PathBuf>> {
     match path.metadata() {
         Ok(existing) if existing.is_dir() => bail!(Io(std::io::ErrorKind::IsADirectory), "is a folder, not a file"),
         Ok(existing) if !existing.is_file() => return Ok(None),
+        _ if path.to_string_lossy().ends_with(std::path::is_separator) => {
+            bail!(Io(std::io::ErrorKind::IsADirectory), "this names a folder; name the file to write")
+        }
         _ => {}
     }
     let mut target = path.to_owned();

@@ -44,6 +44,11 @@ impl Bundle {
     }
 }
 
+/// Whether a file is named like a bundle. Only its entries tell whether it is one.
+pub fn has_bundle_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|own| ["apks", "xapk", "apkm"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+}
+
 /// macOS leaves a `._` file of attributes beside each file that it archives or copies.
 pub fn is_apk(name: &str) -> bool {
     let file = name.rsplit('/').next().unwrap_or(name);

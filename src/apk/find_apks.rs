@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Container;
+use super::bundle::has_bundle_extension;
 use crate::error::{Context, Result};
 use crate::{Diagnostic, Limits};
 
@@ -12,8 +13,8 @@ pub fn apks_in_folder(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(children(folder)?.into_iter().map(|child| child.path).filter(|path| is_apk_file(path)).collect())
 }
 
-/// Files with these extensions may hold APKs, and are opened to see.
-const CONTAINER_EXTENSIONS: [&str; 6] = ["aab", "aar", "apkm", "apks", "xapk", "zip"];
+/// Like bundles, files with these extensions may hold APKs, and are opened to see.
+const CONTAINER_EXTENSIONS: [&str; 3] = ["aab", "aar", "zip"];
 
 /// Every file below a folder, sorted. No link is followed, so nothing outside the folder is read and no file is listed
 /// twice. `passed_over` names what may hold more APKs, and was not looked into.
@@ -40,7 +41,7 @@ fn remark_on_file(path: &Path, limits: &Limits) -> Option<Diagnostic> {
     if ["apex", "capex"].iter().any(|extension| has_extension(path, extension)) {
         return Some(Diagnostic::note("passed over: an APEX module may have APKs in its image"));
     }
-    if !CONTAINER_EXTENSIONS.iter().any(|extension| has_extension(path, extension)) {
+    if !has_bundle_extension(path) && !CONTAINER_EXTENSIONS.iter().any(|extension| has_extension(path, extension)) {
         return None;
     }
     Some(Container::of_path(path, limits)?.refusal().to_warning(|cause| format!("passed over: {cause}")))

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use super::bundle::Bundle;
 use super::{Archive, Blob, Container};
 use crate::Limits;
 use crate::binary::TABLE_ENTRY;
 use crate::binary::chunk::ChunkType;
 use crate::binary::xml::Xml;
-use crate::error::{Result, bail, error};
+use crate::error::{Context, Result, bail, error};
 use crate::remedy::Remedy;
 
 #[derive(Debug)]
@@ -17,6 +18,15 @@ pub enum Input {
 }
 
 impl Input {
+    /// [`Blob::open`], with advice for a folder of APKs.
+    pub fn open_file(path: &Path, limits: &Limits) -> Result<Blob> {
+        if path.is_dir() && Bundle::open(path, limits).is_ok() {
+            let refusal = error!(InvalidArgument, "this is a folder of APKs, where one APK was expected");
+            return Err(refusal.with_remedy(Remedy::MergeFolder)).in_file(path);
+        }
+        Blob::open(path)
+    }
+
     pub fn from_blob(file: Blob, limits: &Limits) -> Result<Self> {
         let head = file.head()?;
         if is_table(&head) {
@@ -26,6 +36,9 @@ impl Input {
             Err(_) if Xml::is_compiled(&head) => {
                 let refusal = error!(Unsupported, "this is a compiled XML file, not an APK");
                 return Err(refusal.with_remedy(Remedy::DumpXml));
+            }
+            Err(_) if is_markup(&head) => {
+                bail!(Malformed, "not a zip archive, but XML that is text already; an editor shows it")
             }
             archive => archive?,
         };
@@ -71,4 +84,8 @@ impl Input {
 
 fn is_table(head: &[u8]) -> bool {
     head.starts_with(&ChunkType::TABLE.0.to_le_bytes())
+}
+
+fn is_markup(head: &[u8]) -> bool {
+    head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start().starts_with(b"<")
 }

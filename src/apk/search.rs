@@ -73,6 +73,10 @@ pub fn installed_frameworks(folder: &Path, tag: Option<&str>) -> Vec<PathBuf> {
     chosen.into_values().collect()
 }
 
+pub fn remove_installed(framework: &Path) -> Result<()> {
+    std::fs::remove_file(framework).in_file(framework)
+}
+
 /// Where installed frameworks and the debug key are kept: `ARSCRIBE_HOME`, or the system's place for an app's data.
 pub fn data_folder() -> Option<PathBuf> {
     let variable = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);

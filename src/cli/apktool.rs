@@ -4,7 +4,7 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use clap::{Args, value_parser};
+use clap::Args;
 
 use super::{Console, Outcome};
 use crate::error::{Result, bail};
@@ -14,6 +14,11 @@ use crate::project::{DecodeOptions, SmaliOptions};
 pub fn is_running_as_apktool() -> bool {
     let program = std::env::args_os().next().unwrap_or_default();
     Path::new(&program).file_stem().is_some_and(|name| name.eq_ignore_ascii_case("apktool"))
+}
+
+/// To Apktool, 0 is the same as no level.
+fn api_level_of(flag: Option<u32>) -> Option<u16> {
+    flag.filter(|level| *level != 0).map(|level| level.try_into().unwrap_or(u16::MAX))
 }
 
 #[derive(Args)]
@@ -34,8 +39,8 @@ pub struct AcceptedByDecode {
     #[arg(short = 'b', long)]
     no_debug_info: bool,
     /// The API level of the smali [default: by each dex file's version]
-    #[arg(long, alias = "api", value_name = "N", value_parser = value_parser!(u16).range(1..))]
-    api_level: Option<u16>,
+    #[arg(long, alias = "api", value_name = "N")]
+    api_level: Option<u32>,
     /// Leave out assets/; such a tree is for reading, and `build` refuses it
     #[arg(long)]
     no_assets: bool,
@@ -67,14 +72,14 @@ impl AcceptedByDecode {
         let smali = SmaliOptions {
             all_dex_files: self.all_src,
             without_debug_info: self.no_debug_info,
-            api_level: self.api_level,
+            api_level: api_level_of(self.api_level),
         };
-        let without_resources = self.only_manifest || self.force_manifest && options.keep_compiled;
+        let forces_manifest = self.force_manifest && options.keep_compiled;
         DecodeOptions {
             smali: self.wants_smali().then_some(smali),
             without_assets: self.no_assets,
-            without_resources,
-            keep_compiled: options.keep_compiled && !without_resources,
+            without_resources: self.only_manifest || forces_manifest,
+            keep_compiled: options.keep_compiled && !forces_manifest,
             ..options
         }
     }
@@ -104,8 +109,8 @@ impl AcceptedByDecode {
 #[derive(Args)]
 pub struct AcceptedByBuild {
     /// The API level to assemble smali for [default: as decoded, or minSdkVersion in Apktool's tree]
-    #[arg(long, alias = "api", value_name = "N", value_parser = value_parser!(u16).range(1..))]
-    pub api_level: Option<u16>,
+    #[arg(long, alias = "api", value_name = "N")]
+    api_level: Option<u32>,
     #[arg(short = 'a', long, hide = true)]
     aapt: Option<OsString>,
     #[arg(long, hide = true)]
@@ -119,6 +124,10 @@ pub struct AcceptedByBuild {
 }
 
 impl AcceptedByBuild {
+    pub fn api_level(&self) -> Option<u16> {
+        api_level_of(self.api_level)
+    }
+
     pub fn warn_of_unobeyed(&self, console: &Console) {
         if self.aapt.is_some() {
             console.has_no_effect("--aapt", "arscribe compiles resources itself");

@@ -4,86 +4,23 @@
 use std::ffi::OsString;
 
 use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, Parser};
+use clap::{Command, CommandFactory, Parser};
 
 use super::Cli;
 use super::apktool::is_running_as_apktool;
-
-const COMMANDS: [&str; 11] = [
-    "d",
-    "decode",
-    "b",
-    "build",
-    "if",
-    "install-framework",
-    "lf",
-    "list-frameworks",
-    "cf",
-    "clean-frameworks",
-    "empty-framework-dir",
-];
-
-/// Those of Apktool's flags whose value is the next argument. `-a` has one only with `build`.
-const WITH_VALUE: [&str; 16] = [
-    "-o",
-    "--output",
-    "-p",
-    "--frame-path",
-    "-t",
-    "--frame-tag",
-    "--tag",
-    "-j",
-    "--jobs",
-    "-l",
-    "--lib",
-    "--api-level",
-    "--api",
-    "--aapt",
-    "--resource-mode",
-    "--res-resolve-mode",
-];
-
-/// Apktool 2 takes any command's flags with any other, and passes over them. Scripts have come to rely on that.
-const OF_DECODE: [&str; 15] = [
-    "-s",
-    "--no-src",
-    "-r",
-    "--no-res",
-    "-b",
-    "--no-debug-info",
-    "-k",
-    "--keep-broken-res",
-    "-m",
-    "--match-original",
-    "--only-main-classes",
-    "--all-src",
-    "--no-assets",
-    "--only-manifest",
-    "--force-manifest",
-];
-const OF_BUILD: [&str; 10] = [
-    "-c",
-    "--copy-original",
-    "-n",
-    "--net-sec-conf",
-    "--debuggable",
-    "--use-aapt1",
-    "--use-aapt2",
-    "--no-crunch",
-    "--force-all",
-    "--no-apk",
-];
+use super::apktool_flags::{command_named, is_followed_by_value, owner_of};
 
 /// A flag that was taken off the command line, since it is another command's.
 pub struct PassedOver {
     pub flag: String,
-    pub reason: &'static str,
+    pub reason: String,
 }
 
 /// Ends the process if the command line is wrong, or asks for help.
 pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> (Cli, Vec<PassedOver>) {
     let mut arguments = with_usual_spellings(arguments);
-    let command = put_command_first(&mut arguments);
+    let program = Cli::command();
+    let command = put_command_first(&mut arguments, &program);
     let mut passed_over = Vec::new();
     loop {
         let error = match Cli::try_parse_from(&arguments) {
@@ -96,14 +33,18 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> (Cli, Vec<Pass
             error.exit()
         };
         let flag = flag.to_string();
-        if let Some(advice) = refusal(command, &flag) {
+        if let Some(advice) = refusal(command.get_name(), &flag) {
             clap::Error::raw(ErrorKind::UnknownArgument, format!("{flag} is not taken: {advice}\n"))
-                .with_cmd(&Cli::command())
+                .with_cmd(&program)
                 .exit();
         }
-        let Some(reason) = reason_to_pass_over(command, &flag) else { error.exit() };
-        let Some(at) = arguments.iter().position(|argument| *argument == *flag) else { error.exit() };
-        arguments.remove(at);
+        let Some(reason) = reason_to_pass_over(&flag, &program) else { error.exit() };
+        let is_this_flag = |word: &OsString| word.to_string_lossy().split('=').next() == Some(&flag);
+        let Some(at) = arguments.iter().position(is_this_flag) else { error.exit() };
+        let word = arguments.remove(at);
+        if is_followed_by_value(&word.to_string_lossy(), command, &program) && at < arguments.len() {
+            arguments.remove(at);
+        }
         passed_over.push(PassedOver { flag, reason });
     }
 }
@@ -133,43 +74,50 @@ fn with_usual_spellings(arguments: impl Iterator<Item = OsString>) -> Vec<OsStri
 }
 
 /// Apktool 2 takes flags before the command too, as in `apktool -r d app.apk`. Returns the command, if it is Apktool's.
-fn put_command_first(arguments: &mut [OsString]) -> Option<&'static str> {
-    let mut at = 1;
-    loop {
-        let argument = arguments.get(at)?.to_str()?;
-        if let Some(command) = COMMANDS.into_iter().find(|command| *command == argument) {
-            arguments[1..=at].rotate_right(1);
-            return Some(command);
+fn put_command_first<'c>(arguments: &mut [OsString], program: &'c Command) -> Option<&'c Command> {
+    // Whether `-a` has a value depends on the command, so each word that names one is tried in turn.
+    let (at, command) = (1..arguments.len()).find_map(|at| {
+        let command = command_named(arguments[at].to_str()?, program)?;
+        are_flags_with_their_values(&arguments[1..at], command, program).then_some((at, command))
+    })?;
+    arguments[1..=at].rotate_right(1);
+    Some(command)
+}
+
+fn are_flags_with_their_values(words: &[OsString], command: &Command, program: &Command) -> bool {
+    let mut words = words.iter().map(|word| word.to_string_lossy());
+    while let Some(word) = words.next() {
+        let is_flag = word.starts_with('-') && !["--", "-h", "--help", "-V", "--version"].contains(&&*word);
+        if !is_flag || is_followed_by_value(&word, command, program) && words.next().is_none() {
+            return false;
         }
-        if !argument.starts_with('-') || ["--", "-h", "--help", "-V", "--version"].contains(&argument) {
-            return None;
-        }
-        at += if WITH_VALUE.contains(&argument) { 2 } else { 1 };
     }
+    true
 }
 
 /// What to do in place of a flag that would change the result, and so can't be passed over.
 fn refusal(command: &str, flag: &str) -> Option<&'static str> {
     Some(match (command, flag) {
-        ("d" | "decode", "-d" | "--debug" | "--debug-line-prefix") => {
+        ("decode", "-d" | "--debug" | "--debug-line-prefix") => {
             "Apktool dropped smali debugging in 2.1; leave it out, and give --debuggable to `build`"
         }
-        ("b" | "build", "--no-apk") => "arscribe writes no build/apk/ folder; build the APK, and unzip it",
-        ("b" | "build", "--shorten-res-paths") => {
+        ("build", "--no-apk") => "arscribe writes no build/apk/ folder; build the APK, and unzip it",
+        ("build", "--shorten-res-paths") => {
             "build without it, run `aapt2 optimize --shorten-resource-paths` on the APK, and then sign that"
         }
+        ("build", "-I") => "where aapt takes android.jar, the public names are built in; give others with --framework",
+        ("build", "-S" | "-R") => "give each folder of resources with --res, where later ones win",
+        ("build", "-J") => "give the folder for R.java with --java",
         _ => return None,
     })
 }
 
-fn reason_to_pass_over(command: &str, flag: &str) -> Option<&'static str> {
-    if OF_DECODE.contains(&flag) && !matches!(command, "d" | "decode") {
-        Some("it is a flag of `decode`")
-    } else if OF_BUILD.contains(&flag) && !matches!(command, "b" | "build") {
-        Some("it is a flag of `build`")
-    } else if ["-f", "--force"].contains(&flag) {
-        Some("this command needs no force")
-    } else {
-        None
-    }
+/// Apktool 2 takes any command's flags with any other, and passes over them. Scripts have come to rely on that.
+fn reason_to_pass_over(flag: &str, program: &Command) -> Option<String> {
+    let owner = match flag {
+        "-f" | "--force" => return Some("this command needs no force".to_owned()),
+        "--no-apk" | "--shorten-res-paths" => "build",
+        _ => owner_of(flag, program)?.get_name(),
+    };
+    Some(format!("it is a flag of `{owner}`"))
 }

@@ -69,7 +69,7 @@ impl Arguments {
                 app_edits: self.app_edits.to_edits(),
                 product: self.product.clone(),
                 package_id: self.package_id,
-                smali_api_level: self.apktool.api_level,
+                smali_api_level: self.apktool.api_level(),
                 strict: self.checks.strict,
                 frameworks: self.frameworks.to_frameworks(),
                 limits: console.limits,

@@ -36,10 +36,10 @@ pub struct SourceArguments {
     #[arg(long, value_name = "DIR")]
     java: Option<PathBuf>,
     /// The Java package of those classes [default: the app's]
-    #[arg(long, value_name = "PACKAGE", requires = "java")]
+    #[arg(long, value_name = "PACKAGE")]
     custom_package: Option<String>,
     /// Keep only public resources in R, and write another with each <java-symbol> too in this package
-    #[arg(long, value_name = "PACKAGE", requires = "java")]
+    #[arg(long, value_name = "PACKAGE")]
     private_symbols: Option<String>,
 }
 

@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
-use super::arguments::{FrameworkArguments, read_only_input};
+use super::arguments::FrameworkArguments;
 use super::{Console, Outcome};
 use crate::config::LocaleStyle;
 use crate::error::Result;
-use crate::project::{DecodeOptions, decode_opened, default_folder};
+use crate::project::{DecodeOptions, default_folder};
 
 /// Turn an APK, or a bare resources.arsc, into a tree of ordinary resource files
 #[derive(clap::Args)]
@@ -56,7 +56,6 @@ impl Arguments {
             Style::Bcp47 => LocaleStyle::Bcp47,
             Style::Legacy => LocaleStyle::Legacy,
         };
-        let apk = read_only_input(&self.apk, console)?.snapshot(&self.frameworks.to_open_options(console.limits))?;
         let report = console.with_progress("decoding", |progress| {
             let (frameworks, limits, progress) = (self.frameworks.to_frameworks(), console.limits, progress.clone());
             let options = DecodeOptions {
@@ -68,7 +67,7 @@ impl Arguments {
                 progress,
                 ..DecodeOptions::default()
             };
-            decode_opened(&apk, &folder, &self.apktool.complete(options))
+            crate::decode(&self.apk, &folder, &self.apktool.complete(options))
         })?;
         console.say_all(&report.diagnostics);
         console.done(format_args!("decoded {} to {}", self.apk.display(), folder.display()))?;

@@ -8,11 +8,9 @@ use super::arguments::FrameworkArguments;
 use super::console::write_json;
 use super::{Console, Outcome};
 use crate::Diagnostic;
-use crate::apk::Input;
 use crate::diagnostic::printable;
-use crate::error::{Context, Result, error};
-use crate::tools::dump::{self, Listing, TableView, XmlView};
-use crate::tools::merge::ReadOnlyInput;
+use crate::error::Result;
+use crate::tools::dump::{self, Listing, Request, TableView, XmlView};
 
 /// List an APK's resources, configurations, strings or chunks, or print one of its XML files
 #[derive(clap::Args)]
@@ -54,31 +52,19 @@ impl Arguments {
         if self.values && !self.json || self.configs || self.strings || self.chunks {
             self.frameworks.warn_if_given(console, "this listing names no resource of another package");
         }
+        let request = Request {
+            entry: self.xml.as_deref(),
+            table_view: self.table_view(),
+            xml_view: if self.values || self.configs { None } else { Some(self.xml_view()) },
+        };
         let mut remarks = Vec::new();
         let listed = console.report(|out| {
             let is_terminal = io::stdout().is_terminal();
-            self.list(&mut Output { out, is_json: self.json, is_terminal, remarks: &mut remarks }, console)
+            let mut output = Output { out, is_json: self.json, is_terminal, remarks: &mut remarks };
+            dump::file(&self.apk, &request, &self.frameworks.to_open_options(console.limits), &mut output)
         });
         console.say_all(&remarks);
         listed.map(|()| Outcome::Success)
-    }
-
-    fn list(&self, output: &mut Output, console: &Console) -> Result<()> {
-        let options = self.frameworks.to_open_options(console.limits);
-        if Input::is_loose_xml(&self.apk) {
-            if self.values || self.configs || self.xml.is_some() {
-                let refusal = error!(InvalidArgument, "--values, --configs and --xml are not for a single XML file");
-                return Err(refusal).in_file(&self.apk);
-            }
-            return dump::loose_xml(&self.apk, self.xml_view(), &options, output);
-        }
-        let apk = ReadOnlyInput::at(&self.apk, &options.limits, output.remarks)?.snapshot(&options)?;
-        let listed = match &self.xml {
-            Some(entry) => dump::xml(&apk, entry, self.xml_view(), output),
-            None => dump::table(&apk, self.table_view(), output),
-        };
-        output.remarks.splice(..0, apk.diagnostics());
-        apk.naming(listed)
     }
 
     fn table_view(&self) -> TableView {
@@ -130,7 +116,7 @@ impl Listing for Output<'_> {
         Ok(self.out.write_all(b"\n")?)
     }
 
-    fn remark(&mut self, diagnostic: Diagnostic) {
-        self.remarks.push(diagnostic);
+    fn remarks(&mut self) -> &mut Vec<Diagnostic> {
+        self.remarks
     }
 }

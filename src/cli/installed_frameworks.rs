@@ -1,13 +1,11 @@
 //! The commands that list and remove installed frameworks.
 
-use std::fs;
-use std::path::PathBuf;
-
 use super::arguments::InstalledArguments;
 use super::{Console, Outcome};
 use crate::Diagnostic;
 use crate::diagnostic::printable;
-use crate::error::{Context, Result};
+use crate::error::Result;
+use crate::model::installed_frameworks::{Installed, Tags};
 
 #[derive(clap::Args)]
 struct Selection {
@@ -19,15 +17,14 @@ struct Selection {
 }
 
 impl Selection {
-    /// Says how many others there are.
-    fn paths(&self, console: &Console) -> Result<Vec<PathBuf>> {
-        let frameworks = self.installed.to_frameworks();
-        let (chosen, others): (Vec<_>, Vec<_>) =
-            frameworks.all_installed(&console.limits)?.into_iter().partition(|it| self.all || it.tag == frameworks.tag);
-        if !others.is_empty() {
-            console.say(&Diagnostic::note(format!("passed over {} with another tag; -a takes all", others.len())));
+    fn list(&self, console: &Console) -> Result<Installed> {
+        let tags = if self.all { Tags::All } else { Tags::Chosen };
+        let installed = self.installed.to_frameworks().list_installed(tags, &console.limits)?;
+        console.say_all(&installed.diagnostics);
+        if let others @ 1.. = installed.with_other_tag {
+            console.say(&Diagnostic::note(format!("passed over {others} with another tag; -a takes all")));
         }
-        Ok(chosen.into_iter().map(|framework| framework.path).collect())
+        Ok(installed)
     }
 }
 
@@ -44,7 +41,7 @@ pub struct ListArguments {
 
 impl ListArguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        for path in self.selection.paths(console)? {
+        for path in self.selection.list(console)?.paths {
             console.report(|out| Ok(writeln!(out, "{}", printable(&path.to_string_lossy()))?))?;
         }
         Ok(Outcome::Success)
@@ -64,7 +61,7 @@ pub struct CleanArguments {
 
 impl CleanArguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        remove(&self.selection.paths(console)?, console)
+        remove(&self.selection.list(console)?, console)
     }
 }
 
@@ -83,24 +80,13 @@ pub struct EmptyArguments {
 
 impl EmptyArguments {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let frameworks = self.installed.to_frameworks();
-        let mut installed = frameworks.all_installed(&console.limits)?;
-        installed.retain(|it| frameworks.tag.is_none() || it.tag == frameworks.tag);
-        let paths: Vec<PathBuf> = installed.into_iter().map(|framework| framework.path).collect();
-        // Scripts run this before each job, and don't mean to lose a ROM's frameworks by it.
-        if !self.force && paths.iter().any(|path| !path.ends_with("1.apk")) {
-            let warning = Diagnostic::warning("removed nothing, since there are other frameworks than 1.apk");
-            console.say(&warning.with_help("--force removes them".to_owned()));
-            return Ok(Outcome::Success);
-        }
-        remove(&paths, console)
+        let installed = self.installed.to_frameworks().list_to_empty(self.force, &console.limits)?;
+        console.say_all(&installed.diagnostics);
+        remove(&installed, console)
     }
 }
 
-fn remove(paths: &[PathBuf], console: &Console) -> Result<Outcome> {
-    for path in paths {
-        fs::remove_file(path).in_file(path)?;
-        console.done(format_args!("removed {}", path.display()))?;
-    }
+fn remove(installed: &Installed, console: &Console) -> Result<Outcome> {
+    installed.remove(|path| console.done(format_args!("removed {}", path.display())))?;
     Ok(Outcome::Success)
 }

@@ -3,6 +3,7 @@
 #![allow(rustdoc::invalid_html_tags, reason = "the flags' doc comments are help text, and name XML elements")]
 
 mod apktool;
+mod apktool_flags;
 mod apktool_line;
 mod app_edits;
 mod apply;
@@ -117,7 +118,7 @@ impl Outcome {
 pub fn main() -> ExitCode {
     let (Cli { command, global }, passed_over) = apktool_line::parse(std::env::args_os());
     let console = Console::new(&global);
-    passed_over.iter().for_each(|it| console.has_no_effect(&it.flag, it.reason));
+    passed_over.iter().for_each(|it| console.has_no_effect(&it.flag, &it.reason));
     let outcome = start_threads(global.jobs).and_then(|()| run(command, &console));
     if outcome.is_ok() {
         console.sum_up();

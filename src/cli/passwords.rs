@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use crate::apk::search::is_same_file;
 use crate::error::{Context, Result, bail, error};
 use crate::text::source::decode_text;
 
@@ -30,7 +31,7 @@ impl PasswordReader {
 
     fn next_line_of(&mut self, path: &str) -> Result<String> {
         let (_, lines) = match &mut self.file {
-            Some(file) if file.0 == path => file,
+            Some(file) if file.0 == path || is_same_file(file.0.as_ref(), path.as_ref()) => file,
             other => other.insert((path.to_owned(), lines_of(Path::new(path))?.into_iter())),
         };
         lines.next().ok_or_else(|| error!(Signing, "{path} has no line left for this password"))

@@ -23,6 +23,7 @@ pub fn with_flags(remedy: &Remedy) -> String {
             "pass the folder that `apktool d` used with -p DIR, or each APK with --framework APK".into()
         }
         Remedy::NameFrameworkFolder => "name a folder with -p".into(),
+        Remedy::ForceRemoval => "--force removes them".into(),
         Remedy::LeaveCode => "with -s the code stays in its dex files".into(),
         Remedy::GiveApiLevel => "an instruction that is newer needs --api-level".into(),
         Remedy::Replace => "use -f to replace it".into(),
@@ -39,6 +40,7 @@ pub fn with_flags(remedy: &Remedy) -> String {
         Remedy::EnableOverlay(package) => format!("try --enable {package}"),
         Remedy::DumpXml => "`arscribe dump` prints it as text".into(),
         Remedy::MergeBundle => "join its splits with `arscribe merge`, or unzip it".into(),
+        Remedy::MergeFolder => "`arscribe merge` joins a base and its splits into one APK".into(),
         Remedy::Sign => "sign it with --key or --debug-key".into(),
         Remedy::SignOrKeepSignature => "sign with --key or --debug-key, or keep the old one with -c".into(),
         Remedy::SignWithOriginalKey => "for those devices, give the original's key with --key".into(),

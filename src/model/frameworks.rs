@@ -7,11 +7,10 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::snapshot::Snapshot;
-use crate::apk::{NewEntry, Plan, search, write_atomically};
+use crate::apk::search;
+use crate::binary::Manifest;
 use crate::binary::table::{Library, Package, Table};
-use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
-use crate::error::{Result, bail, error};
-use crate::remedy::Remedy;
+use crate::error::Result;
 use crate::symbols::PackageSymbols;
 use crate::{Diagnostic, Limits};
 
@@ -46,6 +45,8 @@ pub(crate) struct Framework {
     pub table: Arc<Table>,
     /// Whether it was asked for, by its path or its tag, and not merely found.
     pub is_given: bool,
+    /// Whether it merely lies among the installed ones.
+    is_only_installed: bool,
     pub is_split: bool,
     /// The packages of splits that were given after it, and that have no id of their own.
     hidden_splits: Vec<Package>,
@@ -59,11 +60,22 @@ impl Framework {
         Ok(Self {
             path: apk.path().map(Path::to_owned).unwrap_or_default(),
             is_given: false,
+            is_only_installed: false,
             is_split: apk.manifest().is_some_and(|manifest| manifest.split.is_some()),
             table: Arc::new(apk.into_contents()?.table),
             hidden_splits: Vec::new(),
             symbols: Arc::default(),
         })
+    }
+
+    /// Whether it may have names for the package id of an APK in this role. Otherwise it is another app, or an earlier
+    /// build of the same one, and its ids mean other resources.
+    fn may_share_ids_with(&self, role: Role) -> bool {
+        match role {
+            Role::App => self.is_split && !self.is_only_installed,
+            Role::Split => !self.is_split || !self.is_only_installed,
+            Role::Overlay => !self.is_only_installed,
+        }
     }
 
     fn symbols(&self, libraries: &[Library]) -> Vec<PackageSymbols> {
@@ -135,6 +147,7 @@ impl Frameworks {
         if let Some(tag) = self.tag.as_ref().filter(|tag| !has_tag(tag)) {
             notes.push(Diagnostic::note(format!("no framework is installed with the tag `{tag}`")));
         }
+        let first_installed = paths.len();
         paths.extend(installed);
 
         let opened: Vec<Result<OpenedFramework>> = paths.par_iter().map(|path| open(path, limits)).collect();
@@ -144,6 +157,7 @@ impl Frameworks {
                 Ok(mut opened) => {
                     let has_tag = self.tag.as_ref().is_some_and(|tag| is_tagged(&opened.framework.path, tag));
                     opened.framework.is_given = index < asked_for || has_tag;
+                    opened.framework.is_only_installed = index >= first_installed && !has_tag;
                     found.push(opened);
                 }
                 Err(error) if index < asked_for => return Err(error),
@@ -180,69 +194,6 @@ impl Frameworks {
             None => Vec::new(),
         }
     }
-
-    /// The frameworks in the folder of installed ones, whatever their tag. The folder may be one of the user's own, so
-    /// an APK counts only if it is named by a package id, or is a shared library as [`Self::install`] writes it.
-    pub(crate) fn all_installed(&self, limits: &Limits) -> Result<Vec<InstalledFramework>> {
-        let folder = self.installed_folder()?;
-        if !folder.exists() {
-            return Ok(Vec::new());
-        }
-        let mut installed = Vec::new();
-        for path in search::apks_at(folder)? {
-            let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            let (name, tag) = stem.split_once('-').map_or((&*stem, None), |(name, tag)| (name, Some(tag.to_owned())));
-            if path != *folder && (name.parse::<u8>().is_ok() || is_installed_library(&path, name, limits)) {
-                installed.push(InstalledFramework { path, tag });
-            }
-        }
-        Ok(installed)
-    }
-
-    fn installed_folder(&self) -> Result<&PathBuf> {
-        let homeless = || error!(NotFound, "there is no home folder").with_remedy(Remedy::NameFrameworkFolder);
-        self.installed.as_ref().ok_or_else(homeless)
-    }
-
-    /// Keeps an APK's table and manifest in the folder of installed frameworks, and returns the new file's path.
-    pub(crate) fn install(&self, apk: &Snapshot) -> Result<PathBuf> {
-        let folder = self.installed_folder()?;
-        let is_plain = |text: &str| text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '-'));
-        if let Some(tag) = self.tag.as_ref().filter(|tag| tag.is_empty() || !is_plain(tag)) {
-            bail!(InvalidArgument, "the tag `{tag}` may have only letters, digits, `.`, `_` and `-`");
-        }
-        let table = apk.naming(apk.table())?;
-        let Some(package) = table.packages.get(apk.own_package()?) else {
-            return apk.naming(Err(error!(InvalidArgument, "it has no resources")));
-        };
-        let stem = installed_name(package);
-        let path = folder.join(self.tag.as_ref().map_or(format!("{stem}.apk"), |tag| format!("{stem}-{tag}.apk")));
-        let manifest = apk.archive().and_then(|archive| archive.find(MANIFEST_ENTRY)).map(|entry| entry.to_new_entry());
-        let table = apk.naming(apk.table_bytes())?.map(|bytes| NewEntry::new(TABLE_ENTRY, bytes, true));
-        let plan = apk.naming(Plan::new(manifest.into_iter().chain(table).collect(), None))?;
-        write_atomically(&path, |out| plan.write(out, false))?;
-        Ok(path)
-    }
-}
-
-pub(crate) struct InstalledFramework {
-    pub path: PathBuf,
-    pub tag: Option<String>,
-}
-
-/// The name of a package's installed file, without the tag and `.apk`.
-fn installed_name(package: &Package) -> String {
-    match package.id {
-        0 => package.name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_"),
-        id => id.to_string(),
-    }
-}
-
-fn is_installed_library(path: &Path, name: &str, limits: &Limits) -> bool {
-    let Ok(apk) = Snapshot::open_alone(path, limits) else { return false };
-    let (Some(archive), Ok(table)) = (apk.archive(), apk.table()) else { return false };
-    archive.entries().iter().all(|entry| [MANIFEST_ENTRY, TABLE_ENTRY].contains(&entry.name.as_str()))
-        && table.packages.iter().any(|package| installed_name(package) == name)
 }
 
 struct OpenedFramework {
@@ -268,6 +219,41 @@ fn is_among(package: &Package, frameworks: &[Framework]) -> bool {
 /// The names that frameworks give, for a table with these libraries.
 pub(crate) fn symbols_of(frameworks: &[Framework], libraries: &[Library]) -> Vec<PackageSymbols> {
     frameworks.iter().flat_map(|framework| framework.symbols(libraries)).collect()
+}
+
+/// What an APK is to other APKs.
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    /// A whole app, a base, a library or a framework.
+    App,
+    Split,
+    Overlay,
+}
+
+impl Role {
+    pub fn of(manifest: Option<&Manifest>) -> Self {
+        match manifest {
+            Some(Manifest { split: Some(_), .. }) => Self::Split,
+            Some(Manifest { overlay_target: Some(_), .. }) => Self::Overlay,
+            _ => Self::App,
+        }
+    }
+}
+
+/// [`symbols_of`] for an APK whose main package is `own`, less the names that would be taken for its own.
+pub(crate) fn symbols_for(
+    own: Option<&Package>,
+    role: Role,
+    frameworks: &[Framework],
+    libraries: &[Library],
+) -> Vec<PackageSymbols> {
+    let has_own_id = |package: &PackageSymbols| own.is_some_and(|own| own.id == package.id);
+    let mut symbols = Vec::new();
+    for framework in frameworks {
+        let packages = framework.symbols(libraries).into_iter();
+        symbols.extend(packages.filter(|package| !has_own_id(package) || framework.may_share_ids_with(role)));
+    }
+    symbols
 }
 
 /// The packages of those that are an app's splits.

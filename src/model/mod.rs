@@ -32,6 +32,7 @@ mod exposure;
 pub(crate) mod files;
 mod follow_manifest;
 pub(crate) mod frameworks;
+pub(crate) mod installed_frameworks;
 mod link;
 mod lookup;
 mod manifest_edit;

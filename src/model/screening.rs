@@ -49,6 +49,14 @@ pub fn is_usual_place(entry: &str) -> bool {
     }
 }
 
+/// Scripts for Apktool's trees put files in `unknown/`, which in other trees is a folder like any other.
+fn advice_on_place(entry: &str) -> String {
+    match entry.strip_prefix("unknown/") {
+        Some(meant) => format!("unknown/ means the APK's top level only in Apktool's trees; here, move it to {meant}"),
+        None => HOW_TO_IGNORE.to_owned(),
+    }
+}
+
 impl Screening<'_> {
     /// The plan without the entries that must stay out.
     pub fn apply(&self, plan: Plan, diagnostics: &mut Vec<Diagnostic>) -> Result<Plan> {
@@ -75,7 +83,7 @@ impl Screening<'_> {
                 Suspicion::UnusualPlace => {
                     if resource_type.is_none() {
                         let warning = Diagnostic::warning("this new file is packed, although APKs have none like it");
-                        diagnostics.push(warning.with_help(HOW_TO_IGNORE.to_owned()).in_file(entry.name));
+                        diagnostics.push(warning.with_help(advice_on_place(entry.name)).in_file(entry.name));
                     }
                     continue;
                 }

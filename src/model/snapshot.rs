@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use foldhash::HashSet;
 
 use super::configs::ImpliedVersions;
-use super::frameworks::{Framework, Frameworks, LoadedFrameworks, symbols_of};
+use super::frameworks::{Framework, Frameworks, LoadedFrameworks, Role, symbols_for};
 use super::{damage, files, name_hints};
 use crate::apk::{Archive, Blob, Entry, Input};
 use crate::binary::table::{Body, NewerForm, Table, TableLayout, UnfinishedLayout};
@@ -77,7 +77,7 @@ pub(super) struct EditableTable {
 impl Snapshot {
     /// Opens an APK or a bare table. Unlike the others, this error names the file.
     pub fn open(path: &Path, frameworks: &Frameworks, limits: &Limits) -> Result<Self> {
-        let snapshot = Self::from_blob(Blob::open(path)?, Some(path), frameworks, limits)?;
+        let snapshot = Self::from_blob(Input::open_file(path, limits)?, Some(path), frameworks, limits)?;
         Ok(Self { path_in_rom: Some(path.to_owned()), ..snapshot })
     }
 
@@ -293,7 +293,8 @@ impl Snapshot {
         Ok(self.symbols.get(|| {
             let libraries: Vec<_> = table.libraries().cloned().collect();
             let hints = name_hints::find(table, self.archive(), &self.limits);
-            Symbols::of_table(table, symbols_of(frameworks, &libraries), &hints)
+            let own = self.own_package().ok().and_then(|number| table.packages.get(number));
+            Symbols::of_table(table, symbols_for(own, Role::of(self.manifest()), frameworks, &libraries), &hints)
         }))
     }
 

@@ -15,7 +15,7 @@ mod tree;
 
 pub use self::build::{BuildOptions, BuildReport, RFileOptions, VersionOptions, build};
 pub(crate) use self::build::{Compiled, build_to, bytes_of, is_tree};
-pub use self::decode::{DecodeOptions, DecodeReport, decode};
+pub use self::decode::{DecodeOptions, DecodeReport};
 pub(crate) use self::decode::{decode_in_memory, decode_opened, default_folder, dialect_of_entry};
 pub(crate) use self::paths::is_portable_name;
 #[cfg(test)]

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use foldhash::HashMap;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use crate::Diagnostic;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::lossless;
 use crate::symbols::is_device_name;
@@ -50,6 +51,15 @@ pub fn is_resource_litter(name: &str) -> bool {
 
 pub fn is_backup(name: &str) -> bool {
     [".bak", ".orig", ".rej"].iter().any(|extension| name.ends_with(extension))
+}
+
+/// What is said of a file with this name, which an editor, a file manager or `patch` left behind.
+pub fn litter_left_out(name: &str) -> Diagnostic {
+    if name.ends_with(".rej") {
+        Diagnostic::warning("left out; it holds the parts of a patch that did not apply")
+    } else {
+        Diagnostic::note("left out, as a hidden file or a backup")
+    }
 }
 
 /// At the top of a tree, such a file is an earlier build's.

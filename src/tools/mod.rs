@@ -2,6 +2,7 @@
 
 pub mod apply;
 pub(crate) mod byte_diff;
+pub(crate) mod decode;
 pub mod diff;
 pub(crate) mod dump;
 pub mod find;

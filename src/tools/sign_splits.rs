@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::apk::bundle::{Bundle, Member};
+use crate::apk::bundle::{Bundle, Member, has_bundle_extension, is_apk};
 use crate::apk::write_all_atomically;
 use crate::binary::{MANIFEST_ENTRY, Manifest};
 use crate::error::{Context, Result, bail, error};
+use crate::remedy::Remedy;
 use crate::{Apk, Diagnostic, OpenOptions, Signing, SigningKey};
 
 /// What [`Apk::sign_splits`] did.
@@ -30,7 +31,7 @@ impl Apk {
     /// Signs the base and the splits in `folder` with one key, and writes them under their own names into `output`, which
     /// may be `folder` itself. If any of them can't be signed, none is written.
     ///
-    /// A split gets the schemes that its base's `minSdkVersion` calls for, since it often states none. It is an error if
+    /// A split gets the schemes that its base's `minSdkVersion` calls for, and those that its own does. It is an error if
     /// there is no base, or if the APKs are of several apps.
     pub fn sign_splits(
         folder: impl AsRef<Path>,
@@ -45,20 +46,24 @@ impl Apk {
         if output.exists() && !output.is_dir() {
             return Err(error!(InvalidArgument, "a folder of splits needs a folder to be written to")).in_file(output);
         }
+        if !output.exists() && (is_apk(&output.to_string_lossy()) || has_bundle_extension(output)) {
+            let refusal = error!(InvalidArgument, "a folder of splits is written to a folder, and this names a file");
+            return Err(refusal.with_remedy(Remedy::MergeFolder)).in_file(output);
+        }
         let Bundle { apks, others } = Bundle::open(folder, &options.limits)?;
         let parts = apks.into_iter().map(|member| Part::of(member, folder, options)).collect::<Result<Vec<_>>>()?;
-        let min_sdk = min_sdk_of_base(&parts).in_file(folder)?;
+        let base_min_sdk = min_sdk_of_base(&parts).in_file(folder)?;
 
         let mut diagnostics = Vec::from_iter(warn_of_leftovers(&parts, output, options));
         if !others.is_empty() {
             let note = Diagnostic::note(format!("passed over what is no split: {}", others.join(", ")));
             diagnostics.push(note.in_file(folder.display().to_string()));
         }
-        let signing = Signing::Sign(key.into()).into();
+        let key = key.into();
+        let signing = Signing::Sign(key.clone()).into();
         let mut files = Vec::new();
         for Part { name, mut apk, manifest } in parts {
-            let min_sdk = if manifest.split.is_some() { min_sdk } else { manifest.min_sdk };
-            let packed = apk.pack_for_min_sdk(&signing, min_sdk)?;
+            let packed = apk.pack_for_min_sdk(&signing, level_to_sign_for(&manifest, base_min_sdk, &key))?;
             diagnostics.extend(packed.diagnostics.into_iter().map(|it| it.within_file(&name)));
             files.push((output.join(name), packed.file));
         }
@@ -75,6 +80,16 @@ impl Part {
             return Err(error!(Malformed, "not an APK: it has no {MANIFEST_ENTRY}")).in_file(&path);
         };
         Ok(Self { name, manifest: Manifest::of(xml), apk })
+    }
+}
+
+/// A split runs wherever its base does. But `apksigner verify` sees it alone, and takes one that states no level to be for
+/// API level 1. So its own level counts too, if the key can sign for that.
+fn level_to_sign_for(manifest: &Manifest, base_min_sdk: u16, key: &SigningKey) -> u16 {
+    match manifest.split {
+        None => manifest.min_sdk,
+        Some(_) if key.can_sign_for(manifest.min_sdk) => manifest.min_sdk.min(base_min_sdk),
+        Some(_) => base_min_sdk,
     }
 }
 

@@ -78,6 +78,36 @@ fn the_tree_of_a_bundle_builds_to_the_merged_apk_and_is_never_called_identical()
 }
 
 #[test]
+fn the_library_decodes_a_bundle_too_and_its_extension_may_be_in_capitals() {
+    let folder = tempfile::tempdir().unwrap();
+    let [bundle, _] = bundle_and_merged(folder.path());
+    let report = arscribe::decode(&bundle, folder.path().join("tree"), &Default::default()).unwrap();
+    assert!(report.diagnostics[0].message().contains("this is a bundle"));
+
+    fs::rename(bundle, folder.path().join("A.APKM")).unwrap();
+    run(arscribe_command().current_dir(&folder).args(["decode", "A.APKM"])).ok();
+    assert!(folder.path().join("A/res").is_dir());
+}
+
+#[test]
+fn a_folder_in_place_of_a_file_and_the_reverse_get_advice() {
+    let folder = tempfile::tempdir().unwrap();
+    let splits = folder_of_splits(folder.path());
+    fs::write(folder.path().join("text.xml"), "<manifest />").unwrap();
+    for (line, advice) in [
+        ("d splits", "arscribe merge"),
+        ("dump splits", "arscribe merge"),
+        ("sign splits --debug-key -o s.apk", "arscribe merge"),
+        ("sign splits/base.apk --debug-key -o new/", "name the file to write"),
+        ("dump text.xml", "text already"),
+    ] {
+        let stderr = run(arscribe_command().current_dir(&folder).args(line.split(' '))).expect_status(2).stderr;
+        assert!(stderr.contains(advice), "{line}: {stderr}");
+    }
+    assert_eq!(files_below(folder.path()).len(), files_below(&splits).len() + 1);
+}
+
+#[test]
 fn a_bundle_is_neither_verified_nor_rewritten() {
     let folder = tempfile::tempdir().unwrap();
     let ([bundle, _], out) = (bundle_and_merged(folder.path()), folder.path().join("out"));
@@ -140,5 +170,16 @@ fn splits_are_signed_for_the_devices_of_their_base() {
             assert!(report.contains("CN=example.org"), "{report}");
             assert_eq!(entry_of(&apk, "META-INF/CERT.EC").is_some(), min_sdk == "21");
         }
+    }
+}
+
+#[test]
+#[ignore = "needs apksigner"]
+fn a_split_that_states_no_min_sdk_verifies_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let splits = folder_of_splits(folder.path());
+    arscribe!("sign", splits, "--debug-key", "-o", splits).ok();
+    for apk in SPLITS.map(|name| splits.join(name)) {
+        tool!("apksigner", "verify", apk).ok();
     }
 }

@@ -39,6 +39,7 @@ fn passwords_are_given_as_to_apksigner() {
         "--ks-pass pass:of:store --key-pass pass:of-the-key",
         "--key-pass env:KEY --ks-pass file:one",
         "--ks-pass file:lines --key-pass file:lines",
+        "--ks-pass file:lines --key-pass file:./lines",
         "--key-pass stdin --ks-pass stdin",
     ] {
         attempt(Command::new("apksigner"), &format!("--ks-key-alias OWN {flags} --out out.apk")).ok();

@@ -99,6 +99,7 @@ fn a_fault_in_a_folder_names_its_file() {
 
     scratch.assert_refused("--res missing", &["missing"]);
     scratch.assert_refused("--res app", &["name the res/ in it"]);
+    scratch.assert_refused("--res app/theme/values", &["name the one that holds values/"]);
     scratch.assert_refused("--res app/theme --res app/../app/theme", &["given twice"]);
 }
 
@@ -116,6 +117,18 @@ fn versions_are_defaults_unless_they_are_to_replace() {
     assert_eq!(fs::read(scratch.path("app.apk")).unwrap(), fs::read(testdata("Settings.apk")).unwrap());
     scratch.build("--version-code 777 --version-name new --replace-version").ok();
     assert_has(&scratch.built("AndroidManifest.xml"), &[r#"versionCode="777""#, r#"versionName="new""#]);
+}
+
+#[test]
+fn what_the_flags_leave_out_or_undone_is_named() {
+    let scratch = Scratch::layers();
+    scratch.write("app/extra/res/values/more.xml", "<resources />");
+    scratch.write("app/extra/assets/a.txt", "");
+    scratch.write("app/assets/R.txt", "");
+    let flags = "--res app/extra/res --replace-version --output-text-symbols app/assets/R.txt --private-symbols a.b";
+    let said = scratch.build(&format!("{LAYERS} {flags}")).ok().stderr;
+    assert_has(&said, &["extra/assets/: left out", "no version is replaced", "assets/R.txt: left out"]);
+    assert_eq!(said.lines().count(), 3, "{said}");
 }
 
 #[test]
@@ -155,6 +168,8 @@ fn what_cannot_be_obeyed_is_refused_and_nothing_is_written() {
     refused("--java gen --custom-package ../up", "can't be the name of a Java package");
     refused("--java gen --private-symbols org.example.layers", "two of the outputs");
     refused("--java gen --private-symbols a.b --package-id 0", "a shared library can't");
+    refused("--private-symbols a.b", "neither R.txt nor R.java");
+    refused("--custom-package a.b", "no folder for R.java");
     refused("--output-text-symbols app.apk", "two of the outputs");
     refused("--java app/AndroidManifest.xml --output-text-symbols R.txt", "app/AndroidManifest.xml");
     scratch.write("app/device/values/more.xml", r#"<resources><string name="class">a</string></resources>"#);

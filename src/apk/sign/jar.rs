@@ -22,17 +22,25 @@ const CREATED_BY: (&str, &[u8]) = ("Created-By", b"1.0 (arscribe)");
 const DATA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.7.1");
 const SIGNED_DATA: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.7.2");
 
+impl SigningKey {
+    /// Whether devices of this API level can verify what the key signs.
+    pub(crate) fn can_sign_for(&self, min_sdk: u16) -> bool {
+        min_sdk >= FIRST_SDK_WITH_SHA256 || matches!(self.private, PrivateKey::Rsa(_))
+    }
+}
+
 /// The three files that sign `entries`.
 pub fn signature_files(entries: &[Planned], key: &SigningKey, min_sdk: u16) -> Result<[NewEntry; 3]> {
-    match key.private {
-        _ if min_sdk >= FIRST_SDK_WITH_SHA256 => sign::<Sha256>(entries, key, "SHA-256-Digest"),
-        PrivateKey::Rsa(_) => sign::<Sha1>(entries, key, "SHA1-Digest"),
-        PrivateKey::P256(_) | PrivateKey::P384(_) => {
-            bail!(
-                Signing,
-                "an EC key needs a minSdkVersion of {FIRST_SDK_WITH_SHA256} or more, not {min_sdk}; use an RSA key"
-            )
-        }
+    if !key.can_sign_for(min_sdk) {
+        bail!(
+            Signing,
+            "an EC key needs a minSdkVersion of {FIRST_SDK_WITH_SHA256} or more, not {min_sdk}; use an RSA key"
+        );
+    }
+    if min_sdk >= FIRST_SDK_WITH_SHA256 {
+        sign::<Sha256>(entries, key, "SHA-256-Digest")
+    } else {
+        sign::<Sha1>(entries, key, "SHA1-Digest")
     }
 }
 

@@ -7,7 +7,7 @@ use super::{BuildOptions, partial};
 use crate::Diagnostic;
 use crate::apk::is_v1_signature_file;
 use crate::binary::xml::Xml;
-use crate::binary::{MANIFEST_ENTRY, Manifest, TABLE_ENTRY};
+use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::Result;
 use crate::project::paths::{APKTOOL_SETTINGS, RESOURCES, SYMBOLS};
 use crate::project::settings::{Contents, Form, LibrarySettings, Uncompressed};
@@ -29,13 +29,8 @@ pub fn is_input(name: &str) -> bool {
         || name.starts_with("smali")
 }
 
-/// Reads `apktool.yml` into the project, and leaves in the tree only what goes into the APK.
-pub fn read(
-    settings: Vec<u8>,
-    tree: &mut Tree,
-    project: &mut Project,
-    options: &BuildOptions,
-) -> Result<UsedFrameworks> {
+/// Reads `apktool.yml` into the project. Returns it for [`place_files`], which has to wait for the dex files.
+pub fn read(settings: Vec<u8>, tree: &mut Tree, project: &mut Project, options: &BuildOptions) -> Result<Yaml> {
     let yaml = Yaml::parse(SourceFile::new(APKTOOL_SETTINGS.into(), settings)?)?;
     let ids = yaml.all("usesFramework.ids").map(|id| package_id(id, &yaml)).collect::<Result<_, _>>()?;
     let frameworks = UsedFrameworks { ids, tag: yaml.text("usesFramework.tag") };
@@ -66,10 +61,9 @@ pub fn read(
         edits.package = yaml.text("packageInfo.renameManifestPackage");
     }
     project.notes.extend(partial::missing_assets_of_apktool(&yaml, tree, &options.limits)?);
-    project.assemble_smali(tree, min_sdk(&yaml, tree, options), options)?;
+    project.used_frameworks = frameworks;
     place_original(tree, project, options);
-    place_files(&yaml, tree, project);
-    Ok(frameworks)
+    Ok(yaml)
 }
 
 fn package_id(scalar: &Scalar, yaml: &Yaml) -> Result<u8, Diagnostic> {
@@ -79,16 +73,6 @@ fn package_id(scalar: &Scalar, yaml: &Yaml) -> Result<u8, Diagnostic> {
 fn has_compiled_manifest(tree: &Tree, options: &BuildOptions) -> Result<bool> {
     let manifest = tree.read_file(MANIFEST_ENTRY, &options.limits)?;
     Ok(manifest.is_some_and(|bytes| Xml::is_compiled(&bytes)))
-}
-
-/// With `apktool d -r`, only the compiled manifest may have it.
-fn min_sdk(yaml: &Yaml, tree: &Tree, options: &BuildOptions) -> Option<u16> {
-    if let Some(level) = yaml.text("sdkInfo.minSdkVersion") {
-        // What is no number is the code name of a preview.
-        return Some(level.parse().unwrap_or(u16::MAX));
-    }
-    let manifest = tree.read_file(MANIFEST_ENTRY, &options.limits).ok()??;
-    Some(Manifest::of(&Xml::read(&manifest, &options.limits).ok()?).min_sdk)
 }
 
 fn read_package(
@@ -141,7 +125,7 @@ fn place_original(tree: &mut Tree, project: &mut Project, options: &BuildOptions
 }
 
 /// Gives what is in `unknown/` its name in the APK, and every file its compression.
-fn place_files(yaml: &Yaml, tree: &mut Tree, project: &mut Project) {
+pub fn place_files(yaml: &Yaml, tree: &mut Tree, project: &mut Project) {
     let listed: foldhash::HashSet<&str> = yaml.all("doNotCompress").map(|item| item.text.as_str()).collect();
     let is_listed =
         |name: &str| listed.contains(name) || name.rsplit_once('.').is_some_and(|(_, end)| listed.contains(end));

@@ -10,7 +10,7 @@ use crate::Diagnostic;
 use crate::binary::table::Package;
 use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{MANIFEST_ENTRY, ResId, Split};
-use crate::model::frameworks::{Framework, symbols_of};
+use crate::model::frameworks::{Framework, Role, symbols_for};
 use crate::project::settings::{LibrarySettings, PackageSettings};
 use crate::project::tree::Tree;
 use crate::symbols::{LATEST_SDK, RenamedPackage, Splits};
@@ -22,6 +22,7 @@ use crate::text::source::Document;
 /// What must be known of the manifest before anything is compiled.
 pub struct ManifestFacts {
     pub min_sdk: u16,
+    pub role: Role,
     /// Whether the tree is a split whose ids are its base's.
     pub takes_base_ids: bool,
     /// Whether other APKs of the app may have ids of its package that it does not count.
@@ -57,7 +58,14 @@ impl ManifestFacts {
             && project.manifest_edits.min_sdk_version.is_none()
             && root.is_some_and(|root| root.elements().all(|element| element.name() != "uses-sdk"));
         let min_sdk = if is_platform { LATEST_SDK } else { project.manifest_edits.min_sdk(root) };
-        Self { min_sdk, takes_base_ids, expects_splits, renamed }
+        let role = if split.is_some() || root.is_some_and(|root| root.attribute("featureSplit").is_some()) {
+            Role::Split
+        } else if root.is_some_and(|root| root.elements().any(|element| element.name() == "overlay")) {
+            Role::Overlay
+        } else {
+            Role::App
+        };
+        Self { min_sdk, role, takes_base_ids, expects_splits, renamed }
     }
 }
 
@@ -98,7 +106,9 @@ impl Linking<'_> {
         let texts = load_all(&sources, options, diagnostics);
         let parsed = parse_all(&texts, options, diagnostics);
 
-        let (mut external, mut fallback) = (project.symbols.clone(), symbols_of(self.frameworks, &project.libraries()));
+        let own = project.package_with_names().map(|number| project.settings.packages[number].skeleton());
+        let mut external = project.symbols.clone();
+        let mut fallback = symbols_for(own.as_ref(), manifest.role, self.frameworks, &project.libraries());
         let base = manifest.takes_base_ids.then(|| [&external[..], &fallback].concat());
         // What happens to be installed must not change what a decoded tree's names meant when it was made.
         if project.kind != Kind::Decoded {

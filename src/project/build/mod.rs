@@ -4,6 +4,7 @@ mod apktool;
 mod apktool_frameworks;
 mod apktool_visibility;
 mod changes;
+mod code;
 mod compile;
 mod encode;
 mod entries;
@@ -35,7 +36,7 @@ use self::res_folders::ResFolders;
 pub use self::version_options::VersionOptions;
 use super::paths::{APKTOOL_SETTINGS, DIST, SETTINGS, is_portable_name};
 use super::tree::Tree;
-use crate::apk::{Blob, write_atomically};
+use crate::apk::{Blob, write_all_atomically};
 use crate::binary::{MANIFEST_ENTRY, to_hex};
 use crate::error::{Context, Result, error};
 use crate::model::frameworks::Frameworks;
@@ -134,8 +135,9 @@ pub(crate) fn build_to(
     let knows_original = compiled.knows_original();
     let packed = compiled.into_draft().and_then(|draft| pack(draft, options, signing));
     let Packed { file, changes, diagnostics, .. } = packed.in_file(folder)?;
-    let write = || r_files::write_with_apk(&r_files, &path, || write_atomically(&path, |out| file.write_to(out)));
-    let (sha256, written) = rayon::join(|| file.sha256(), write);
+    let mut outputs: Vec<_> = r_files.iter().map(|it| (it.path.clone(), it.text.as_bytes().to_vec().into())).collect();
+    outputs.push((path.clone(), file.clone()));
+    let (sha256, written) = rayon::join(|| file.sha256(), || write_all_atomically(&outputs));
     let r_files = r_files.into_iter().map(|file| file.path).collect();
     let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected) && merged_from.is_none();
     Ok((
@@ -214,7 +216,6 @@ impl Compiled {
 
     fn of_layers(mut tree: Tree, res_folders: ResFolders, options: &BuildOptions) -> Result<Self> {
         let mut project = Project::of(&mut tree, res_folders, options)?;
-        version_options::plan(options, &tree, &mut project)?;
         options::check(options, &tree, &mut project)?;
         compile::compile(&tree, project, options)
     }

@@ -6,13 +6,12 @@ use super::apktool_frameworks::UsedFrameworks;
 use super::manifest::ManifestEdits;
 use super::parse::load;
 use super::res_folders::ResFolders;
-use super::{BuildOptions, apktool, partial};
+use super::{BuildOptions, apktool, code, partial, version_options};
 use crate::binary::table::Library;
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, parse_hex};
 use crate::error::{Context, Result};
 use crate::project::paths::{APKTOOL_SETTINGS, SETTINGS, SYMBOLS};
 use crate::project::settings::{Contents, LibrarySettings, PackageSettings, Settings, Uncompressed};
-use crate::project::smali::Assembler;
 use crate::project::tree::Tree;
 use crate::symbols::{PackageSymbols, parse_listing};
 use crate::text::source::{Document, decode_text};
@@ -76,7 +75,7 @@ impl Project {
         project
     }
 
-    /// Takes the files that describe the tree out of it.
+    /// Takes the files that describe the tree out of it, and puts dex files in the place of its smali.
     pub fn of(tree: &mut Tree, res_folders: ResFolders, options: &BuildOptions) -> Result<Self> {
         let limits = &options.limits;
         let listing =
@@ -87,20 +86,24 @@ impl Project {
             res_folders,
             ..Self::empty(Kind::Source, limits)
         };
+        let mut apktool_settings = None;
         if let Some(bytes) = tree.read_file(SETTINGS, limits)? {
             project.has_converted_line_ends = bytes.windows(2).any(|pair| pair == b"\r\n");
             (project.kind, project.settings) = (Kind::Decoded, Settings::parse(bytes)?);
             let cost = project.settings.cost_of_packages();
             limits.check_resource_size("its packages would take", cost).within(SETTINGS)?;
             partial::refuse_decoded(&project.settings)?;
-            project.assemble_smali(tree, project.settings.original.min_sdk, options)?;
         } else if let Some(bytes) = tree.read_file(APKTOOL_SETTINGS, limits)? {
             project.kind = Kind::Apktool;
-            project.used_frameworks = apktool::read(bytes, tree, &mut project, options)?;
+            apktool_settings = Some(apktool::read(bytes, tree, &mut project, options)?);
         } else {
             project.settings.uncompressed = Uncompressed::describing([(TABLE_ENTRY, true)].into_iter());
             project.manifest_edits.completes_source = true;
-            project.assemble_smali(tree, None, options)?;
+        }
+        version_options::plan(options, tree, &mut project)?;
+        code::assemble(tree, &mut project, options)?;
+        if let Some(yaml) = &apktool_settings {
+            apktool::place_files(yaml, tree, &mut project);
         }
         tree.files.retain(|path, _| ![SETTINGS, SYMBOLS, APKTOOL_SETTINGS].contains(&path.as_str()));
         let has_resources = project.settings.contents != Contents::CompiledApk
@@ -109,12 +112,6 @@ impl Project {
             project.add_package(None, None, tree, options)?;
         }
         Ok(project)
-    }
-
-    /// Puts a dex file in the place of each folder of smali.
-    pub fn assemble_smali(&mut self, tree: &mut Tree, min_sdk: Option<u16>, options: &BuildOptions) -> Result<()> {
-        let (api_level, limits) = (options.smali_api_level, &options.limits);
-        Assembler { api_level, decoded: &self.settings.smali, min_sdk, limits }.replace_folders(tree, &mut self.notes)
     }
 
     /// The number of the package of `res/`, if that is compiled.

@@ -4,11 +4,11 @@ use std::fs;
 use std::path::Path;
 
 use super::BuildOptions;
-use super::selection::{forget_remarks_on, litter_left_out, path_inside};
+use super::selection::{forget_remarks_on, path_inside};
 use crate::Diagnostic;
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Context, Result, bail};
-use crate::project::paths::{APKTOOL_SETTINGS, RESOURCES, SETTINGS, is_resource_litter};
+use crate::project::paths::{APKTOOL_SETTINGS, RESOURCES, SETTINGS, is_resource_litter, litter_left_out};
 use crate::project::tree::{Choice, Tree};
 
 /// What the paths of each folder's files start with in the tree, the lowest folder first. That is also what messages
@@ -43,7 +43,7 @@ impl ResFolders {
                 bail!(InvalidArgument, "{}: this folder of resources is given twice", folder.display());
             }
             if prefix != own {
-                forget_remarks_on(&prefix, remarks);
+                forget_remarks_on(&prefix, root, remarks);
                 add_files(folder, &prefix, tree, options, remarks)?;
             }
             prefixes.push(prefix);
@@ -93,6 +93,13 @@ fn add_files(
     };
     let mut own_remarks = Vec::new();
     let read = Tree::read(folder, &choose, &options.limits, &mut own_remarks).in_file(folder)?;
+    if !read.files.is_empty() && read.files.keys().all(|path| !path.contains('/')) {
+        bail!(
+            InvalidArgument,
+            "{}: this is not a folder of resources, since it has only files; name the one that holds values/ and the like",
+            folder.display()
+        );
+    }
     for remark in own_remarks {
         let path = format!("{prefix}{}", remark.file().unwrap_or_default());
         remarks.push(remark.in_file(path));

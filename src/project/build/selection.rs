@@ -8,8 +8,10 @@ use super::project::Kind;
 use crate::apk::{Blob, Container, is_code};
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Context, Result, bail};
+use crate::model::is_usual_place;
 use crate::project::paths::{
     APKTOOL_SETTINGS, DIST, PRIVATE, RESOURCES, SETTINGS, SYMBOLS, is_backup, is_litter, is_output, is_workspace_data,
+    litter_left_out,
 };
 use crate::project::settings::{IgnorePattern, Settings};
 use crate::project::tree::{Choice, Tree, read_whole};
@@ -42,7 +44,7 @@ pub fn read_tree(
     let selection = Selection::of(folder, limits)?;
     let mut tree = Tree::read(folder, &|path, is_folder| selection.choose(path, is_folder), limits, diagnostics)?;
     if let Some(output) = output.and_then(|output| path_inside(output, folder)) {
-        tree.files.remove(&output);
+        leave_out_output(&output, &mut tree, diagnostics);
     }
     for (path, _) in tree.files.extract_if(.., |path, _| !path.contains('/') && is_output(path)) {
         diagnostics.push(Diagnostic::note("taken for an earlier output, and left out").in_file(path));
@@ -57,9 +59,38 @@ pub fn path_inside(path: &Path, root: &Path) -> Option<String> {
     Some(parts?.join("/"))
 }
 
-/// Drops the note that a file or folder is left out, or one that holds it, since an option has named it.
-pub fn forget_remarks_on(path: &str, remarks: &mut Vec<Diagnostic>) {
-    remarks.retain(|remark| !remark.file().is_some_and(|file| Path::new(path).starts_with(file)));
+/// Takes a file that this build writes out of the tree. Among the APK's own files, that is hardly meant.
+pub fn leave_out_output(path: &str, tree: &mut Tree, remarks: &mut Vec<Diagnostic>) {
+    if tree.files.remove(path).is_some() && is_usual_place(path) {
+        remarks.push(Diagnostic::warning("left out of the APK, since this build writes over it").in_file(path));
+    }
+}
+
+/// Drops the note that a file or folder is left out, since an option has named it. A note on a folder that holds it goes
+/// to the rest of what that folder holds.
+pub fn forget_remarks_on(path: &str, root: &Path, remarks: &mut Vec<Diagnostic>) {
+    let covers_path = |remark: &Diagnostic| remark.file().is_some_and(|file| Path::new(path).starts_with(file));
+    while let Some(position) = remarks.iter().position(covers_path) {
+        let remark = remarks.remove(position);
+        let folder = remark.file().unwrap_or_default();
+        if Path::new(folder) != Path::new(path) {
+            let narrowed = paths_in(folder, root).into_iter().map(|inner| remark.clone().in_file(inner));
+            remarks.splice(position..position, narrowed);
+        }
+    }
+}
+
+/// What a folder of the tree holds, sorted and without litter. A folder's path ends with `/`, as `folder` does.
+fn paths_in(folder: &str, root: &Path) -> Vec<String> {
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(root.join(folder)).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        if !is_litter(&name) {
+            paths.push(format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }));
+        }
+    }
+    paths.sort();
+    paths
 }
 
 struct Selection {
@@ -102,6 +133,12 @@ impl Selection {
             return Choice::Report(litter_left_out(name));
         }
         match self.kind {
+            Kind::Decoded if path == APKTOOL_SETTINGS => Choice::Report(
+                Diagnostic::warning("this has no effect, since the tree was decoded in arscribe's own style")
+                    .with_help(format!(
+                        "set versions in {MANIFEST_ENTRY}, and what is stored under `uncompressed` in {SETTINGS}"
+                    )),
+            ),
             Kind::Apktool if is_at_top && !apktool::is_input(name) => {
                 Choice::Report(Diagnostic::note("left out, as Apktool would leave it out"))
             }
@@ -115,13 +152,4 @@ impl Selection {
 
 fn is_source_input(name: &str) -> bool {
     [RESOURCES, "assets", "lib"].contains(&name) || is_code(name)
-}
-
-/// What is said of a file with this name, which an editor, a file manager or `patch` left behind.
-pub fn litter_left_out(name: &str) -> Diagnostic {
-    if name.ends_with(".rej") {
-        Diagnostic::warning("left out; it holds the parts of a patch that did not apply")
-    } else {
-        Diagnostic::note("left out, as a hidden file or a backup")
-    }
 }

@@ -3,6 +3,7 @@
 use super::BuildOptions;
 use super::parse::load;
 use super::project::Project;
+use crate::Diagnostic;
 use crate::binary::xml::ANDROID_NAMESPACE;
 use crate::binary::{MANIFEST_ENTRY, parse_hex};
 use crate::error::{Result, bail};
@@ -32,6 +33,9 @@ pub struct VersionOptions {
 /// Adds the versions to the project's edits of the manifest.
 pub fn plan(options: &BuildOptions, tree: &Tree, project: &mut Project) -> Result<()> {
     let VersionOptions { min_sdk, target_sdk, code, name, replace } = &options.versions;
+    if *replace && code.is_none() && name.is_none() {
+        project.notes.push(Diagnostic::warning("no version is replaced, since no version code or name is given"));
+    }
     if min_sdk.is_none() && target_sdk.is_none() && code.is_none() && name.is_none() {
         return Ok(());
     }

@@ -24,6 +24,7 @@ use super::smali::{self, SmaliOptions};
 use super::staging::Staging;
 use super::tree::{Sink, Tree};
 use crate::apk::FILES_PER_TASK;
+use crate::apk::bundle::has_bundle_extension;
 use crate::binary::table::{Table, collisions};
 use crate::binary::{ResId, to_hex};
 use crate::config::LocaleStyle;
@@ -71,21 +72,7 @@ pub struct DecodeReport {
     pub smali_folders: Vec<String>,
 }
 
-/// Decodes an APK or a bare `resources.arsc` into `folder`, which appears whole or not at all.
-///
-/// ```
-/// # let scratch = tempfile::tempdir()?;
-/// # let folder = scratch.path().join("Settings");
-/// arscribe::decode("testdata/Settings.apk", &folder, &arscribe::DecodeOptions::default())?;
-/// let asturian = std::fs::read_to_string(folder.join("res/values-b+ast+ES/strings.xml"))?;
-/// assert!(asturian.contains(r#"<string name="app_name">Axustes</string>"#));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn decode(apk: impl AsRef<Path>, folder: impl AsRef<Path>, options: &DecodeOptions) -> Result<DecodeReport> {
-    decode_opened(&Snapshot::open(apk.as_ref(), &options.frameworks, &options.limits)?, folder.as_ref(), options)
-}
-
-/// [`decode`] for an APK that is open already. The snapshot has the frameworks and the limits.
+/// [`decode`](crate::decode) for an APK that is open already. The snapshot has the frameworks and the limits.
 pub(crate) fn decode_opened(apk: &Snapshot, folder: &Path, options: &DecodeOptions) -> Result<DecodeReport> {
     let path = apk.path().unwrap_or(Path::new(""));
     let staging = Staging::new(folder, options.replace, path)?;
@@ -107,13 +94,9 @@ pub(crate) fn decode_in_memory(apk: &Snapshot, options: &DecodeOptions) -> Resul
 /// The folder that Apktool would choose: the file's name without `.apk` or a bundle's extension, in the current folder.
 pub(crate) fn default_folder(apk: &Path) -> PathBuf {
     let name = apk.file_name().unwrap_or_default().to_string_lossy();
-    [".apk", ".apks", ".xapk", ".apkm"]
-        .into_iter()
-        .find_map(|extension| name.strip_suffix(extension))
-        .map(str::trim)
-        .filter(|stem| !stem.is_empty())
-        .map_or(format!("{name}.out"), String::from)
-        .into()
+    let stem =
+        if has_bundle_extension(apk) { name.rsplit_once('.').map(|(stem, _)| stem) } else { name.strip_suffix(".apk") };
+    stem.map(str::trim).filter(|stem| !stem.is_empty()).map_or(format!("{name}.out"), String::from).into()
 }
 
 /// What every file's decoding draws on.
@@ -133,8 +116,14 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     if keeps_compiled && archive.is_none() {
         bail!(InvalidArgument, "a bare table can't be left compiled: there is nothing else to unpack");
     }
-    if options.without_resources && (keeps_compiled || archive.is_none()) {
-        bail!(InvalidArgument, "only the manifest was asked for, but it is missing or is to stay compiled");
+    if options.without_resources && keeps_compiled {
+        bail!(
+            InvalidArgument,
+            "the manifest can't both be the only file that is decoded and stay compiled; choose one"
+        );
+    }
+    if options.without_resources && archive.is_none() {
+        bail!(InvalidArgument, "only the manifest was asked for, and a bare table has none");
     }
     let read_table = || if keeps_compiled { Ok(None) } else { apk.table_source() };
     let read_rest = || {

@@ -14,7 +14,7 @@ pub(crate) use self::folders::{AppFolder, LayerKind, SOURCE, Stray};
 pub(crate) use self::layer::{EntryItem, Item, Layer, ManifestItem, Place, Setting};
 pub(crate) use self::names::Names;
 pub(crate) use self::writer::{LayerWriter, StoredValue};
-use super::build::selection::litter_left_out;
+use super::paths::litter_left_out;
 use super::paths::{is_litter, is_workspace_data};
 use super::tree::{Choice, Tree};
 use crate::error::{Context, Result, error};

@@ -23,13 +23,17 @@ pub struct Assembler<'a> {
     pub api_level: Option<u16>,
     /// The folders that `decode` wrote.
     pub decoded: &'a BTreeMap<String, SmaliSettings>,
-    pub min_sdk: Option<u16>,
+    /// That of the APK which is being built; 1 if it is not known.
+    pub min_sdk: u16,
+    /// Whether the original had this `minSdkVersion` or a lower one, so that its dex versions are no news.
+    pub trusts_original: bool,
     pub limits: &'a Limits,
 }
 
 struct Code {
     dex: Blob,
     is_assembled: bool,
+    has_original_version: bool,
     remark: Option<Diagnostic>,
 }
 
@@ -43,9 +47,18 @@ impl Assembler<'_> {
         if self.api_level.is_some() && !codes.iter().any(|code| code.is_assembled) {
             diagnostics.push(Diagnostic::warning("the API level has no effect, since no smali had to be assembled"));
         }
+        let mut with_new_version = Vec::new();
         for (folder, code) in folders.iter().zip(codes) {
+            if !code.has_original_version {
+                with_new_version.push(&folder.dex);
+            }
             diagnostics.extend(code.remark);
             tree.files.insert(folder.dex.clone(), code.dex);
+        }
+        for (path, dex) in &tree.files {
+            if is_code(path) && (!self.trusts_original || with_new_version.contains(&path)) {
+                diagnostics.extend(self.check_version(dex).map(|warning| warning.in_file(path)));
+            }
         }
         diagnostics.extend(self.missing_folders(tree));
         if !folders.is_empty() {
@@ -64,10 +77,13 @@ impl Assembler<'_> {
         };
         let name = &folder.name;
         match (original, new_dex) {
-            (Some(Original { dex, fits_smali: true }), None) => Ok(Code { dex, is_assembled: false, remark: None }),
+            (Some(Original { dex, fits_smali: true }), None) => {
+                Ok(Code { dex, is_assembled: false, has_original_version: true, remark: None })
+            }
             (Some(Original { fits_smali: true, .. }), Some(dex)) => {
                 let note = Diagnostic::note(format!("used in place of {name}/, which was not edited"));
-                Ok(Code { dex: dex.clone(), is_assembled: false, remark: Some(note.in_file(&folder.dex)) })
+                let remark = Some(note.in_file(&folder.dex));
+                Ok(Code { dex: dex.clone(), is_assembled: false, has_original_version: false, remark })
             }
             (original, None) => self.assemble(folder, original.as_ref().map(|original| &original.dex)),
             (_, Some(_)) if folder.is_nested() => {
@@ -85,7 +101,7 @@ impl Assembler<'_> {
     /// A new folder goes by the others. In Apktool's tree all go by `minSdkVersion`, as they do for Apktool.
     fn api_level_of(&self, folder: &Folder) -> u16 {
         let decoded = self.decoded.get(&folder.name).or(self.decoded.values().next()).map(|settings| settings.api);
-        let by_min_sdk = self.min_sdk.unwrap_or(LOWEST_API_LEVEL).clamp(LOWEST_API_LEVEL, USUAL_MAX_API_LEVEL);
+        let by_min_sdk = self.min_sdk.clamp(LOWEST_API_LEVEL, USUAL_MAX_API_LEVEL);
         self.api_level.or(decoded).unwrap_or(by_min_sdk)
     }
 
@@ -111,9 +127,9 @@ impl Assembler<'_> {
         let (Some(version), true) = (dex::version(&bytes), classes == files) else {
             bail!(Source, "{place}: smali gave no error, but assembled only {classes} of its {files} classes");
         };
+        let original_version = original.map(Blob::head).transpose()?.and_then(|head| dex::version(&head));
         let mut remark = None;
-        if let Some(original) = original
-            && let Some(was) = dex::version(&original.head()?)
+        if let Some(was) = original_version
             && was != version
         {
             let message = format!(
@@ -121,7 +137,23 @@ impl Assembler<'_> {
             );
             remark = Some(Diagnostic::warning(message).in_file(place));
         }
-        Ok(Code { dex: bytes.into(), is_assembled: true, remark })
+        Ok(Code {
+            dex: bytes.into(),
+            is_assembled: true,
+            has_original_version: original_version == Some(version),
+            remark,
+        })
+    }
+
+    /// A warning if some of the app's devices can't load a dex file. A split often leaves its level to its base.
+    fn check_version(&self, dex: &Blob) -> Option<Diagnostic> {
+        let (version, min_sdk) = (dex::version(&dex.head().ok()?)?, self.min_sdk);
+        let needed = dex::first_api_level(version)?;
+        if min_sdk == 1 || needed <= min_sdk {
+            return None;
+        }
+        let message = format!("dex version {version:03} needs API level {needed}, and minSdkVersion is {min_sdk}");
+        Some(Diagnostic::warning(message).with_help("older devices can't load this code".to_owned()))
     }
 
     /// smali itself refuses a byte-order mark, and silently replaces bytes that are not UTF-8.

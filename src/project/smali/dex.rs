@@ -31,6 +31,19 @@ pub fn api_level_of(version: u16) -> Option<u16> {
     }
 }
 
+/// The API level from which Android loads this version. `None` for 35, which every Android loads, and for unknown ones.
+pub fn first_api_level(version: u16) -> Option<u16> {
+    match version {
+        37 => Some(24),
+        38 => Some(26),
+        39 => Some(28),
+        // Android 10 reads it already, though compilers write it only for later levels.
+        40 => Some(29),
+        41 => Some(35),
+        _ => None,
+    }
+}
+
 /// Such as `Lorg/example/Main;`. `None` if the file is damaged.
 pub fn class_names(dex: &[u8]) -> Option<Vec<&[u8]>> {
     let number_at = |offset: usize| Some(u32::from_le_bytes(*dex.get(offset..)?.first_chunk()?) as usize);

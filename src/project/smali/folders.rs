@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::Diagnostic;
 use crate::apk::Blob;
-use crate::project::paths::{RESOURCES, is_backup, is_portable_name};
+use crate::project::paths::{RESOURCES, is_backup, is_portable_name, litter_left_out};
 use crate::project::tree::Tree;
 
 const FIRST_FOLDER: &str = "smali";
@@ -103,10 +103,10 @@ fn nested_places(tree: &Tree, tops: &[String]) -> Vec<(String, String)> {
 }
 
 fn left_out(path: &str) -> Diagnostic {
-    match path.rsplit('.').next() {
-        Some("rej") => Diagnostic::warning("left out; it holds the parts of a patch that did not apply"),
-        _ if is_backup(path) => Diagnostic::note("left out, as a backup"),
-        _ => Diagnostic::warning("left out, since only files that end in .smali are assembled"),
+    if is_backup(path) {
+        litter_left_out(path)
+    } else {
+        Diagnostic::warning("left out, since only files that end in .smali are assembled")
     }
 }
 

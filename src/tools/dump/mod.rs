@@ -9,11 +9,12 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::apk::Blob;
+use super::merge::ReadOnlyInput;
+use crate::apk::{Blob, Input};
 use crate::binary::ResId;
 use crate::binary::table::Table;
 use crate::binary::xml::Xml;
-use crate::error::{Context, Result, bail};
+use crate::error::{Context, Result, bail, error};
 use crate::model::frameworks::{Framework, symbols_of};
 use crate::model::{Snapshot, passed_over};
 use crate::project::dialect_of_entry;
@@ -56,12 +57,39 @@ pub trait Listing {
     /// A line that has to match another's output byte for byte, and so may hold control characters.
     fn raw_line(&mut self, line: &[u8]) -> Result<()>;
 
-    /// Something to say beside the listing, which is not among the snapshot's own diagnostics.
-    fn remark(&mut self, diagnostic: Diagnostic);
+    /// What is to be said beside the listing, even if that ends in an error.
+    fn remarks(&mut self) -> &mut Vec<Diagnostic>;
+}
+
+/// What to list. Which of the views counts depends on what the file turns out to be.
+pub struct Request<'a> {
+    /// A compiled XML file in the APK, to be listed in place of the table.
+    pub entry: Option<&'a str>,
+    pub table_view: TableView,
+    /// `None` if what is asked for is something that only a table has.
+    pub xml_view: Option<XmlView>,
+}
+
+/// Lists an APK, a bundle of splits, a bare table, or a compiled XML file that is in no APK.
+pub fn file(path: &Path, request: &Request, options: &OpenOptions, listing: &mut impl Listing) -> Result<()> {
+    if Input::is_loose_xml(path) {
+        let (None, Some(view)) = (request.entry, request.xml_view) else {
+            let refusal = error!(InvalidArgument, "this is a single XML file, which has no table and no entries");
+            return Err(refusal).in_file(path);
+        };
+        return loose_xml(path, view, options, listing);
+    }
+    let apk = ReadOnlyInput::at(path, &options.limits, listing.remarks())?.snapshot(options)?;
+    let listed = match request.entry.zip(request.xml_view) {
+        Some((entry, view)) => xml(&apk, entry, view, listing),
+        None => table(&apk, request.table_view, listing),
+    };
+    listing.remarks().splice(..0, apk.diagnostics());
+    apk.naming(listed)
 }
 
 /// Lists an APK's table.
-pub fn table(apk: &Snapshot, view: TableView, listing: &mut impl Listing) -> Result<()> {
+fn table(apk: &Snapshot, view: TableView, listing: &mut impl Listing) -> Result<()> {
     match view {
         TableView::Aapt => return aapt::values(apk, &mut |line| listing.raw_line(line)),
         TableView::Resources => resources::resources(apk.table()?, apk.symbols()?, listing)?,
@@ -76,13 +104,13 @@ pub fn table(apk: &Snapshot, view: TableView, listing: &mut impl Listing) -> Res
     }
     if apk.table()?.packages.is_empty() {
         let name = apk.path().map_or("it".to_owned(), |path| path.display().to_string());
-        listing.remark(Diagnostic::note(format!("{name} has no resources")));
+        listing.remarks().push(Diagnostic::note(format!("{name} has no resources")));
     }
     Ok(())
 }
 
 /// Lists the compiled XML file in the entry of this name.
-pub fn xml(apk: &Snapshot, name: &str, view: XmlView, listing: &mut impl Listing) -> Result<()> {
+fn xml(apk: &Snapshot, name: &str, view: XmlView, listing: &mut impl Listing) -> Result<()> {
     if apk.archive().is_none() {
         bail!(NotFound, "a bare table has no XML files");
     }
@@ -96,14 +124,14 @@ pub fn xml(apk: &Snapshot, name: &str, view: XmlView, listing: &mut impl Listing
         Ok(_) => list_document(&xml, dialect_of_entry(apk, entry)?, view, apk.limits(), listing),
         // The manifest of an APK with a broken table is still worth reading, and needs mostly the frameworks' names.
         Err(error) => {
-            listing.remark(error.to_warning(|cause| format!("references are shown as numbers: {cause}")));
+            listing.remarks().push(error.to_warning(|cause| format!("references are shown as numbers: {cause}")));
             list_without_table(&xml, &framework_symbols(apk.frameworks()?), view, apk.limits(), listing)
         }
     }
 }
 
 /// Lists a compiled XML file that is in no APK.
-pub fn loose_xml(path: &Path, view: XmlView, options: &OpenOptions, listing: &mut impl Listing) -> Result<()> {
+fn loose_xml(path: &Path, view: XmlView, options: &OpenOptions, listing: &mut impl Listing) -> Result<()> {
     let (file, limits) = (Blob::open(path)?, &options.limits);
     let bytes = limits.check_resource_size("it has", file.len()).and_then(|()| file.bytes()).in_file(path)?;
     let Some(xml) = list_structure(&bytes, &path.display().to_string(), view, limits, listing)? else { return Ok(()) };
@@ -114,7 +142,7 @@ pub fn loose_xml(path: &Path, view: XmlView, options: &OpenOptions, listing: &mu
         let note = Diagnostic::note("references to the app's resources are numbers, since their names are in its APK");
         notes.push(note);
     }
-    notes.into_iter().for_each(|note| listing.remark(note));
+    listing.remarks().extend(notes);
     Ok(())
 }
 
@@ -132,7 +160,7 @@ fn list_structure(
     }
     let (xml, layout) = Xml::read_exactly(bytes, limits).within(name)?;
     if let Some(flaws) = layout.flaws.summary() {
-        listing.remark(passed_over(name, flaws));
+        listing.remarks().push(passed_over(name, flaws));
     }
     match view {
         XmlView::Chunks => Ok(None),

@@ -202,3 +202,36 @@ fn smali_may_have_a_byte_order_mark_but_no_legacy_encoding() {
     tree.write(MAIN, text.chars().map(|c| c as u8).collect::<Vec<_>>());
     assert_has(&tree.run("b app").expect_status(2).stderr, &["Main.smali:7:", "not valid UTF-8"]);
 }
+
+#[test]
+#[ignore = "needs smali"]
+fn smali_is_assembled_for_the_min_sdk_that_the_apk_gets() {
+    let tree = Tree::new(&APKTOOL_3.replace("minSdkVersion: 21", "minSdkVersion: 26"));
+    tree.write(MAIN, class("Main"));
+    let version_with = |flags: &str| {
+        assert!(!tree.run(&format!("b app{flags}")).ok().stderr.contains("dex version"));
+        String::from_utf8(tree.built_dex("classes.dex")[4..7].to_vec()).unwrap()
+    };
+    assert_eq!(version_with(" --min-sdk-version 21"), "035");
+    assert_has(&tree.run("b app -api 28").ok().stderr, &["039 needs API level 28, and minSdkVersion is 26"]);
+
+    tree.replace("app/apktool.yml", "minSdkVersion: 26", "minSdkVersion: '@integer/lowest'");
+    tree.write("app/res/values/integers.xml", r#"<resources><integer name="lowest">21</integer></resources>"#);
+    assert_eq!(version_with(""), "035");
+    tree.replace("app/AndroidManifest.xml", "<application", r#"<uses-sdk android:minSdkVersion="24" /><application"#);
+    assert_eq!(version_with(" -api 0"), "037");
+}
+
+#[test]
+fn a_dex_file_that_is_too_new_for_the_min_sdk_is_named_unless_the_original_had_it_so() {
+    let tree = Tree::new(&APKTOOL_3.replace("minSdkVersion: 21", "minSdkVersion: 26"));
+    tree.write("app/classes.dex", "dex\n038\0");
+    let warning = "classes.dex: dex version 038 needs API level 26";
+    assert!(!tree.run("b app").ok().stderr.contains(warning));
+    assert_has(&tree.run("b app --min-sdk-version 23 -o App.apk").ok().stderr, &[warning]);
+
+    tree.run("d App.apk -o ours").ok();
+    assert_eq!(tree.run("b ours").ok().stderr, "");
+    tree.replace("ours/AndroidManifest.xml", r#"minSdkVersion="23""#, r#"minSdkVersion="21""#);
+    assert_has(&tree.run("b ours").ok().stderr, &[warning]);
+}

@@ -3,15 +3,13 @@
 mod class;
 mod java;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use self::class::{RClass, Shown};
 use super::compile::Parts;
 use super::project::{Kind, Project};
-use super::selection::{forget_remarks_on, path_inside};
+use super::selection::{forget_remarks_on, leave_out_output, path_inside};
 use crate::Diagnostic;
-use crate::apk::write_atomically;
 use crate::binary::MANIFEST_ENTRY;
 use crate::binary::xml::Xml;
 use crate::error::{Context, Result, bail};
@@ -46,7 +44,7 @@ pub struct RFileOptions {
 
 pub struct RFile {
     pub path: PathBuf,
-    text: String,
+    pub text: String,
 }
 
 impl RFileOptions {
@@ -57,13 +55,16 @@ impl RFileOptions {
     /// Takes what an earlier build wrote out of the tree that was read from `root`.
     pub(super) fn leave_out_of(&self, root: &Path, tree: &mut Tree, remarks: &mut Vec<Diagnostic>) {
         if let Some(text) = self.text.as_deref().and_then(|text| path_inside(text, root)) {
-            tree.files.remove(&text);
-            forget_remarks_on(&text, remarks);
+            forget_remarks_on(&text, root, remarks);
+            leave_out_output(&text, tree, remarks);
         }
         if let Some(java) = self.java.as_deref().and_then(|java| path_inside(java, root)) {
             let is_written = |path: &Path| path.ends_with(R_JAVA) || path.ends_with(MANIFEST_JAVA);
-            tree.files.retain(|path, _| !(Path::new(path).starts_with(&java) && is_written(Path::new(path))));
-            forget_remarks_on(&format!("{java}/"), remarks);
+            forget_remarks_on(&java, root, remarks);
+            let below = tree.files.keys().filter(|path| Path::new(path).starts_with(&java));
+            for path in below.filter(|path| is_written(Path::new(path))).cloned().collect::<Vec<_>>() {
+                leave_out_output(&path, tree, remarks);
+            }
         }
     }
 }
@@ -80,7 +81,10 @@ pub fn make(
     }
     if !options.asks_for_any() {
         if options.private_package.is_some() {
-            bail!(InvalidArgument, "a package for private symbols is given, and no folder for {R_JAVA}");
+            bail!(
+                InvalidArgument,
+                "a package for private symbols is given, and neither R.txt nor {R_JAVA} is asked for"
+            );
         }
         return Ok(Vec::new());
     }
@@ -114,30 +118,4 @@ pub fn make(
         files.push(RFile { path, text: java::r_class(&class(Shown::PublicAndJavaSymbols), package, remarks)? });
     }
     Ok(files)
-}
-
-/// Writes the files and the APK at `apk`. No file takes its place until all of them have been written.
-pub fn write_with_apk(files: &[RFile], apk: &Path, write_apk: impl FnOnce() -> Result<()>) -> Result<()> {
-    let mut taken = vec![std::path::absolute(apk).in_file(apk)?];
-    for RFile { path, .. } in files {
-        let absolute = std::path::absolute(path).in_file(path)?;
-        if taken.contains(&absolute) {
-            bail!(InvalidArgument, "{}: two of the outputs would be this one file", path.display());
-        }
-        taken.push(absolute);
-    }
-    write_all_then(files, write_apk)
-}
-
-fn write_all_then(files: &[RFile], last: impl FnOnce() -> Result<()>) -> Result<()> {
-    let Some((file, rest)) = files.split_first() else { return last() };
-    // Kept apart, so that another file's failure is not put down to this one.
-    let mut of_rest = Ok(());
-    let of_this = write_atomically(&file.path, |out| {
-        out.write_all(file.text.as_bytes())?;
-        out.flush()?;
-        of_rest = write_all_then(rest, last);
-        of_rest.clone()
-    });
-    of_rest.and(of_this)
 }
