@@ -177,7 +177,7 @@ fn a_compiled_xml_file_is_read_outside_its_apk() {
     assert_eq!(alone.stdout.lines().count(), inside.lines().count());
     assert!(alone.stdout.contains("android:label=\"@0x7f") && alone.stderr.contains("numbers"), "{}", alone.stdout);
 
-    assert!(arscribe!("dump", file, "--configs").expect_status(2).stderr.contains("--configs"));
+    assert!(arscribe!("dump", file, "--configs").expect_status(2).stderr.contains("no table"));
     assert!(arscribe!("lint", file).expect_status(2).stderr.contains("arscribe dump"));
     std::fs::write(&file, &bytes[..40]).unwrap();
     assert!(arscribe!("dump", file).expect_status(2).stderr.contains("manifest.bin: "));
