@@ -13,7 +13,7 @@ use crate::support::{arscribe, arscribe_command, files_below, peer_file, run, sh
 /// Every file of an APK as `decode` prints it, which tells apart types that aapt2's dump does not.
 fn decoded(apk: &Path) -> PathBuf {
     let tree = apk.with_extension("tree");
-    arscribe!("decode", apk, "-o", tree).ok();
+    arscribe!("decode", "-f", apk, "-o", tree).ok();
     tree
 }
 
