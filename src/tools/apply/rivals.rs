@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::wishes::Slot;
 use crate::binary::table::Table;
+use crate::diagnostic::first_few;
 use crate::error::Result;
 use crate::rom::App;
 use crate::{Apk, Change, Diagnostic, Rom};
@@ -47,12 +48,7 @@ impl<'a> Rival<'a> {
         if others.is_empty() {
             return Ok(None);
         }
-        let named: Vec<String> =
-            others.iter().take(MOST_NAMED).map(|it| format!("{} ({})", it.name, it.config)).collect();
-        let mut named = named.join(", ");
-        if others.len() > MOST_NAMED {
-            named += &format!(" and {} more", others.len() - MOST_NAMED);
-        }
+        let named = first_few(others.iter().map(|it| format!("{} ({})", it.name, it.config)), MOST_NAMED);
         let (fate, help) = if is_replaced {
             ("is replaced, and loses", "to keep that, give all the patches in one run")
         } else {

@@ -5,6 +5,7 @@ use foldhash::HashSet;
 use super::wish::Wish;
 use super::wishes::Slot;
 use crate::config::Dimensions;
+use crate::diagnostic::first_few;
 use crate::error::Result;
 use crate::model::{Parent, Reference, Value};
 use crate::{Apk, Diagnostic};
@@ -49,9 +50,7 @@ fn lost_from_style(slot: &Slot, current: &Value, wanted: &Value) -> Option<Diagn
     if lost.is_empty() {
         return None;
     }
-    let more = lost.split_off(lost.len().min(MOST_NAMED)).len();
-    let more = if more > 0 { format!(" and {more} more") } else { String::new() };
-    let message = format!("`{}` is replaced whole, and loses {}{more}", slot.name, lost.join(", "));
+    let message = format!("`{}` is replaced whole, and loses {}", slot.name, first_few(lost, MOST_NAMED));
     Some(Diagnostic::warning(message).with_help("repeat the parent and the items that are to stay".to_owned()))
 }
 

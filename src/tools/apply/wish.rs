@@ -1,5 +1,6 @@
 //! What one patch wants of one value or entry, and what becomes of that when it meets the value that is there.
 
+use crate::diagnostic::first_few;
 use crate::model::three_way::{Merged, Versions, merge};
 use crate::model::{Element, ObjectionKind, Value, merge_manifest};
 use crate::project::patch::Place;
@@ -154,10 +155,7 @@ impl Wish {
 
 fn conflicts_in_words(items: &[String], current: &Value) -> Option<String> {
     const MOST_NAMED: usize = 4;
-    let mut named = items.iter().take(MOST_NAMED).cloned().collect::<Vec<_>>().join(", ");
-    if items.len() > MOST_NAMED {
-        named += &format!(" and {} more", items.len() - MOST_NAMED);
-    }
+    let named = first_few(items, MOST_NAMED);
     let what = if matches!(current, Value::Xml(_)) { "" } else { "the item " };
     (!items.is_empty()).then(|| format!("the ROM and the patch have both changed {what}{named}"))
 }

@@ -14,6 +14,7 @@ use crate::apk::{Archive, NewEntry};
 use crate::binary::table::{Body, Entry, Library, Package, Table};
 use crate::binary::xml::Xml;
 use crate::binary::{ResId, Strings, Value, ValueType};
+use crate::diagnostic::first_few;
 use crate::error::{Context, Error, Result, bail, error};
 use crate::model::files::missing_file;
 use crate::symbols::{ResourceType, Symbols};
@@ -231,10 +232,7 @@ impl<'c, 'a> Contents<'c, 'a> {
         if holders.is_empty() {
             return None;
         }
-        let mut list = holders[..holders.len().min(MAX_NAMED)].join(", ");
-        if holders.len() > MAX_NAMED {
-            list += &format!(", and {} more", holders.len() - MAX_NAMED);
-        }
+        let list = first_few(holders, MAX_NAMED);
         let message = format!("the overlay fits only this build of its target, since it holds ids as numbers: {list}");
         Some(Diagnostic::warning(message).with_help("make it again after an update of the app or the ROM".to_owned()))
     }
