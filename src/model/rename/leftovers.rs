@@ -4,18 +4,58 @@ use std::collections::BTreeSet;
 
 use memchr::memmem;
 
-use super::names::Names;
+use super::names::{CONTENT_SCHEME, Names, PACKAGE_SCHEMES};
 use crate::Diagnostic;
 use crate::apk::is_code;
+use crate::diagnostic::first_few;
 use crate::error::{Context, Result};
 use crate::model::element::Element;
 use crate::model::snapshot::Snapshot;
 
-/// The first few, and how many more there are.
-pub fn listed(items: &BTreeSet<String>) -> String {
-    const SHOWN: usize = 5;
-    let shown = items.iter().take(SHOWN).map(String::as_str).collect::<Vec<_>>().join(", ");
-    if items.len() > SHOWN { format!("{shown} and {} more", items.len() - SHOWN) } else { shown }
+/// How many places or names a warning lists.
+const MOST_NAMED: usize = 5;
+
+/// What a text may be that nothing says the purpose of.
+#[derive(Clone, Copy)]
+pub enum Leftover {
+    OldName,
+    RelativeClass,
+}
+
+/// The places that have such texts.
+#[derive(Default)]
+pub struct Leftovers {
+    pub old_names: BTreeSet<String>,
+    relative_classes: BTreeSet<String>,
+}
+
+impl Leftovers {
+    pub fn add(&mut self, leftover: Leftover, place: String) {
+        match leftover {
+            Leftover::OldName => self.old_names.insert(place),
+            Leftover::RelativeClass => self.relative_classes.insert(place),
+        };
+    }
+
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        if !self.old_names.is_empty() {
+            warnings.push(warning(
+                format!("old names are kept in {}", first_few(&self.old_names, MOST_NAMED)),
+                "nothing says what they are for; change those that mean this app",
+            ));
+        }
+        if !self.relative_classes.is_empty() {
+            warnings.push(warning(
+                format!(
+                    "what may be relative class names are kept in {}",
+                    first_few(&self.relative_classes, MOST_NAMED)
+                ),
+                "code that puts the app's package before one won't find the class; write those in full",
+            ));
+        }
+        warnings
+    }
 }
 
 pub fn warning(message: String, help: &str) -> Diagnostic {
@@ -70,7 +110,7 @@ pub fn in_code(apk: &Snapshot, names: &Names) -> Result<Diagnostic> {
         return Ok(Diagnostic::note("code, native libraries and assets are not changed, and may use the old names"));
     }
     Ok(warning(
-        format!("the code still has {}", listed(&found)),
+        format!("the code still has {}", first_few(&found, MOST_NAMED)),
         "where it uses such a name it reaches the original app, or fails; change it in smali",
     ))
 }
@@ -82,7 +122,9 @@ fn has_string(dex: &[u8], name: &str) -> bool {
     memmem::find_iter(dex, name).any(|at| {
         let (before, after) = (&dex[..at], dex.get(at + name.len()));
         let is_whole = before.last().is_some_and(|byte| usize::from(*byte) == length) && after == Some(&0);
-        is_whole || before.ends_with(b"content://") && matches!(after, Some(0 | b'/'))
+        let is_in_uri =
+            PACKAGE_SCHEMES.iter().chain([&CONTENT_SCHEME]).any(|scheme| before.ends_with(scheme.as_bytes()));
+        is_whole || is_in_uri && matches!(after, Some(0 | b'/'))
     })
 }
 
@@ -93,6 +135,7 @@ mod tests {
     #[test]
     fn only_whole_strings_and_authorities_count() {
         assert!(has_string(b"\0\x03a.b\0", "a.b") && has_string(b"\x0fcontent://a.b/x\0", "a.b"));
+        assert!(has_string(b"\x0bpackage:a.b\0", "a.b"));
         assert!(!has_string(b"\x08a.b.Main\0\x05x.a.b\0\x0econtent://a.bc\0", "a.b"));
     }
 }

@@ -2,16 +2,20 @@
 
 use std::collections::BTreeMap;
 
+use super::leftovers::Leftover;
 use crate::binary::full_class_name;
 
-const CONTENT_SCHEME: &str = "content://";
+/// What a URI has before a provider's authority.
+pub const CONTENT_SCHEME: &str = "content://";
+/// What a URI has before an app's package.
+pub const PACKAGE_SCHEMES: [&str; 2] = ["android.resource://", "package:"];
 
 /// What the text of an attribute is.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     /// A class, which stays where it is.
     Class,
-    /// The same, where only a leading dot makes a name relative.
+    /// The same, where only a leading dot makes a name relative. It may also be a component, as `PACKAGE/CLASS`.
     DottedClass,
     /// The name of a permission, a group or a tree, where it is defined. It may be relative, as a class's may.
     PermissionDefinition,
@@ -19,11 +23,9 @@ pub enum Role {
     /// One or more, with `;` between them.
     Authorities,
     Package,
-    /// A task's affinity, which all apps share.
-    Task,
-    /// A process, which may be `PACKAGE:NAME`.
-    Process,
-    /// Anything, of which only a `content://` URI is sure to mean a provider.
+    /// A task's affinity or a process's name. One that starts with `:` is the app's own whatever its package.
+    TaskOrProcess,
+    /// Anything, of which only a URI or a component is sure to mean the app or one of its providers.
     Other,
 }
 
@@ -79,15 +81,29 @@ impl Names {
                 renamed.collect::<Vec<_>>().join(";")
             }
             Role::Package if text == self.old_package => self.new_package.clone(),
-            Role::Task => self.with_new_package(text)?,
-            Role::Process if text.split(':').next() == Some(&self.old_package) => self.with_new_package(text)?,
-            Role::Other => {
-                let (old, rest) = split_content_uri(text)?;
-                format!("{CONTENT_SCHEME}{}{rest}", self.authorities.get(old)?)
-            }
-            Role::DottedClass | Role::Package | Role::Process => return None,
+            Role::TaskOrProcess if !text.starts_with(':') => self.with_new_package(text)?,
+            Role::DottedClass | Role::Other => self.uri(text).or_else(|| self.component(text))?,
+            Role::Package | Role::TaskOrProcess => return None,
         };
         if new == text { None } else { Some(new) }
+    }
+
+    /// A URI of the app, or of one of its providers.
+    fn uri(&self, text: &str) -> Option<String> {
+        if let Some((authority, rest)) = split_uri(text, CONTENT_SCHEME) {
+            return Some(format!("{CONTENT_SCHEME}{}{rest}", self.authorities.get(authority)?));
+        }
+        PACKAGE_SCHEMES.iter().find_map(|scheme| {
+            let (package, rest) = split_uri(text, scheme)?;
+            (package == self.old_package).then(|| format!("{scheme}{}{rest}", self.new_package))
+        })
+    }
+
+    /// `PACKAGE/CLASS`, as `ComponentName.unflattenFromString` reads it. Only the package moves.
+    fn component(&self, text: &str) -> Option<String> {
+        let (package, class) = text.split_once('/')?;
+        let is_ours = package == self.old_package && looks_like_class(class);
+        is_ours.then(|| format!("{}/{}", self.new_package, full_class_name(package, class)))
     }
 
     /// One that the app defines, or that its code may add to one of its trees.
@@ -108,18 +124,42 @@ impl Names {
             .map(String::as_str)
     }
 
-    /// Whether a text looks like one of the old names. An authority such as `settings` is too common a word to tell.
-    pub fn is_mentioned_by(&self, text: &str) -> bool {
-        let is_old_name =
-            text == self.old_package || self.authorities.contains_key(text) || self.permissions.contains_key(text);
-        is_old_name && text.contains('.') || self.rewrite(Role::Other, text).is_some()
+    /// Whether a text looks as if it depends on the old names.
+    pub fn leftover_in(&self, text: &str) -> Option<Leftover> {
+        // An authority such as `settings` is too common a word to tell.
+        let is_old_name = text.contains('.')
+            && (self.authorities.contains_key(text)
+                || self.permissions.contains_key(text)
+                || self.has_old_package(text));
+        if is_old_name || self.uri(text).is_some() {
+            Some(Leftover::OldName)
+        } else if text.starts_with('.') && looks_like_class(text) {
+            Some(Leftover::RelativeClass)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the package is in a text as in `/data/data/PACKAGE/files`, and not as part of a longer name.
+    fn has_old_package(&self, text: &str) -> bool {
+        let is_in_name = |c: char| c.is_alphanumeric() || matches!(c, '.' | '_');
+        text.match_indices(&self.old_package)
+            .any(|(at, old)| !text[..at].ends_with(is_in_name) && !text[at + old.len()..].starts_with(is_in_name))
     }
 }
 
 /// The authority, and all that follows it.
-fn split_content_uri(text: &str) -> Option<(&str, &str)> {
-    let rest = text.strip_prefix(CONTENT_SCHEME)?;
+fn split_uri<'t>(text: &'t str, scheme: &str) -> Option<(&'t str, &'t str)> {
+    let rest = text.strip_prefix(scheme)?;
     Some(rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len())))
+}
+
+/// True of `.Main` and `org.example.Main`, and not of `.jpg` or `.JPG`.
+fn looks_like_class(text: &str) -> bool {
+    let Some((_, simple_name)) = text.rsplit_once('.') else { return false };
+    text.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '.' | '_' | '$'))
+        && simple_name.starts_with(char::is_uppercase)
+        && simple_name.contains(char::is_lowercase)
 }
 
 #[cfg(test)]

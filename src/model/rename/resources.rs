@@ -1,6 +1,8 @@
 //! Finds the resources that name the app: XML files such as preferences and shortcuts, and strings.
 
+use super::leftovers::Leftover;
 use super::names::Names;
+use super::roles::{ANDROIDX_CLASSES, NAVIGATION};
 use crate::ResourceType;
 use crate::binary::table::{Body, Variant};
 use crate::binary::xml::Xml;
@@ -20,8 +22,8 @@ pub struct Place {
 pub struct Mentions {
     /// The XML files that may have to change.
     pub documents: Vec<Place>,
-    /// The other values that hold one of the old names.
-    pub texts: Vec<Place>,
+    /// The other values that hold one of the old names, or a relative class name.
+    pub texts: Vec<(Place, Leftover)>,
     /// How many XML files have the old package in a namespace.
     pub namespace_count: usize,
 }
@@ -33,7 +35,7 @@ impl Mentions {
         let mut mentions = Self::default();
         for (package, table_type) in table.types() {
             let resource_type = ResourceType::of(table_type);
-            let is_mention = |value| table.strings.text_of(value).is_some_and(|text| names.is_mentioned_by(text));
+            let leftover_in = |value| names.leftover_in(table.strings.text_of(value)?);
             for group in &table_type.groups {
                 for entry in &group.entries {
                     let place = || match namer.reference(package.id_of(table_type, entry.index)) {
@@ -41,13 +43,11 @@ impl Mentions {
                         Reference::Id(_) => None,
                     };
                     let Some(file) = apk.file_of(resource_type, &entry.body) else {
-                        let has_mention = match &entry.body {
-                            Body::Value(value) => is_mention(*value),
-                            Body::Bag(bag) => bag.items.iter().any(|item| is_mention(item.value)),
+                        let leftover = match &entry.body {
+                            Body::Value(value) => leftover_in(*value),
+                            Body::Bag(bag) => bag.items.iter().find_map(|item| leftover_in(item.value)),
                         };
-                        if has_mention {
-                            mentions.texts.extend(place());
-                        }
+                        mentions.texts.extend(leftover.and_then(|leftover| Some((place()?, leftover))));
                         continue;
                     };
                     // An image is not worth opening, and Android can't use a file that can't be read.
@@ -59,7 +59,7 @@ impl Mentions {
                         mentions.namespace_count += 1;
                     }
                     // In res/xml the name may also be behind a reference, or be a word with no dot.
-                    if resource_type == ResourceType::Xml || has_mention(&xml, names) {
+                    if resource_type == ResourceType::Xml || may_change(&xml, names) {
                         mentions.documents.extend(place());
                     }
                 }
@@ -74,7 +74,11 @@ fn has_namespace(xml: &Xml, namespace: &str) -> bool {
     attributes.any(|attribute| xml.text_or_empty(attribute.namespace) == namespace)
 }
 
-fn has_mention(xml: &Xml, names: &Names) -> bool {
-    let attributes = xml.elements().flat_map(|(_, element)| &element.attributes);
-    attributes.filter_map(|attribute| xml.strings.text_of(attribute.value)).any(|text| names.is_mentioned_by(text))
+fn may_change(xml: &Xml, names: &Names) -> bool {
+    let mut attributes = xml.elements().flat_map(|(_, element)| &element.attributes);
+    xml.elements().next().is_some_and(|(_, root)| xml.strings.text(root.name) == NAVIGATION)
+        || attributes.any(|attribute| {
+            ANDROIDX_CLASSES.contains(&xml.strings.text(attribute.name))
+                || xml.strings.text_of(attribute.value).is_some_and(|text| names.leftover_in(text).is_some())
+        })
 }
