@@ -2,11 +2,12 @@
 
 use super::BuildOptions;
 use super::parse::load;
-use super::project::Project;
+use super::project::{Project, manifest_package};
 use crate::Diagnostic;
 use crate::apk::Blob;
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Result, bail};
+use crate::project::paths::APKTOOL_SETTINGS;
 use crate::project::tree::Tree;
 use crate::text::source::Document;
 
@@ -26,6 +27,16 @@ pub fn check(options: &BuildOptions, tree: &Tree, project: &mut Project) -> Resu
     if options.debuggable && !tree.files.contains_key(MANIFEST_ENTRY) {
         bail!(InvalidArgument, "this tree can't be made debuggable: it has no {MANIFEST_ENTRY}");
     }
+    if options.app_edits.package.is_some() {
+        check_not_renamed(options, tree, project)?;
+    }
+    if !options.app_edits.is_empty() && options.r_files.asks_for_any() {
+        bail!(
+            InvalidArgument,
+            "R.txt and the Java classes would not describe the APK, which is renamed or given a network security config \
+             after they are made; build it first, and then edit it with `set`"
+        );
+    }
     // Android's build names a product for every app, whether or not the app has values for it. So this is no error.
     if let Some(product) = options.product.as_deref()
         && product != "default"
@@ -33,6 +44,35 @@ pub fn check(options: &BuildOptions, tree: &Tree, project: &mut Project) -> Resu
     {
         let message = format!("no value has product=\"{product}\", so the default ones are built");
         project.notes.push(Diagnostic::warning(message));
+    }
+    Ok(())
+}
+
+/// A rename takes the manifest's package for the one that the code, the authorities and the permissions are named after.
+/// After another rename, nothing says which of the two packages that is.
+fn check_not_renamed(options: &BuildOptions, tree: &Tree, project: &Project) -> Result<()> {
+    // A manifest that is compiled was not edited, and any other fault is reported when it is read again.
+    let package = manifest_package(tree, options).unwrap_or_default();
+    if package.is_empty() {
+        return Ok(());
+    }
+    if let Some(renamed) = &project.manifest_edits.package
+        && *renamed != package
+    {
+        bail!(
+            InvalidArgument,
+            "the app can't be renamed twice, and renameManifestPackage in {APKTOOL_SETTINGS} makes it {renamed}; remove \
+             that line, or if {renamed} is the original's name, build the tree and rename the APK"
+        );
+    }
+    if let Some(original) = &project.settings.original.package
+        && *original != package
+    {
+        bail!(
+            InvalidArgument,
+            "the app can't be renamed twice, and {MANIFEST_ENTRY} has `{package}` for the original's `{original}`; put \
+             that back, or if the code moved too, build the tree and rename the APK"
+        );
     }
     Ok(())
 }

@@ -152,7 +152,7 @@ impl Project {
     }
 }
 
-fn manifest_package(tree: &Tree, options: &BuildOptions) -> Result<String, Diagnostic> {
+pub fn manifest_package(tree: &Tree, options: &BuildOptions) -> Result<String, Diagnostic> {
     let content = tree.files.get(MANIFEST_ENTRY);
     let content = content.ok_or_else(|| Diagnostic::error("this file is missing").in_file(MANIFEST_ENTRY))?;
     let text = load(MANIFEST_ENTRY, content, options)?;
