@@ -67,7 +67,7 @@ impl Baseline {
         let mut faults = BTreeSet::new();
         for mut found in fault::find(&subject, Rule::ALL) {
             found.fault.identity.resources.iter_mut().for_each(|id| *id = renumber(*id));
-            faults.insert(found.digest());
+            faults.extend(found.possible_digests());
         }
         let formats = formats_by_id(&subject).into_iter().map(|(id, formats)| (renumber(id), formats)).collect();
         let nine_patches = nine_patch_ids(&subject).into_iter().map(renumber).collect();

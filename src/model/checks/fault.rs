@@ -14,8 +14,8 @@ use crate::config::Config;
 #[derive(Default)]
 pub struct Fault {
     pub identity: Identity,
-    /// What the identity's `detail` may have been in the original, for the same fault.
-    pub earlier_details: Vec<String>,
+    /// Another `detail` by which the same fault is known in two versions of an APK.
+    pub other_detail: Option<String>,
     pub message: String,
     pub effect: &'static str,
     pub fix: &'static str,
@@ -101,9 +101,9 @@ impl Found {
         self.digest_with(&self.fault.identity.detail)
     }
 
-    /// Its digest, and the others that it may have had in the original.
+    /// Its digest, and the one that its other detail gives.
     pub fn possible_digests(&self) -> impl Iterator<Item = u64> {
-        self.fault.earlier_details.iter().map(|detail| self.digest_with(detail)).chain([self.digest()])
+        self.fault.other_detail.iter().map(|detail| self.digest_with(detail)).chain([self.digest()])
     }
 
     fn digest_with(&self, detail: &str) -> u64 {

@@ -1,9 +1,11 @@
 //! What aapt2 refuses in a manifest, or a device does when it installs the app.
 
+use foldhash::HashSet;
+
 use super::fault::{Fault, Identity};
 use super::subject::Subject;
-use crate::binary::xml::{Element, Xml};
-use crate::binary::{MANIFEST_ENTRY, ValueType, attr_id, is_package_name};
+use crate::binary::xml::{Attribute, Element, Xml};
+use crate::binary::{CLASS_NAMES, MANIFEST_ENTRY, ValueType, attr_id, full_class_name, is_package_name};
 use crate::symbols::{ResourceType, Symbols};
 
 const REFUSED: &str = "aapt2 refuses it, and a device may refuse the app or skip the element";
@@ -103,6 +105,56 @@ struct Ancestor<'x> {
     tag: Option<&'x str>,
 }
 
+/// One thing that is wrong.
+struct Problem<'x> {
+    /// The element that `text` goes on from. `None` if that is a whole sentence.
+    element: Option<Named<'x>>,
+    text: String,
+}
+
+/// An element as a message names it.
+#[derive(Clone, Copy)]
+struct Named<'x> {
+    tag: &'x str,
+    name: Option<&'x str>,
+}
+
+impl<'x> Problem<'x> {
+    fn general(text: String) -> Self {
+        Self { element: None, text }
+    }
+
+    fn of(xml: &'x Xml, element: &Element, text: String) -> Self {
+        Self { element: Some(Named { tag: xml.strings.text(element.name), name: name_of(xml, element) }), text }
+    }
+
+    fn into_fault(self, package: &str) -> Fault {
+        let Self { element, text } = self;
+        let with_name = |tag: &str, name: &str| format!("<{tag} android:name=\"{name}\"> {text}");
+        let sentence = match element {
+            None => text.clone(),
+            Some(Named { tag, name: None }) => format!("<{tag}> {text}"),
+            Some(Named { tag, name: Some(name) }) => with_name(tag, name),
+        };
+        // Renaming an app writes its class names in full, and that brings in no fault.
+        let other_detail = match element {
+            Some(Named { tag, name: Some(name) }) if CLASS_NAMES.contains(&(tag, "name")) => {
+                Some(with_name(tag, &full_class_name(package, name)))
+            }
+            _ => None,
+        };
+        Fault {
+            message: format!("{MANIFEST_ENTRY}: {sentence}"),
+            identity: Identity::of_detail(sentence),
+            other_detail,
+            effect: REFUSED,
+            fix: "correct the manifest",
+            file: Some(MANIFEST_ENTRY.to_owned()),
+            ..Fault::default()
+        }
+    }
+}
+
 pub fn check(subject: &Subject) -> Vec<Fault> {
     let (Ok(Some(xml)), Some(manifest)) = (subject.apk.manifest_xml(), subject.apk.manifest()) else {
         return Vec::new();
@@ -113,29 +165,32 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
         let tag = xml.strings.text(element.name);
         let mut is_checked = false;
         match ancestors.last() {
-            None if tag != "manifest" => problems.push(format!("the root is <{tag}>, and not <manifest>")),
+            None if tag != "manifest" => {
+                problems.push(Problem::general(format!("the root is <{tag}>, and not <manifest>")));
+            }
             None => {
                 is_checked = true;
-                problems.extend(root_problems(xml, element, subject.is_framework()));
+                problems.extend(root_problems(xml, element, subject.is_framework()).into_iter().map(Problem::general));
             }
             Some(Ancestor { tag: Some(parent), element: holder })
                 if xml.text_or_empty(element.namespace).is_empty() =>
             {
                 is_checked = may_hold(parent, tag);
                 if is_checked {
-                    problems.extend(element_problems(xml, element, &Needs::of(parent, tag)));
+                    let texts = element_problems(xml, element, &Needs::of(parent, tag));
+                    problems.extend(texts.into_iter().map(|text| Problem::of(xml, element, text)));
                 } else {
-                    problems.push(format!("{} doesn't belong in <{parent}>", describe(xml, element)));
+                    problems.push(Problem::of(xml, element, format!("doesn't belong in <{parent}>")));
                 }
                 let needs_exported = manifest.target_sdk >= FIRST_NEEDING_EXPORTED
                     && tag == "intent-filter"
                     && matches!(*parent, "activity" | "activity-alias" | "service" | "receiver");
                 if needs_exported && !has_attribute(holder, "exported") {
-                    problems.push(format!(
-                        "{} has an intent filter and no android:exported, which targetSdkVersion \
-                         {FIRST_NEEDING_EXPORTED} and later need",
-                        describe(xml, holder)
-                    ));
+                    let text = format!(
+                        "has an intent filter and no android:exported, which targetSdkVersion \
+                         {FIRST_NEEDING_EXPORTED} and later need"
+                    );
+                    problems.push(Problem::of(xml, holder, text));
                 }
             }
             Some(_) => {}
@@ -145,27 +200,38 @@ pub fn check(subject: &Subject) -> Vec<Fault> {
     let is_application =
         |(depth, element): &(usize, &Element)| *depth == 1 && xml.strings.text(element.name) == "application";
     if xml.elements().filter(is_application).count() > 1 {
-        problems.push("there is a second <application>, and Android reads only the first".to_owned());
+        let text = "there is a second <application>, and Android reads only the first";
+        problems.push(Problem::general(text.to_owned()));
     }
-    let fault = |problem: String| Fault {
-        message: format!("{MANIFEST_ENTRY}: {problem}"),
-        earlier_details: with_relative_names(&problem),
-        identity: Identity::of_detail(problem),
-        effect: REFUSED,
-        fix: "correct the manifest",
-        file: Some(MANIFEST_ENTRY.to_owned()),
-        ..Fault::default()
-    };
-    problems.into_iter().map(fault).collect()
+    // A split's alias may lead to an activity of its base.
+    if manifest.split.is_none() {
+        problems.extend(aliases_of_nothing(xml, &manifest.package));
+    }
+    problems.into_iter().map(|problem| problem.into_fault(&manifest.package)).collect()
 }
 
-/// A problem as it reads with each relative form of its element's name. Renaming an app writes those names in full, and
-/// that brings in no fault.
-fn with_relative_names(problem: &str) -> Vec<String> {
-    let Some((start, rest)) = problem.split_once("android:name=\"") else { return Vec::new() };
-    let Some((name, end)) = rest.split_once('"') else { return Vec::new() };
-    let relative = name.match_indices('.').map(|(at, _)| &name[at..]).chain(name.rsplit('.').next());
-    relative.map(|name| format!("{start}android:name=\"{name}\"{end}")).collect()
+/// Android looks for an alias's target among the activities and aliases that it has read so far.
+fn aliases_of_nothing<'x>(xml: &'x Xml, package: &str) -> Vec<Problem<'x>> {
+    let (mut declared, mut problems) = (HashSet::default(), Vec::new());
+    for (depth, element) in xml.elements() {
+        let tag = xml.strings.text(element.name);
+        if depth != 2 || !matches!(tag, "activity" | "activity-alias") {
+            continue;
+        }
+        let target = attribute(element, "targetActivity").and_then(|it| xml.strings.text_of(it.value));
+        if tag == "activity-alias" && target.is_some_and(|target| !declared.contains(&full_class_name(package, target)))
+        {
+            let text = "has an android:targetActivity that is none of the activities before it";
+            problems.push(Problem::of(xml, element, text.to_owned()));
+        }
+        match name_of(xml, element) {
+            Some(name) => _ = declared.insert(full_class_name(package, name)),
+            // A name that is a reference may be any later alias's target.
+            None if has_attribute(element, "name") => break,
+            None => {}
+        }
+    }
+    problems
 }
 
 fn root_problems(xml: &Xml, root: &Element, is_framework: bool) -> Vec<String> {
@@ -231,20 +297,20 @@ fn element_problems(xml: &Xml, element: &Element, needs: &Needs) -> Vec<String> 
     {
         problems.push(format!("needs exactly one of android:{first} and android:{second}"));
     }
-    problems.into_iter().map(|problem| format!("{} {problem}", describe(xml, element))).collect()
+    problems
 }
 
-/// `<service android:name=".Sync">`.
-fn describe(xml: &Xml, element: &Element) -> String {
-    let tag = xml.strings.text(element.name);
-    match element.attribute(attr_id::NAME).and_then(|attribute| xml.strings.text_of(attribute.value)) {
-        Some(name) => format!("<{tag} android:name=\"{name}\">"),
-        None => format!("<{tag}>"),
-    }
+/// Its `android:name`, if that is text.
+fn name_of<'x>(xml: &'x Xml, element: &Element) -> Option<&'x str> {
+    xml.strings.text_of(element.attribute(attr_id::NAME)?.value)
+}
+
+fn attribute<'e>(element: &'e Element, name: &str) -> Option<&'e Attribute> {
+    element.attribute(Symbols::android().by_name(ResourceType::Attr, name)?.id)
 }
 
 fn has_attribute(element: &Element, name: &str) -> bool {
-    Symbols::android().by_name(ResourceType::Attr, name).is_some_and(|symbol| element.attribute(symbol.id).is_some())
+    attribute(element, name).is_some()
 }
 
 /// Whether it is Java identifiers with dots between them.
