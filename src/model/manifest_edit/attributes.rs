@@ -1,6 +1,7 @@
 //! An attribute of the manifest and its value, from text.
 
-use crate::binary::Strings;
+use crate::Diagnostic;
+use crate::binary::{self, Strings, ValueType};
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Error, Result, bail, error};
 use crate::model::element::Element;
@@ -10,8 +11,8 @@ use crate::model::read::Namer;
 use crate::model::value::Value;
 use crate::remedy::Remedy;
 use crate::symbols::{Attr, Formats, ResourceType};
-use crate::text::Dialect;
 use crate::text::document::compile_value;
+use crate::text::{Dialect, number};
 
 /// The root's attributes that are in no namespace, and what each takes.
 const PLAIN: [(&str, Formats); 5] = [
@@ -70,6 +71,24 @@ impl ManifestAttribute {
             compile_value(text, &self.accepts, dialect, &mut strings).map_err(|fault| Error::from_unplaced(&fault))?;
         Ok(Namer::for_new_text(&linker.symbols, linker.own_package).value(value, &strings))
     }
+
+    /// A warning if a text that could have stayed one, such as a key or a version, became a number that reads otherwise.
+    pub fn lost_digits(&self, text: &str, value: &Value) -> Option<Diagnostic> {
+        let (kind, bits) = match *value {
+            _ if !self.accepts.formats.allows(Formats::STRING) => return None,
+            Value::Integer(integer) => (ValueType::DECIMAL, integer.cast_unsigned()),
+            Value::Hex(bits) => (ValueType::HEX, bits),
+            Value::Float(float) => (ValueType::FLOAT, float.to_bits()),
+            _ => return None,
+        };
+        let mut printed = String::new();
+        number::print(&mut printed, binary::Value::new(kind, bits));
+        if printed.eq_ignore_ascii_case(text) {
+            return None;
+        }
+        let warning = Diagnostic::warning(format!("{text} becomes the number {printed}"));
+        Some(warning.with_help(format!("write `\\{text}` to keep it as text")))
+    }
 }
 
 /// Refuses an attribute that Android is known to pass over on an element with this tag.
@@ -95,14 +114,4 @@ pub fn meta_data_attribute(element: &Element, value: &Value) -> &'static str {
         Reference::Name(name) if [Bool, Color, Dimen, Fraction, Integer, String].contains(&name.resource_type) => VALUE,
         _ => RESOURCE,
     }
-}
-
-/// Whether a row of digits, which is often a key, was compiled to a float or to an integer without its leading zeros.
-pub fn loses_digits(text: &str, value: &Value) -> bool {
-    let is_changed = match value {
-        Value::Float(_) => true,
-        Value::Integer(number) => number.to_string() != text,
-        _ => false,
-    };
-    is_changed && text.bytes().all(|byte| byte.is_ascii_digit())
 }

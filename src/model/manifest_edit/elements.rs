@@ -1,6 +1,7 @@
 //! Finds, adds and removes the elements that a path names.
 
 use super::path::{Naming, Step, USES_PERMISSION};
+use super::permissions::Permission;
 use crate::Diagnostic;
 use crate::binary::full_class_name;
 use crate::diagnostic::{did_you_mean, help_suffix};
@@ -12,6 +13,8 @@ const USES_PERMISSION_FROM_23: [&str; 2] = ["uses-permission-sdk-23", "uses-perm
 
 pub struct Finder {
     pub package: String,
+    /// What the path's `uses-permission:NAME` stands for.
+    pub permission: Option<Permission>,
     pub remarks: Vec<Diagnostic>,
 }
 
@@ -23,14 +26,15 @@ impl Finder {
         if is_missing && step.kind.naming == Naming::Single {
             insert(parent, Element::new(step.kind.tag));
         } else if is_missing && step.kind.naming == Naming::Free {
-            let (tag, name) = (step.kind.tag, self.full_name(step.kind.tag, step.kind.naming, step.name));
+            let (tag, name) = (step.kind.tag, self.full_name(step));
             // Many names differ in a word, as READ_SMS and SEND_SMS do, so only a very near one is likely to be a slip.
             let near = names_in(parent, tag).filter(|other| strsim::osa_distance(other, &name) <= 2);
             let message = format!("<{tag}> `{name}` is new");
-            self.remarks.push(match did_you_mean(&name, near) {
+            let remark = match did_you_mean(&name, near) {
                 Some(help) => Diagnostic::warning(message).with_help(help),
                 None => Diagnostic::note(message),
-            });
+            };
+            self.remarks.push(self.permission.as_ref().and_then(Permission::doubt).unwrap_or(remark));
             insert(parent, Element::new(tag).with("android:name", name));
         }
         for child in parent.elements_mut() {
@@ -59,7 +63,7 @@ impl Finder {
     /// Removes the children that a step names, or warns that there is none.
     pub fn remove(&mut self, parent: &mut Element, step: &Step) -> Result<()> {
         let Step { kind, name } = *step;
-        let full_name = self.full_name(kind.tag, kind.naming, name);
+        let full_name = self.full_name(step);
         let is_its_alias = |child: &&Element| {
             let target = child.text("android:targetActivity");
             kind.tag == "activity" && target.is_some_and(|target| full_class_name(&self.package, target) == full_name)
@@ -73,10 +77,10 @@ impl Finder {
         }
         let count = parent.children.len();
         parent.retain_elements(|child| {
-            let asks_for_it_too = kind.tag == USES_PERMISSION
-                && USES_PERMISSION_FROM_23.contains(&child.name.as_str())
-                && child.text("android:name") == Some(&full_name);
-            !self.is_named_by(child, step) && !asks_for_it_too
+            let asks_for_it = kind.tag == USES_PERMISSION
+                && (child.name == USES_PERMISSION || USES_PERMISSION_FROM_23.contains(&child.name.as_str()))
+                && child.text("android:name").is_some_and(|actual| actual == name || actual == full_name);
+            !self.is_named_by(child, step) && !asks_for_it
         });
         if parent.children.len() == count {
             let message = format!("there is no <{}> `{name}` to remove", kind.tag);
@@ -85,29 +89,34 @@ impl Finder {
         Ok(())
     }
 
-    fn is_named_by(&self, element: &Element, Step { kind, name }: &Step) -> bool {
-        let has_name = |actual: &str| match kind.naming {
-            Naming::Free => actual == *name || actual == self.full_name(kind.tag, kind.naming, name),
-            _ => full_class_name(&self.package, actual) == full_class_name(&self.package, name),
-        };
-        element.name == kind.tag
-            && (kind.naming == Naming::Single || element.text("android:name").is_some_and(has_name))
+    fn is_named_by(&self, element: &Element, step: &Step) -> bool {
+        let has_name = |actual: &str| self.in_full(step.kind.naming, actual) == self.full_name(step);
+        element.name == step.kind.tag
+            && (step.kind.naming == Naming::Single || element.text("android:name").is_some_and(has_name))
     }
 
-    /// `.Main` is a class of the app's package, and `CAMERA` one of Android's permissions.
-    fn full_name(&self, tag: &str, naming: Naming, name: &str) -> String {
-        match naming {
-            Naming::Class | Naming::Defined => full_class_name(&self.package, name),
-            _ if tag == USES_PERMISSION && !name.contains('.') => format!("android.permission.{}", name.to_uppercase()),
-            _ => name.to_owned(),
+    /// The name that a step stands for.
+    fn full_name(&self, step: &Step) -> String {
+        match &self.permission {
+            Some(permission) if step.kind.tag == USES_PERMISSION => permission.full_name.clone(),
+            _ => self.in_full(step.kind.naming, step.name),
         }
     }
 
-    fn suggestion(&self, parent: &Element, Step { kind, name }: &Step) -> Option<String> {
+    /// A name as Android reads it: `.Main` is a class of the app's package.
+    fn in_full(&self, naming: Naming, name: &str) -> String {
+        match naming {
+            Naming::Class | Naming::Defined => full_class_name(&self.package, name),
+            Naming::Single | Naming::Free => name.to_owned(),
+        }
+    }
+
+    fn suggestion(&self, parent: &Element, step: &Step) -> Option<String> {
+        let Step { kind, name } = *step;
         if kind.naming == Naming::Defined && name.starts_with("android.") {
             return Some(format!("to ask for a permission, write {USES_PERMISSION}:{name}"));
         }
-        let full_name = self.full_name(kind.tag, kind.naming, name);
+        let full_name = self.full_name(step);
         let is_same_class = |child: &&Element| {
             child.text("android:name").is_some_and(|other| full_class_name(&self.package, other) == full_name)
         };
@@ -117,7 +126,7 @@ impl Finder {
         // The last word is what people remember, and what they misspell.
         let last_word = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
         let is_alike = |other: &&str| did_you_mean(&last_word(name), [last_word(other)]).is_some();
-        let distance = |other: &&str| strsim::osa_distance(&self.full_name(kind.tag, kind.naming, other), &full_name);
+        let distance = |other: &&str| strsim::osa_distance(&self.in_full(kind.naming, other), &full_name);
         let nearest = names_in(parent, kind.tag).filter(is_alike).min_by_key(distance)?;
         Some(format!("did you mean `{nearest}`?"))
     }

@@ -3,11 +3,13 @@
 mod attributes;
 mod elements;
 mod path;
+mod permissions;
 
-use self::attributes::{ManifestAttribute, RESOURCE, VALUE, check_place, loses_digits, meta_data_attribute};
+use self::attributes::{ManifestAttribute, RESOURCE, VALUE, check_place, meta_data_attribute};
 use self::elements::Finder;
 pub(crate) use self::path::is_manifest_path;
 use self::path::{META_DATA, ManifestPath, Naming, USES_PERMISSION};
+use self::permissions::Permission;
 use super::apk::Apk;
 use super::element::Element;
 use crate::Diagnostic;
@@ -46,11 +48,7 @@ impl Apk {
             let attribute = ManifestAttribute::named(word, tag, &linker)?;
             check_place(word, tag)?;
             let value = attribute.parse(text, &linker)?;
-            if tag == META_DATA && loses_digits(text, &value) {
-                let message = format!("{text} becomes a number, and the app may not get these digits back");
-                let help = format!("write `\\{text}` to keep it as text");
-                finder.remarks.push(Diagnostic::warning(message).with_help(help));
-            }
+            finder.remarks.extend(attribute.lost_digits(text, &value));
 
             finder.add_missing(root, &path.steps);
             for element in finder.find(root, &path.steps)? {
@@ -67,7 +65,7 @@ impl Apk {
     }
 
     /// Adds `uses-permission:NAME`, `uses-feature:NAME` or `uses-library:NAME`, unless the manifest has it. A permission
-    /// with no dot, such as `CAMERA`, is one of Android's.
+    /// with no dot, such as `CAMERA`, is the one of Android's that ends so, or else the one in the manifest.
     pub fn add_to_manifest(&mut self, path: &str) -> Result<Vec<Diagnostic>> {
         self.edit_manifest(path, |_, root, path, finder| {
             if path.attribute.is_some() || path.tag() == META_DATA {
@@ -90,7 +88,7 @@ impl Apk {
     }
 
     /// Removes the attribute or the element that a [path](Self::set_in_manifest) names. If it is not there, the result is a
-    /// warning.
+    /// warning. It is an error if the component that should hold it is not there.
     pub fn remove_from_manifest(&mut self, path: &str) -> Result<Vec<Diagnostic>> {
         self.edit_manifest(path, |apk, root, path, finder| {
             if let Some(word) = path.attribute {
@@ -127,7 +125,11 @@ impl Apk {
         let parsed = ManifestPath::parse(path).within(path)?;
         let before = self.manifest()?;
         let mut root = before.clone();
-        let mut finder = Finder { package: root.text("package").unwrap_or_default().to_owned(), remarks: Vec::new() };
+        let package = root.text("package").unwrap_or_default().to_owned();
+        let mut finder = Finder { package, permission: None, remarks: Vec::new() };
+        if let Some(step) = parsed.steps.iter().find(|step| step.kind.tag == USES_PERMISSION) {
+            finder.permission = Some(Permission::named(step.name, &root, &mut finder.remarks).within(path)?);
+        }
         edit(self, &mut root, &parsed, &mut finder).within(path)?;
         if root != before {
             self.set_manifest(root)?;
