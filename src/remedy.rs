@@ -55,6 +55,8 @@ pub(crate) enum Remedy {
     /// A package is not in the stack of APKs that a resource is resolved in.
     LoadPackage,
     NameTheme,
+    /// A value was ruled out by a qualifier that the device was not given.
+    DescribeDevice,
     /// An overlay was taken to be on the vendor partition.
     NamePartition,
     /// An overlay needs this `NAME=VALUE`.
@@ -144,6 +146,7 @@ impl fmt::Display for Remedy {
             Self::NameOutput => f.write_str("name the output"),
             Self::NameOtherOutput => f.write_str("name another output"),
             Self::LoadPackage => f.write_str("load its APK too"),
+            Self::DescribeDevice => f.write_str("add the qualifiers to the device's configuration"),
             Self::NameTheme => f.write_str("name one"),
             Self::DumpXml => f.write_str("open the APK that it came from"),
             Self::MergeBundle => f.write_str("join its splits with `Apk::merge_paths`, or unzip it"),

@@ -10,7 +10,7 @@ use crate::binary::idmap::Idmap;
 use crate::config::ApiLevel;
 use crate::diagnostic::printable;
 use crate::error::{Context, Result};
-use crate::tools::idmap::{Mapping, MappingRow, read_idmap};
+use crate::tools::idmap::{Mapping, MappingRow, Purpose, read_idmap};
 
 /// Map an overlay's resources to its target's, or print an existing id map
 #[derive(clap::Args)]
@@ -54,7 +54,8 @@ impl Arguments {
     }
 
     fn create(&self, overlay: &Path, console: &Console) -> Result<()> {
-        let mapping = Mapping::new(&self.target, overlay, self.api.map(ApiLevel::new), &console.limits)?;
+        let purpose = if self.output.is_some() { Purpose::File } else { Purpose::Listing };
+        let mapping = Mapping::new(&self.target, overlay, self.api.map(ApiLevel::new), purpose, &console.limits)?;
         console.say_all(&mapping.diagnostics);
         // The file comes first, so that a reader who closes the pipe early still gets it.
         let written = match &self.output {

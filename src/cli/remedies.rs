@@ -34,6 +34,7 @@ pub fn with_flags(remedy: &Remedy) -> String {
         Remedy::NameOutput => "name the output with -o".into(),
         Remedy::NameOtherOutput => "name another file with -o".into(),
         Remedy::LoadPackage => "add it with --with".into(),
+        Remedy::DescribeDevice => "describe the device with --config, such as sw411dp-port-notnight".into(),
         Remedy::NameTheme => "name one with --theme".into(),
         Remedy::NamePartition => "it was taken to be on the vendor partition; name another with --partition".into(),
         Remedy::SetProperty(property) => format!("try --property {property}"),

@@ -130,6 +130,13 @@ behaviours! {
     /// Zygote keeps a drawable for each layout direction.
     PreloadByDirection since 18, from "Resources.loadDrawable";
 
+    // System properties.
+
+    /// The last definition of a property counts. Before, the first of an `ro.` property did, and the files had another order.
+    LastPropertyWins since 29, from "init::property_load_boot_defaults";
+    /// `ro.product.device` and the like come from a partition's property if no file sets them.
+    DerivedProductProperties since 29, from "init::property_initialize_ro_product_props";
+
     // Overlays.
 
     /// Apps can be overlaid at run time. Every overlay in `/vendor/overlay` is on, and no other.

@@ -105,6 +105,11 @@ struct Found {
 }
 
 fn is_text_of_device(path: &str) -> bool {
+    marks_a_partition(path) || path.ends_with(".prop") || path.ends_with("prop.default")
+}
+
+/// Whether a text shows that its folder is a partition. Other property files lie outside of one too.
+pub fn marks_a_partition(path: &str) -> bool {
     path.rsplit('/').next() == Some("build.prop") || path.contains("overlay/") && path.ends_with(".xml")
 }
 

@@ -40,6 +40,7 @@ pub(crate) use self::output::Output;
 pub(crate) use self::pairs::AppPair;
 pub use self::partition::{Partition, PartitionKind};
 pub use self::properties::Properties;
+use self::properties::{PropertyReading, PropertySources};
 use crate::apk::{Blob, Container};
 use crate::error::{Context, Result, error};
 use crate::model::Lazy;
@@ -90,7 +91,9 @@ impl Rom {
             return Err(damage.clone());
         }
         let partitions = partition::all_of(&apps, &texts, path);
-        let properties = Properties::of(&partitions, &texts, limits, &mut diagnostics);
+        let sources = PropertySources { rom: path, partitions: &partitions, texts: &texts, at_boot: &[], limits };
+        let PropertyReading { properties, warnings, .. } = sources.read();
+        diagnostics.extend(warnings);
         let (path, options) = (path.to_owned(), options.clone());
         Ok(Self { path, form, apps, partitions, properties, texts, diagnostics, options, frameworks: Lazy::new() })
     }
@@ -131,6 +134,17 @@ impl Rom {
         &self.properties
     }
 
+    /// Its properties on a device that sets these names to these values at boot. They may choose which files are imported.
+    pub(crate) fn properties_with(&self, at_boot: &[(String, String)]) -> PropertyReading {
+        let Self { path, partitions, texts, .. } = self;
+        PropertySources { rom: path, partitions, texts, at_boot, limits: self.limits() }.read()
+    }
+
+    /// Whether `written` is no package of the ROM, and is within a slip of the keys of `meant`.
+    pub(crate) fn is_slip_for(&self, written: &str, meant: &str) -> bool {
+        strsim::osa_distance(written, meant) <= 2 && self.app(written).is_none()
+    }
+
     /// What was passed over while it was opened, and what is wrong with any framework that has been read since. A damaged
     /// APK is not among these.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
@@ -138,7 +152,7 @@ impl Rom {
         self.diagnostics.iter().chain(of_frameworks).cloned().collect()
     }
 
-    /// Whether it has a `build.prop` or a configuration of overlays at this path.
+    /// Whether it has a property file or a configuration of overlays at this path.
     pub(crate) fn has_text(&self, path: &str) -> bool {
         self.texts.iter().any(|text| text.path == path)
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use super::app::App;
-use super::files::RomFile;
+use super::files::{RomFile, marks_a_partition};
 use crate::apk::search::APK_FOLDERS;
 
 /// One of the partitions that hold apps, in the order in which Android scans them. It displays as its folder's name.
@@ -75,7 +75,8 @@ impl Partition {
 
 /// The partitions that have an app or describe the device.
 pub(super) fn all_of(apps: &[App], texts: &[RomFile], rom: &Path) -> Vec<Partition> {
-    let paths = apps.iter().map(|app| &app.path).chain(texts.iter().map(|text| &text.path));
+    let of_texts = texts.iter().map(|text| &text.path).filter(|path| marks_a_partition(path));
+    let paths = apps.iter().map(|app| &app.path).chain(of_texts);
     let mut partitions: Vec<Partition> = paths.filter_map(|path| Partition::around(path, rom)).collect();
     partitions.sort();
     partitions.dedup();

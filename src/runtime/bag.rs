@@ -76,6 +76,12 @@ impl Assets {
         Ok(Bag { items, ancestors: lineage[1..].iter().map(|ancestor| ancestor.id).collect(), missing_ancestor })
     }
 
+    /// The parent that a bag names, whether or not that has a value.
+    pub(crate) fn parent_of(&self, id: ResId) -> Option<ResId> {
+        let StoredBag { stored, bag, .. } = self.stored_bag(id).ok()?;
+        self.link_id(bag.parent, stored.owner).filter(|parent| *parent != ResId::NONE)
+    }
+
     fn stored_bag(&self, id: ResId) -> Result<StoredBag<'_>, ResolveError> {
         let stored = self.select(id, &mut |_, _| {}).ok_or_else(|| self.absence(id))?;
         match &stored.entry.body {

@@ -31,6 +31,15 @@ pub struct Mapping {
     file_level: ApiLevel,
 }
 
+/// What a [`Mapping`] is made for.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    /// Its rows follow a `resourcesMap`, unless an older version is named.
+    Listing,
+    /// Its rows are the file's.
+    File,
+}
+
 /// The target or the overlay.
 pub struct MappedApk {
     path: PathBuf,
@@ -55,9 +64,15 @@ pub struct MappingRow {
 }
 
 impl Mapping {
-    /// Pairs the resources as Android does at this API level. With none, policies and a `resourcesMap` are shown, and the
-    /// file is for Android 5 to 9, which know neither.
-    pub fn new(target_path: &Path, overlay_path: &Path, level: Option<ApiLevel>, limits: &Limits) -> Result<Self> {
+    /// Pairs the resources as Android does at this API level. With none, policies are shown, and the file is for
+    /// Android 5 to 9, which don't know them.
+    pub fn new(
+        target_path: &Path,
+        overlay_path: &Path,
+        level: Option<ApiLevel>,
+        purpose: Purpose,
+        limits: &Limits,
+    ) -> Result<Self> {
         let file_level = level.unwrap_or(Behaviour::Overlays.since());
         let target_apk = Snapshot::open_alone(target_path, limits)?;
         let target = MappedApk::read(target_path, &target_apk, file_level)?;
@@ -83,7 +98,11 @@ impl Mapping {
         let map_at = |level| OverlayMap::new(target_package, overlay_package, &strict, level).in_file(overlay_path);
         let in_file = map_at(file_level)?;
         let pairs = in_file.pairings.iter().filter_map(|it| Some((it.replaced()?, it.overlay_id()?))).collect();
-        let shown_level = level.unwrap_or(ApiLevel::LATEST);
+        let shown_level = level.unwrap_or(match purpose {
+            Purpose::Listing => ApiLevel::LATEST,
+            // This version goes by names as the file does, and can say what policies will forbid.
+            Purpose::File => Behaviour::OverlayPolicies.since(),
+        });
         let permissions = Permissions::of(target_package);
         let policies_of = |id| match permissions.to_replace(id, &terms.declaration) {
             Permission::Policies(flags) if shown_level.has(Behaviour::OverlayPolicies) => flags,
@@ -91,6 +110,9 @@ impl Mapping {
         };
         if terms.goes_by_list(shown_level) && level.is_none() {
             say(Diagnostic::note("this follows its android:resourcesMap; Android 10 and earlier go by names"));
+        }
+        if let Some(warning) = terms.declaration.warning_of_unread_map(shown_level) {
+            say(warning);
         }
         let shown = map_at(shown_level)?;
         let rows = shown.pairings.iter().map(|it| MappingRow::new(it, it.target.map_or(0, policies_of))).collect();
@@ -105,6 +127,10 @@ impl Mapping {
         if is_same_file(output, &self.target.path) || is_same_file(output, &self.overlay.path) {
             return Err(error!(InvalidArgument, "this is an input").with_remedy(Remedy::NameOtherOutput))
                 .in_file(output);
+        }
+        if output.is_file() && is_zip(&Blob::open(output)?)? {
+            let refusal = error!(AlreadyExists, "this is an APK or a zip, which an id map must not replace");
+            return Err(refusal.with_remedy(Remedy::NameOtherOutput)).in_file(output);
         }
         let idmap = Idmap::new(target, overlay, &self.pairs).in_file(&self.overlay.path)?;
         write_atomically(output, |out| Ok(out.write_all(&idmap.write())?))
@@ -160,10 +186,14 @@ pub fn read_idmap(path: &Path) -> Result<Idmap> {
         // One byte more than any id map has is enough for the reader to refuse a larger file.
         let start = file.slice(0..file.len().min(Idmap::MAX_SIZE + 1))?;
         let bytes = start.bytes()?;
-        if bytes.starts_with(b"PK") {
+        if is_zip(&file)? {
             bail!(Malformed, "this is an APK, not an id map; to make a map, name the overlay after it");
         }
         Idmap::read(&bytes)
     };
     read().in_file(path)
+}
+
+fn is_zip(file: &Blob) -> Result<bool> {
+    Ok(file.slice(0..file.len().min(2))?.bytes()?.starts_with(b"PK"))
 }

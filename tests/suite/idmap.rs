@@ -51,6 +51,7 @@ fn nothing_is_written_that_android_would_refuse_or_that_loses_an_input() {
     arscribe!("idmap", target, testdata("apks/shared-client.apk"), "-o", file).expect_status(2);
     arscribe!("idmap", target, overlay, "-o", file, "--overlay-path", "a".repeat(256)).expect_status(2);
     arscribe!("idmap", target, overlay, "-o", target).expect_status(2);
+    arscribe!("idmap", testdata("apks/tricky.apk"), overlay, "-o", target).expect_status(2);
     assert!(!file.exists() && fs::read(&target).unwrap().starts_with(b"PK"));
 }
 

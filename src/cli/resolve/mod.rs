@@ -137,6 +137,7 @@ impl Arguments {
         if !answer.chain.is_empty() || !answer.candidates.is_empty() {
             console.report(|out| self.write(out, &answer, resolver))?;
         }
+        console.say_all(&resolver.caveats(&answer));
         let Some(shortfall) = resolver.shortfall(&answer)? else { return Ok(Outcome::Success) };
         console.say(&shortfall.warning);
         Ok(Outcome::found_if(shortfall.fails_on_device))

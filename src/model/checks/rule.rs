@@ -98,10 +98,12 @@ rules! {
     OverlayUnmatched = "overlay-unmatched", checked by needs_rom;
     /// In a ROM, an overlay may not replace a resource, because of the target's `<overlayable>`.
     OverlayForbidden = "overlay-forbidden", checked by needs_rom;
-    /// In a ROM, an overlay's value is always replaced by another overlay's.
+    /// In a ROM, an overlay's value is always replaced by another overlay's, or always loses to its target's.
     OverlayBeaten = "overlay-beaten", checked by needs_rom;
     /// In a ROM, the device never turns an overlay on.
     OverlayOff = "overlay-off", checked by needs_rom;
+    /// In a ROM before Android 11, an overlay refers to a resource of its own, which Android looks for in the target.
+    OverlaySelfReference = "overlay-self-reference", checked by needs_rom;
 }
 
 /// One APK can't show these faults. [`Rom::lint`](crate::Rom::lint) looks for them.

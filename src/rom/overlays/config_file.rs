@@ -22,7 +22,8 @@ pub struct ConfigFile {
 /// One `<overlay>`.
 pub struct ConfigEntry {
     pub package: String,
-    pub is_enabled: bool,
+    /// `None` if the file does not say, which leaves it off.
+    pub is_enabled: Option<bool>,
     pub is_mutable: bool,
     /// Its file within the ROM, and its line.
     pub place: String,
@@ -101,7 +102,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn read(&mut self, file: &SourceFile, depth: usize) -> Result<()> {
-        let document = Document::parse(file, self.rom.limits())?;
+        let document = Document::parse(file, self.rom.limits()).map_err(without_advice_to_declare)?;
         let root = document.root();
         if root.name() != "config" {
             return Err(file.error(root.span(), "the root must be <config>").into());
@@ -118,10 +119,10 @@ impl Reader<'_> {
 
     fn add_overlay(&mut self, file: &SourceFile, element: Element) -> Result<()> {
         let fault = |message: String| Error::from(file.error(element.span(), message));
-        let package = element.attribute("package").ok_or_else(|| fault("<overlay> needs a `package`".into()))?.value();
+        let package = value_of(element, "package").ok_or_else(|| fault("<overlay> needs a `package`".into()))?;
         // To Android, any other word is true.
-        let flag = |name, default| element.attribute(name).map_or(default, |it| it.value() != "false");
-        let (is_enabled, is_mutable) = (flag("enabled", false), flag("mutable", true));
+        let flag = |name| value_of(element, name).map(|value| value != "false");
+        let (is_enabled, is_mutable) = (flag("enabled"), flag("mutable").unwrap_or(true));
         if let Some(earlier) = self.entries.iter().find(|entry| entry.package == package) {
             return Err(fault(format!("{package} is configured already, at {}", earlier.place)));
         }
@@ -135,7 +136,7 @@ impl Reader<'_> {
 
     fn merge(&mut self, file: &SourceFile, element: Element, depth: usize) -> Result<()> {
         let fault = |message: String| Error::from(file.error(element.span(), message));
-        let path = element.attribute("path").ok_or_else(|| fault("<merge> needs a `path`".into()))?.value();
+        let path = value_of(element, "path").ok_or_else(|| fault("<merge> needs a `path`".into()))?;
         if depth == MAX_MERGE_DEPTH {
             return Err(fault(format!("<merge> nests more than {MAX_MERGE_DEPTH} deep")));
         }
@@ -154,4 +155,17 @@ impl Reader<'_> {
         let merged = self.rom.source_file(&format!("{}{}", self.folder, parts.join("/")))?;
         self.read(&merged.ok_or_else(|| fault(format!("there is no {path} in {}", self.folder)))?, depth + 1)
     }
+}
+
+/// Android finds these attributes in any namespace.
+fn value_of<'a>(element: Element<'a>, name: &str) -> Option<&'a str> {
+    element.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
+}
+
+/// People write `android:enabled` from habit. In this file the mend is not to declare the prefix.
+fn without_advice_to_declare(fault: Diagnostic) -> Diagnostic {
+    if fault.position().is_some_and(|position| position.split_excerpt().1.starts_with("android:")) {
+        return fault.with_help("drop `android:`; the attributes of this file have no prefix".to_owned());
+    }
+    fault
 }

@@ -2,12 +2,13 @@
 
 mod config_file;
 mod order;
+mod place;
 mod scan;
 mod standing;
 
 use std::fmt;
 
-pub(crate) use self::standing::{Circumstances, Origin};
+pub(crate) use self::standing::{Circumstances, Origin, Signature};
 use super::{App, Properties};
 use crate::config::ApiLevel;
 use crate::runtime::overlay::{Declaration, MAX_PRIORITY};
@@ -25,6 +26,7 @@ pub(crate) struct DeviceState<'a> {
 pub(crate) struct DeviceOverlay<'r> {
     pub app: &'r App,
     pub declaration: &'r Declaration,
+    pub origin: Origin,
     /// What gives it its place in the order.
     pub rank: Rank,
     /// Whether a user or an app may turn it on and off.
@@ -38,10 +40,6 @@ impl DeviceOverlay<'_> {
     pub fn can_be_turned_on(&self) -> bool {
         self.is_mutable && matches!(self.off, Some(Off::Disabled(_) | Off::NotListed(_) | Off::NotStatic))
     }
-
-    pub fn origin(&self) -> Origin {
-        self.app.partition.map_or(Origin::ASSUMED, Origin::Preinstalled)
-    }
 }
 
 /// It displays as a few words, such as `static, priority 7`.
@@ -52,6 +50,8 @@ pub(crate) enum Rank {
     Static {
         priority: i32,
     },
+    /// Its priority alone, before Android had static overlays.
+    Priority(Option<i32>),
     /// Only its being turned on does.
     Dynamic,
 }
@@ -61,7 +61,9 @@ impl fmt::Display for Rank {
         match self {
             Self::Configured(place) => write!(f, "listed at {place}"),
             Self::Static { priority } => write!(f, "static, priority {priority}"),
-            Self::Dynamic => f.write_str("turned on at run time"),
+            Self::Priority(Some(priority)) => write!(f, "priority {priority}"),
+            Self::Priority(None) => f.write_str("no priority"),
+            Self::Dynamic => f.write_str("mutable"),
         }
     }
 }
@@ -69,8 +71,18 @@ impl fmt::Display for Rank {
 /// Why an overlay is off. It displays as a phrase.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Off {
-    /// This version of Android looks for no overlay there.
-    NotScanned,
+    /// No version of Android looks for an overlay there.
+    NeverScanned,
+    /// Android looks there only from this version on.
+    ScannedFrom(ApiLevel),
+    /// It lies among the overlays, and its manifest does not say that it is one.
+    Undeclared,
+    /// Its `minSdkVersion` is above this, the device's version.
+    TooNewFor(ApiLevel),
+    /// It is static, and installed like an app.
+    NotPreinstalled,
+    /// It is to be installed like an app, which Android refuses for this reason.
+    Refused(&'static str),
     BadPriority,
     /// `actual` is `None` if the property is not set.
     NeedsProperty {
@@ -80,6 +92,10 @@ pub(crate) enum Off {
     },
     /// Its required properties and their values don't pair up.
     MalformedProperty,
+    /// It requires several properties, on a version that knows only one.
+    SeveralProperties,
+    /// It requires this property to have two values.
+    ContradictedProperty(String),
     /// The overlay at this path has the same package, and was found first. That is always so unless it depends on a property.
     SamePackage {
         path: String,
@@ -87,6 +103,8 @@ pub(crate) enum Off {
     },
     /// This file and line turn it off.
     Disabled(String),
+    /// This file and line make it immutable, and don't say whether it is enabled.
+    LockedOff(String),
     /// This file decides for its partition, and leaves it out.
     NotListed(String),
     NotStatic,
@@ -95,13 +113,25 @@ pub(crate) enum Off {
 impl fmt::Display for Off {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NotScanned => f.write_str("this version of Android looks for no overlay there"),
+            Self::NeverScanned => f.write_str("Android looks for no overlay there; put it in vendor/overlay"),
+            Self::ScannedFrom(level) => {
+                write!(f, "Android looks for overlays there only from API {} on", level.number())
+            }
+            Self::Undeclared => f.write_str("its manifest has no <overlay>"),
+            Self::TooNewFor(level) => {
+                write!(f, "its minSdkVersion is above the device's API level, {}", level.number())
+            }
+            Self::NotPreinstalled => f.write_str("only a preinstalled overlay can be static; put it in vendor/overlay"),
+            Self::Refused(reason) => write!(f, "Android does not install it: {reason}"),
             Self::BadPriority => write!(f, "it needs an android:priority from 0 to {MAX_PRIORITY}"),
             Self::NeedsProperty { name, value, actual: None } => write!(f, "it needs {name}={value}, which is not set"),
             Self::NeedsProperty { name, value, actual: Some(actual) } => {
                 write!(f, "it needs {name}={value}, and that is `{actual}`")
             }
             Self::MalformedProperty => f.write_str("its required system properties and their values don't pair up"),
+            Self::SeveralProperties => f.write_str("it requires several system properties, which needs Android 11"),
+            Self::ContradictedProperty(name) => write!(f, "it requires {name} to have two values"),
+            Self::LockedOff(place) => write!(f, "{place} makes it immutable, and does not enable it"),
             Self::SamePackage { path, .. } => write!(f, "{path} has the same package"),
             Self::Disabled(place) => write!(f, "{place} does not enable it"),
             Self::NotListed(file) => write!(f, "{file} does not list it, and overrules android:isStatic"),

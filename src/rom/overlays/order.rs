@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::config_file::ConfigFile;
 use super::scan::Scanned;
-use super::{DeviceOverlay, DeviceState, Off, Rank};
+use super::{DeviceOverlay, DeviceState, Off, Origin, Rank};
 use crate::Diagnostic;
 use crate::config::{ApiLevel, Behaviour};
 use crate::diagnostic::{did_you_mean, help_suffix};
@@ -33,8 +33,8 @@ impl Rom {
     ) -> Result<Vec<DeviceOverlay<'_>>> {
         let rules = Rules::of(self, device, notes)?;
         let mut placed = Vec::new();
-        for Scanned { app, declaration, obstacle } in self.scan_overlays(device) {
-            let (position, mut overlay) = rules.place(app, declaration);
+        for Scanned { app, declaration, place, obstacle } in self.scan_overlays(device) {
+            let (position, mut overlay) = rules.place(app, declaration, place.origin());
             overlay.off = obstacle.or(overlay.off);
             placed.push((position, overlay));
         }
@@ -73,8 +73,8 @@ impl<'a> Rules<'a> {
         })
     }
 
-    fn place<'r>(&self, app: &'r App, declaration: &'r Declaration) -> (Position, DeviceOverlay<'r>) {
-        let overlay = |rank, is_mutable, off| DeviceOverlay { app, declaration, rank, is_mutable, off };
+    fn place<'r>(&self, app: &'r App, declaration: &'r Declaration, origin: Origin) -> (Position, DeviceOverlay<'r>) {
+        let overlay = |rank, is_mutable, off| DeviceOverlay { app, declaration, origin, rank, is_mutable, off };
         let goes_by_partition = !self.configs.is_empty() || self.level.has(Behaviour::PartitionsBeatPriorities);
         let partition = match app.partition {
             Some(kind) if goes_by_partition => self.partitions.iter().position(|it| *it == kind).unwrap_or(0),
@@ -98,8 +98,12 @@ impl<'a> Rules<'a> {
             if entry.is_mutable && turned_on_at.is_some() && self.level.has(Behaviour::EnablingRaises) {
                 return dynamic(Off::NotStatic);
             }
-            let is_on = entry.is_enabled || entry.is_mutable && turned_on_at.is_some();
-            let off = (!is_on).then(|| Off::Disabled(entry.place.clone()));
+            let off = match entry.is_enabled {
+                Some(true) => None,
+                _ if entry.is_mutable && turned_on_at.is_some() => None,
+                None if !entry.is_mutable => Some(Off::LockedOff(entry.place.clone())),
+                _ => Some(Off::Disabled(entry.place.clone())),
+            };
             let rank = Rank::Configured(entry.place.clone());
             return (Position::Fixed { partition, within }, overlay(rank, entry.is_mutable, off));
         }
@@ -107,7 +111,12 @@ impl<'a> Rules<'a> {
             return dynamic(Off::NotStatic);
         }
         let priority = declaration.priority.unwrap_or(0);
-        (Position::Fixed { partition, within: priority.into() }, overlay(Rank::Static { priority }, false, None))
+        let rank = if self.level.has(Behaviour::OverlayManager) {
+            Rank::Static { priority }
+        } else {
+            Rank::Priority(declaration.priority)
+        };
+        (Position::Fixed { partition, within: priority.into() }, overlay(rank, false, None))
     }
 }
 

@@ -1,5 +1,7 @@
 //! Which policies an overlay meets: Android's `IdmapManager`.
 
+use crate::Diagnostic;
+use crate::apk::Signer;
 use crate::binary::table::Policy;
 use crate::config::{ApiLevel, Behaviour};
 use crate::rom::PartitionKind;
@@ -18,11 +20,30 @@ impl Origin {
     pub const ASSUMED: Self = Self::Preinstalled(PartitionKind::Vendor);
 }
 
+/// How an overlay's signature compares with its target's.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Signature {
+    AsTarget,
+    /// It has none, although its target has. Where neither has one, they are taken to be signed later.
+    Missing,
+    Other,
+}
+
+impl Signature {
+    pub fn of(overlay: &Signer, target: &Signer) -> Self {
+        match (overlay, target) {
+            _ if overlay.is_same_as(target) => Self::AsTarget,
+            (Signer::None, Signer::Block(_) | Signer::Jar(_)) => Self::Missing,
+            _ => Self::Other,
+        }
+    }
+}
+
 /// What Android knows of an overlay when it makes its map.
 pub(crate) struct Circumstances<'a> {
     pub declaration: &'a Declaration,
     pub origin: Origin,
-    pub is_signed_as_target: bool,
+    pub signature: Signature,
     /// The version that the vendor partition was built for.
     pub vendor_level: ApiLevel,
 }
@@ -42,13 +63,13 @@ impl Circumstances<'_> {
             Origin::Preinstalled(PartitionKind::Oem) => Policy::OEM,
             Origin::Installed => 0,
         };
-        let of_signature = if self.is_signed_as_target { Policy::SIGNATURE } else { 0 };
+        let of_signature = if self.signature == Signature::AsTarget { Policy::SIGNATURE } else { 0 };
         Standing::Meets(Policy::PUBLIC | of_partition | of_signature)
     }
 
     /// Why a device refuses to install an overlay that is not preinstalled.
     pub fn obstacle_to_installing(&self, level: ApiLevel) -> Option<&'static str> {
-        if self.origin != Origin::Installed || self.is_signed_as_target {
+        if self.origin != Origin::Installed || self.signature == Signature::AsTarget {
             None
         } else if !level.has(Behaviour::OverlayPolicies) || self.predates_policies() {
             Some("it is for a version before Android 10, and so needs the platform's signature")
@@ -59,13 +80,22 @@ impl Circumstances<'_> {
         }
     }
 
+    /// What would keep an overlay that is on here from working as its author meant.
+    pub fn warnings(&self, level: ApiLevel) -> Vec<Diagnostic> {
+        let mut warnings = Vec::from_iter(self.declaration.warning_of_unread_map(level));
+        if self.signature == Signature::Missing {
+            warnings.push(Diagnostic::warning("it is not signed, and Android installs no unsigned overlay"));
+        }
+        warnings
+    }
+
     fn predates_policies(&self) -> bool {
         !ApiLevel::new(self.declaration.target_sdk).has(Behaviour::OverlayPolicies)
     }
 
     fn is_spared_policies(&self) -> bool {
         // Zygote maps the framework's static overlays itself, by a simpler rule.
-        let is_zygotes = self.declaration.is_static && self.declaration.target_package.as_deref() == Some("android");
+        let is_zygotes = self.declaration.is_static_for_framework();
         self.predates_policies()
             && match self.origin {
                 Origin::Preinstalled(PartitionKind::Vendor) => {

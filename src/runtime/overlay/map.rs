@@ -126,6 +126,9 @@ pub(crate) struct OverlayMap {
     by_target: HashMap<ResId, usize>,
     /// From the overlay's ids to the target's, for the overlay's references to itself.
     rewritten: HashMap<ResId, ResId>,
+    /// Before Android 11: the overlay's ids that the target has for something else or not at all, with their positions in
+    /// `pairings`.
+    misread: HashMap<ResId, usize>,
 }
 
 impl OverlayMap {
@@ -193,7 +196,27 @@ impl OverlayMap {
                 ));
             }
         }
+        if !level.has(Behaviour::OverlayPackages) {
+            map.find_misread_ids();
+        }
         Ok(map)
+    }
+
+    fn find_misread_ids(&mut self) {
+        for (at, pairing) in self.pairings.iter().enumerate() {
+            let Some(id) = pairing.overlay_id() else { continue };
+            let is_the_targets_too =
+                self.pairing_for(id).is_some_and(|it| it.target == Some(id) && it.name == pairing.name);
+            if !is_the_targets_too {
+                self.misread.insert(id, at);
+            }
+        }
+    }
+
+    /// What goes wrong if a resource of the overlay refers to this id, as a phrase about that resource.
+    pub fn misreading_of(&self, id: ResId) -> Option<String> {
+        let name = &self.pairings[*self.misread.get(&id)?].name;
+        Some(format!("refers to the overlay's own {name}, but before Android 11 {id} is not looked up in the overlay"))
     }
 
     fn add(&mut self, pairing: Pairing) {

@@ -87,8 +87,9 @@ impl Rom {
         let mut notes = Vec::new();
         let mut report = self.open_with_target(app, &mut notes)?.lint_except(options, known)?;
         report.diagnostics.append(&mut notes);
-        if let Some(faults) = faults.get(&app.path) {
-            report.findings.extend(overlays::findings(faults, &options.allowed, known));
+        if let Some(wrongs) = faults.get(&app.path) {
+            report.findings.extend(overlays::findings(&wrongs.faults, &options.allowed, known));
+            report.diagnostics.extend_from_slice(&wrongs.warnings);
         }
         if self.form() != Form::SingleApk {
             let path = app.full_path.display().to_string();
@@ -111,7 +112,14 @@ impl Rom {
             Some(Err(error)) => {
                 notes.push(error.to_warning(|cause| format!("not checked against its target: {cause}")))
             }
-            None => notes.push(Diagnostic::note(format!("not checked against its target: the ROM has no {package}"))),
+            None => {
+                let message = format!("not checked against its target: the ROM has no {package}");
+                let mut targets = self.apps().iter().filter(|other| other.overlay.is_none());
+                notes.push(match targets.find(|other| self.is_slip_for(package, &other.package)) {
+                    Some(meant) => Diagnostic::warning(message).with_help(format!("did you mean `{}`?", meant.package)),
+                    None => Diagnostic::note(message),
+                });
+            }
         }
         self.open_app(app)
     }

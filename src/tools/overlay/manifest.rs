@@ -28,6 +28,9 @@ pub fn declaration(target_package: &str, target_name: Option<String>, options: &
         values.push(value.as_str());
     }
     let required = RequiredProperty { name: names.join(","), value: values.join(",") };
+    if let Some(name) = required.contradicted_name() {
+        bail!(InvalidArgument, "`{name}` can't be required to have two values: a device needs all that are required");
+    }
     Ok(Declaration {
         target_package: Some(target_package.to_owned()),
         target_name,

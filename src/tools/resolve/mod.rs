@@ -1,12 +1,14 @@
 //! The value that a device loads for a resource that a person names, and how it gets there.
 
 mod answer;
+mod caveats;
 mod names;
 mod overlays;
 mod rom;
 mod stack;
 
 pub use self::answer::Answer;
+use self::caveats::Unstated;
 pub use self::names::Names;
 pub use self::overlays::{Fate, OverlayOutcome};
 pub use self::rom::{RomDevice, RomResource};
@@ -38,7 +40,7 @@ pub struct Shortfall {
 pub struct Survey {
     /// How many resources have no value on this device.
     pub absent: usize,
-    /// One for each resource whose references never end.
+    /// One for each resource whose references never end or are misread, and a note of the qualifiers that the device lacks.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -105,7 +107,7 @@ impl<'a> Resolver<'a> {
     /// unless candidates are listed.
     pub fn answer_all(&self, mut report: impl FnMut(&Answer<'a>) -> Result<()>) -> Result<Survey> {
         let names = &self.names;
-        let mut survey = Survey::default();
+        let (mut survey, mut unstated) = (Survey::default(), Unstated::default());
         for id in names.assets.ids(names.apk) {
             let answer = Answer::new(self.stack, id, self.theme.as_ref(), self.explains);
             if let Some(fault) = &answer.fault
@@ -113,6 +115,8 @@ impl<'a> Resolver<'a> {
             {
                 survey.warnings.push(Diagnostic::warning(format!("{}: {}", names.short(id), names.message(fault))));
             }
+            survey.warnings.extend(self.misread_references(&answer));
+            self.find_unstated(id, &mut unstated);
             if answer.chain.is_empty() {
                 survey.absent += 1;
             }
@@ -120,6 +124,7 @@ impl<'a> Resolver<'a> {
                 report(&answer)?;
             }
         }
+        survey.warnings.extend(unstated.note());
         Ok(survey)
     }
 }

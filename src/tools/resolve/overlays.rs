@@ -6,13 +6,13 @@ use serde::Serialize;
 
 use super::stack::Stack;
 use crate::apk::Signer;
-use crate::config::Behaviour;
+use crate::config::{ApiLevel, Behaviour};
 use crate::diagnostic::counted;
 use crate::error::Result;
 use crate::model::Snapshot;
 use crate::remedy::Remedy;
 use crate::rom::PartitionKind;
-use crate::rom::overlays::{Circumstances, Origin};
+use crate::rom::overlays::{Circumstances, DeviceOverlay, Off, Origin, Signature};
 use crate::runtime::overlay::{Declaration, OverlayMap, OverlayTerms, Refusal};
 use crate::runtime::{Assets, Candidate, Cookie, Verdict};
 use crate::{Diagnostic, ResId};
@@ -63,9 +63,8 @@ impl Stack {
         target: Cookie,
         origin: Origin,
     ) -> Result<Circumstances<'d>> {
-        let is_signed_as_target =
-            overlay.naming(Signer::of(overlay.archive()))?.is_same_as(&self.assets.signer(target)?);
-        Ok(Circumstances { declaration, origin, is_signed_as_target, vendor_level: self.vendor_level })
+        let signature = Signature::of(&overlay.naming(Signer::of(overlay.archive()))?, &self.assets.signer(target)?);
+        Ok(Circumstances { declaration, origin, signature, vendor_level: self.vendor_level })
     }
 
     /// They keep the order given.
@@ -73,6 +72,7 @@ impl Stack {
         &mut self,
         paths: &[PathBuf],
         origin: Option<Origin>,
+        replaced: &[DeviceOverlay],
         notes: &mut Vec<Diagnostic>,
     ) -> Result<()> {
         let mut earlier_static: Vec<(Cookie, i32, &Path)> = Vec::new();
@@ -95,18 +95,26 @@ impl Stack {
                 earlier_static.push((target, priority, path));
             }
 
-            let known_origin = origin.or_else(|| origin_of(path));
+            let package = overlay.manifest().map(|manifest| manifest.package.clone()).unwrap_or_default();
+            let predecessor = replaced.iter().rfind(|old| old.app.package == package);
+            if let Some(old) = predecessor {
+                warn(Diagnostic::note(format!("it takes the place of the ROM's {}", old.app.path)));
+            }
+            let known_origin = origin.or_else(|| origin_of(path)).or(predecessor.map(|old| old.origin));
             let origin = known_origin.unwrap_or(Origin::ASSUMED);
             let (circumstances, level) =
                 (self.circumstances(&overlay, declaration, target, origin)?, self.assets.level());
             if !level.has(Behaviour::Overlays) {
                 warn(Diagnostic::warning(format!("it changes nothing: a {level} device has no overlays")));
             } else if let Some(obstacle) = circumstances.obstacle_to_installing(level) {
-                warn(Diagnostic::warning(format!("Android does not install it: {obstacle}")));
+                warn(Diagnostic::warning(Off::Refused(obstacle).to_string()));
                 continue;
+            } else if let Some(off) = fault_of_manifest(&overlay, declaration, level) {
+                warn(Diagnostic::warning(format!("it is applied as given, but a device would not apply it: {off}")));
+            } else {
+                circumstances.warnings(level).into_iter().for_each(&mut warn);
             }
             terms.standing = circumstances.standing();
-            let package = overlay.manifest().map(|manifest| manifest.package.clone()).unwrap_or_default();
             let cookie = self.assets.add_opened_overlay(overlay, path, target, terms)?;
             if let Some(warning) = warning_of_refusals(&self.assets, cookie, known_origin.is_some()) {
                 warn(warning);
@@ -186,6 +194,14 @@ impl StackOverlay {
             State::Off { map, .. } => Some(map),
         }
     }
+}
+
+/// What in its manifest keeps an overlay off wherever it lies. A bare table has no manifest to judge.
+fn fault_of_manifest(overlay: &Snapshot, declaration: &Declaration, level: ApiLevel) -> Option<Off> {
+    if overlay.manifest()?.overlay_target.is_none() {
+        return Some(Off::Undeclared);
+    }
+    declaration.is_too_new_for(level).then_some(Off::TooNewFor(level))
 }
 
 /// The partition in a path such as `rom/product/overlay/Theme.apk`.

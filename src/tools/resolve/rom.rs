@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::overlays::{StackOverlay, State};
 use super::stack::{Stack, StackOptions, first_assets};
+use crate::apk::search::is_same_file;
 use crate::diagnostic::{did_you_mean, help_suffix};
 use crate::error::{Context, Error, Result, bail, error};
 use crate::model::Snapshot;
@@ -54,8 +55,8 @@ impl Stack {
         options: &StackOptions,
         notes: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
-        let mut properties = rom.properties().clone();
-        device.properties.iter().for_each(|(name, value)| properties.set(name, value));
+        let reading = rom.properties_with(device.properties);
+        let properties = reading.properties;
         let mut config = properties.complete(&device.config);
         if config.sdk_version() == 0 {
             config = config.with_sdk_version(LATEST_SDK);
@@ -64,7 +65,9 @@ impl Stack {
         notes.push(Diagnostic::note(format!("the device is {}", assets.config())));
 
         let frameworks = &rom.frameworks()?.list;
-        notes.extend(rom.diagnostics());
+        let about_rom = rom.diagnostics();
+        notes.extend(reading.warnings.into_iter().filter(|warning| !about_rom.contains(warning)));
+        notes.extend(about_rom);
         let apk = match rom.find_base(app, notes) {
             Some(base) => {
                 let apk = assets.add_opened(base.open_alone(rom.limits())?, Path::new(&base.path), None)?;
@@ -82,48 +85,77 @@ impl Stack {
                 }
             }
         };
-        let mut stack = Self { assets, apk, overlays: Vec::new(), vendor_level: properties.vendor_level() };
+        let mut stack =
+            Self { assets, apk, overlays: Vec::new(), vendor_level: properties.vendor_level(), is_of_rom: true };
         // One library may use another, in any order.
         while let Some(framework) = frameworks.iter().find(|it| stack.lacks(it) && !stack.assets.has_file(&it.path)) {
             rom.add_framework(framework, &mut stack.assets)?;
         }
 
         let state = DeviceState { level: stack.assets.level(), properties, enabled: device.enabled };
-        for overlay in rom.overlays_on(&state, notes)? {
-            let package = overlay.declaration.target_package.as_deref().unwrap_or_default();
-            let Some(target) = stack.assets.apk_with_manifest(package) else {
-                if device.enabled.contains(&overlay.app.package) {
-                    let message = format!("it overlays {package}, which this app does not use");
-                    notes.push(Diagnostic::warning(message).in_file(&overlay.app.path));
-                }
-                if rom.app(package).is_none() && strsim::osa_distance(package, stack.assets.manifest_package(apk)) <= 2
-                {
-                    let message =
-                        format!("its target is {package}, which is nearly this app's name, and not in the ROM");
-                    notes.push(Diagnostic::warning(message).in_file(&overlay.app.path));
-                }
-                continue;
-            };
-            if let Err(error) = stack.add_rom_overlay(rom, &overlay, target) {
-                notes.push(error.to_warning(|cause| format!("passed over an overlay: {cause}")));
-            }
+        let named: Vec<String> = options.overlays.iter().map(|path| App::alone(path, rom.limits()).package).collect();
+        let (replaced, overlays): (Vec<_>, Vec<_>) =
+            rom.overlays_on(&state, notes)?.into_iter().partition(|overlay| named.contains(&overlay.app.package));
+        stack.add_rom_overlays(rom, &overlays, device.enabled, notes);
+        if stack.overlays.iter().any(|it| matches!(it.state, State::Off { remedy: Some(Remedy::SetProperty(_)), .. })) {
+            notes.extend(reading.unread_imports);
+        }
+        for app in rom.undeclared_overlays() {
+            notes.push(Diagnostic::warning(format!("it overlays nothing: {}", Off::Undeclared)).in_file(&app.path));
         }
         for damage in rom.apps().iter().filter_map(|app| app.damage.as_ref()) {
             notes.push(damage.to_warning(|cause| format!("passed over an APK, which may be an overlay: {cause}")));
         }
-        stack.finish(options, notes)
+        stack.finish(options, &replaced, notes)
     }
 
-    fn add_rom_overlay(&mut self, rom: &Rom, overlay: &DeviceOverlay, target: Cookie) -> Result<()> {
-        let DeviceOverlay { app, declaration, rank, off, .. } = overlay;
-        let (apk, path) = (app.open_alone(rom.limits())?, Path::new(&app.path));
+    /// Adds those whose targets are loaded.
+    fn add_rom_overlays(
+        &mut self,
+        rom: &Rom,
+        overlays: &[DeviceOverlay],
+        enabled: &[String],
+        notes: &mut Vec<Diagnostic>,
+    ) {
+        for overlay in overlays {
+            let package = overlay.declaration.target_package.as_deref().unwrap_or_default();
+            let about_it = |warning: Diagnostic| warning.in_file(&overlay.app.path);
+            let Some(target) = self.assets.apk_with_manifest(package) else {
+                if enabled.contains(&overlay.app.package) {
+                    notes.push(about_it(Diagnostic::warning(format!(
+                        "it overlays {package}, which this app does not use"
+                    ))));
+                }
+                if rom.is_slip_for(package, self.assets.manifest_package(self.apk)) {
+                    let message =
+                        format!("its target is {package}, which is nearly this app's name, and not in the ROM");
+                    notes.push(about_it(Diagnostic::warning(message)));
+                }
+                continue;
+            };
+            match self.add_rom_overlay(rom, overlay, target) {
+                Ok(warnings) => notes.extend(warnings.into_iter().map(about_it)),
+                Err(error) => notes.push(error.to_warning(|cause| format!("passed over an overlay: {cause}"))),
+            }
+        }
+    }
+
+    /// Returns the warnings about it.
+    fn add_rom_overlay(&mut self, rom: &Rom, overlay: &DeviceOverlay, target: Cookie) -> Result<Vec<Diagnostic>> {
+        let DeviceOverlay { app, declaration, rank, .. } = overlay;
+        let (apk, path, level) = (app.open_alone(rom.limits())?, Path::new(&app.path), self.assets.level());
         let mut terms = OverlayTerms::of(&apk)?;
-        terms.standing = self.circumstances(&apk, declaration, target, overlay.origin())?.standing();
+        let circumstances = self.circumstances(&apk, declaration, target, overlay.origin)?;
+        terms.standing = circumstances.standing();
+        let refusal = circumstances.obstacle_to_installing(level).map(Off::Refused);
+        let off = refusal.as_ref().or(overlay.off.as_ref());
+        let warnings = if off.is_none() { circumstances.warnings(level) } else { Vec::new() };
         let state = match off {
             None => State::On(self.assets.add_opened_overlay(apk, path, target, terms)?),
             Some(off) => {
                 let remedy = match off {
                     Off::NeedsProperty { name, value, .. } => Some(Remedy::SetProperty(format!("{name}={value}"))),
+                    Off::Refused(_) => None,
                     _ if overlay.can_be_turned_on() => Some(Remedy::EnableOverlay(app.package.clone())),
                     _ => None,
                 };
@@ -133,15 +165,23 @@ impl Stack {
         };
         let (path, package, rank) = (path.to_owned(), app.package.clone(), rank.to_string());
         self.overlays.push(StackOverlay { path, package, target, rank, state });
-        Ok(())
+        Ok(warnings)
     }
 }
 
 impl Rom {
-    /// The base APK that has this package, path or file name.
+    /// The base APK that has this package, path or file name. The path may be the whole one, and the name may lack `.apk`.
     fn find_base(&self, wanted: &str, notes: &mut Vec<Diagnostic>) -> Option<&App> {
-        let is_named = |app: &&App| app.split.is_none() && [&app.package, &app.path, app.file_name()].contains(&wanted);
-        let mut named = self.apps().iter().filter(is_named);
+        let bases = || self.apps().iter().filter(|app| app.split.is_none());
+        let mut named: Vec<&App> =
+            bases().filter(|app| [&app.package, &app.path, app.file_name()].contains(&wanted)).collect();
+        if named.is_empty() {
+            let is_at =
+                |app: &App| app.full_path == Path::new(wanted) || is_same_file(&app.full_path, Path::new(wanted));
+            // An overlay is often named after its target's package, as `android.apk` is.
+            named.extend(bases().filter(|app| app.overlay.is_none() && app.file_stem() == wanted || is_at(app)));
+        }
+        let mut named = named.into_iter();
         let first = named.next()?;
         if let Some(second) = named.next() {
             let warning = Diagnostic::warning(format!("{wanted} is both {} and {}", first.path, second.path));
@@ -162,6 +202,10 @@ impl Rom {
     fn lacks_app(&self, wanted: &str) -> Error {
         if self.overlays_of(wanted).next().is_some() {
             return error!(NotFound, "it has overlays of `{wanted}`, and not that app")
+                .with_remedy(Remedy::LoadPackage);
+        }
+        if wanted == "android" {
+            return error!(NotFound, "it has no framework-res.apk, which is the package `android`")
                 .with_remedy(Remedy::LoadPackage);
         }
         let help = did_you_mean(wanted, self.apps().iter().map(|app| &app.package));

@@ -10,7 +10,7 @@ use crate::config::Behaviour;
 use crate::error::Result;
 use crate::model::Snapshot;
 use crate::model::frameworks::Framework;
-use crate::rom::overlays::Origin;
+use crate::rom::overlays::{DeviceOverlay, Origin};
 use crate::runtime::{Assets, Cookie};
 use crate::tools::merge::ReadOnlyInput;
 use crate::{Config, Diagnostic, OpenOptions};
@@ -25,7 +25,8 @@ pub struct StackOptions<'a> {
     pub feature_flags: &'a [String],
     /// Frameworks, shared libraries and splits, which are loaded before the app.
     pub loaded_first: &'a [PathBuf],
-    /// Each is applied to the package that its manifest names, or else to the app. They come after a ROM's own.
+    /// Each is applied to the package that its manifest names, or else to the app. They come after a ROM's own, and
+    /// replace any that has their package.
     pub overlays: &'a [PathBuf],
     /// Where those overlays are on the device. By default their paths tell.
     pub origin: Option<Origin>,
@@ -41,6 +42,8 @@ pub struct Stack {
     pub(super) overlays: Vec<StackOverlay>,
     /// The version that the device's vendor partition was built for.
     pub(super) vendor_level: ApiLevel,
+    /// Whether a ROM described the device, and so left out qualifiers that the person may expect it to know.
+    pub(super) is_of_rom: bool,
 }
 
 impl Stack {
@@ -49,19 +52,24 @@ impl Stack {
         let mut assets = first_assets(device, options)?;
         let app = ReadOnlyInput::at(path, &options.open.limits, notes)?.snapshot(&options.open)?;
         let apk = assets.add_opened(app, path, None)?;
-        let mut stack = Self { assets, apk, overlays: Vec::new(), vendor_level: ApiLevel::LATEST };
+        let mut stack = Self { assets, apk, overlays: Vec::new(), vendor_level: ApiLevel::LATEST, is_of_rom: false };
         for framework in options.open.frameworks.load(Some(path), &options.open.limits, notes)? {
             if stack.lacks(&framework) {
                 let file = Snapshot::open_alone(&framework.path, &options.open.limits)?;
                 stack.assets.add_opened(file, &framework.path, Some(Arc::unwrap_or_clone(framework.table)))?;
             }
         }
-        stack.finish(options, notes)
+        stack.finish(options, &[], notes)
     }
 
-    /// Adds the overlays that are named by hand.
-    pub(super) fn finish(mut self, options: &StackOptions, notes: &mut Vec<Diagnostic>) -> Result<Self> {
-        self.add_named_overlays(options.overlays, options.origin, notes)?;
+    /// Adds the overlays that are named by hand. `replaced` are the ROM's overlays that have their packages.
+    pub(super) fn finish(
+        mut self,
+        options: &StackOptions,
+        replaced: &[DeviceOverlay],
+        notes: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
+        self.add_named_overlays(options.overlays, options.origin, replaced, notes)?;
         notes.extend(self.assets.diagnostics());
         let level = self.assets.level();
         for flag in options.feature_flags {

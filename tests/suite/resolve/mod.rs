@@ -2,8 +2,11 @@
 
 pub mod oracle;
 mod overlays;
+mod pitfalls;
+mod properties;
 mod rom;
 mod source;
+mod test_rom;
 
 use serde_json::Value;
 

@@ -1,64 +1,9 @@
 //! Which of a ROM's overlays are on, and in what order. The expected values come from reading Android's source.
 
-use std::path::{Path, PathBuf};
-
-use tempfile::TempDir;
-
 use super::objects;
 use super::source::{build, greedy_overlay, guarded_app, write};
-use crate::support::{Ran, arscribe, arscribe_command, run};
-
-/// A ROM whose one app has `string/who`, which each overlay sets to its own name.
-struct TestRom(TempDir);
-
-impl TestRom {
-    fn new(api: u16) -> Self {
-        let rom = Self(tempfile::tempdir().unwrap());
-        write(&rom.at("system/build.prop"), &format!("ro.build.version.sdk={api}\nro.carrier=home\n"));
-        build(&rom.at("system/app/App.apk"), "org.app", "", &[("values/v.xml", "<string name='who'>app</string>")]);
-        rom
-    }
-
-    fn at(&self, path: &str) -> PathBuf {
-        self.0.path().join(path)
-    }
-
-    fn overlay(&self, partition: &str, name: &str, attributes: &str) -> &Self {
-        let manifest = format!("<overlay android:targetPackage='org.app' {attributes}/>");
-        let value = format!("<string name='who'>{name}</string>");
-        let apk = self.at(&format!("{partition}/overlay/{name}.apk"));
-        build(&apk, &format!("org.{name}"), &manifest, &[("values/v.xml", &value)]);
-        self
-    }
-
-    fn fixed(&self, partition: &str, name: &str, priority: u16) -> &Self {
-        self.overlay(partition, name, &format!("android:isStatic='true' android:priority='{priority}'"))
-    }
-
-    fn resolve(&self, flags: &[&str]) -> Ran {
-        run(arscribe_command().arg("resolve").arg(self.0.path()).args(["org.app:string/who", "--json"]).args(flags))
-    }
-
-    #[track_caller]
-    fn winner(&self, flags: &[&str]) -> String {
-        objects(&self.resolve(flags).ok())[0]["string"].as_str().unwrap().to_owned()
-    }
-
-    /// Each overlay's package, outcome and reason.
-    fn outcomes(&self) -> Vec<String> {
-        let answer = objects(&self.resolve(&["--explain"]).ok()).remove(0);
-        let words = |overlay: &serde_json::Value| {
-            ["package", "outcome", "reason"].map(|field| overlay[field].as_str().unwrap_or_default()).join(" ")
-        };
-        answer["overlays"].as_array().unwrap().iter().map(words).collect()
-    }
-}
-
-/// The first line of each finding.
-fn findings(rom: &Path) -> Vec<String> {
-    let line = |it: &serde_json::Value| ["apk", "rule", "message"].map(|field| it[field].as_str().unwrap()).join(" ");
-    objects(&arscribe!("lint", rom, "--json")).iter().map(line).collect()
-}
+use super::test_rom::{TestRom, findings};
+use crate::support::{arscribe, arscribe_command, run};
 
 #[test]
 fn priorities_count_across_partitions_until_one_has_a_configuration() {
@@ -102,7 +47,7 @@ fn a_configuration_overrules_the_manifests() {
     assert_eq!(
         rom.outcomes(),
         [
-            "org.locked off product/overlay/config/config.xml:2 does not enable it",
+            "org.locked off product/overlay/config/config.xml:2 makes it immutable, and does not enable it",
             "org.on won ",
             "org.spare off product/overlay/config/more/b.xml:1 does not enable it",
             "org.unlisted off product/overlay/config/config.xml does not list it, and overrules android:isStatic",
@@ -111,7 +56,10 @@ fn a_configuration_overrules_the_manifests() {
     assert_eq!(rom.winner(&["--enable", "org.spare"]), "spare");
     let both = ["--enable", "org.spare", "--enable", "org.on", "--config"];
     assert_eq!(["v30", "v33"].map(|device| rom.winner(&[&both[..], &[device]].concat())), ["spare", "on"]);
-    assert!(findings(rom.0.path())[0].contains("unlisted.apk overlay-off"));
+    let found = findings(rom.0.path());
+    assert!(found[0].contains("/locked.apk overlay-off") && found[1].contains("unlisted.apk overlay-off"), "{found:?}");
+    write(&config, "<config xmlns:android='x'><overlay package='org.on' android:enabled='true'/></config>");
+    assert_eq!(rom.winner(&[]), "on");
     write(&config, "<config><overlay package='org.gone'/></config>");
     assert!(rom.resolve(&[]).ok().stderr.contains("org.gone is not an overlay of this partition"));
     write(&config, text);
@@ -123,6 +71,7 @@ fn a_configuration_overrules_the_manifests() {
         ("<config><merge path='../../../x.xml'/></config>", "leads out of"),
         ("<config><overlay package='a'/><overlay package='a'/></config>", "configured already"),
         ("<config><overlay package='a'/><overlay package='b' mutable='false'/></config>", "must come before"),
+        ("<config><overlay package='a' android:enabled='true'/></config>", "drop `android:`"),
         ("<config><overlay></config>", "config.xml:1"),
     ] {
         write(&config, text);
@@ -140,6 +89,7 @@ fn an_overlay_needs_all_its_properties() {
     assert_eq!(rom.outcomes(), ["org.dual off it needs ro.sku=dual, which is not set"]);
     assert_eq!(rom.winner(&["--property", "ro.sku=dual"]), "dual");
     assert_eq!(rom.winner(&["--property", "ro.sku=dual", "--config", "v29"]), "app");
+    assert!(rom.resolve(&["--explain", "--config", "v29"]).ok().stdout.contains("which needs Android 11"));
     assert_eq!(rom.winner(&["--property", "ro.sku=dual", "--property", "ro.carrier=away"]), "app");
 }
 
@@ -153,7 +103,7 @@ fn some_overlays_are_never_installed() {
     assert_eq!(
         findings(rom.0.path()),
         [
-            "system/overlay/misplaced.apk overlay-off the overlay never applies: this version of Android looks for no overlay there",
+            "system/overlay/misplaced.apk overlay-off the overlay never applies: Android looks for no overlay there; put it in vendor/overlay",
             "vendor/overlay/proud.apk overlay-off the overlay never applies: it needs an android:priority from 0 to 9999",
             "vendor/overlay/twin.apk overlay-off the overlay never applies: product/overlay/twin.apk has the same package",
         ]
@@ -175,6 +125,8 @@ fn older_versions_look_in_fewer_places() {
     assert_eq!(rom.winner(&[]), "app");
     let winners = ["v25", "v27", "v28"].map(|device| rom.winner(&["--config", device]));
     assert_eq!(winners, ["plain", "vendor", "product"]);
+    let explained = rom.resolve(&["--explain", "--config", "v25"]).ok().stdout;
+    assert!(explained.contains("only from API 28 on") && !explained.contains("static"), "{explained}");
 }
 
 #[test]
@@ -251,6 +203,8 @@ fn an_overlay_that_we_make_has_its_category_and_its_property() {
     let manifest = ["--static", "--category", "org.colour", "--required-property", "ro.sku=dual", "-o"];
     run(arscribe_command().arg("overlay").args([&app, &edited]).args(manifest).arg(&overlay)).ok();
     assert_eq!([rom.winner(&[]), rom.winner(&["--property", "ro.sku=dual"])], ["app", "made"]);
+    let both = arscribe!("overlay", app, edited, "--required-property=a=1", "--required-property=a=2", "-o", overlay);
+    assert!(both.expect_status(2).stderr.contains("two values"));
     assert!(
         arscribe!("dump", overlay, "--xml", "AndroidManifest.xml")
             .ok()

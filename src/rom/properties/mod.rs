@@ -1,64 +1,19 @@
-//! What a ROM's `build.prop` files say.
+//! A ROM's system properties, and what they say of its device.
+
+mod reading;
 
 use std::collections::BTreeMap;
 
-use super::files::RomFile;
-use super::partition::{Partition, PartitionKind};
+pub(crate) use self::reading::PropertyReading;
+pub(super) use self::reading::PropertySources;
+use crate::Config;
 use crate::config::ApiLevel;
-use crate::error::Result;
-use crate::{Config, Diagnostic, Limits};
-
-/// The order in which Android's `init` reads the partitions' properties. A later one wins.
-const READING_ORDER: [PartitionKind; 6] = [
-    PartitionKind::System,
-    PartitionKind::SystemExt,
-    PartitionKind::Vendor,
-    PartitionKind::Odm,
-    PartitionKind::Oem,
-    PartitionKind::Product,
-];
 
 /// A ROM's system properties. Real ones are untidy, so a value that makes no sense counts as missing.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Properties(BTreeMap<String, String>);
 
 impl Properties {
-    pub(super) fn of(
-        partitions: &[Partition],
-        texts: &[RomFile],
-        limits: &Limits,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Self {
-        let mut properties = Self::default();
-        for kind in READING_ORDER {
-            for partition in partitions.iter().filter(|partition| partition.kind == kind) {
-                let is_its_own = |file: &&RomFile| {
-                    matches!(file.path.strip_prefix(&partition.prefix), Some("build.prop" | "etc/build.prop"))
-                };
-                for file in texts.iter().filter(is_its_own) {
-                    if let Err(error) = properties.read(file, limits) {
-                        diagnostics.push(error.to_warning(|cause| format!("passed over {}: {cause}", file.path)));
-                    }
-                }
-            }
-        }
-        properties
-    }
-
-    fn read(&mut self, file: &RomFile, limits: &Limits) -> Result<()> {
-        let blob = file.open()?;
-        limits.check_resource_size("it has", blob.len())?;
-        self.add_lines(&String::from_utf8_lossy(&blob.bytes()?));
-        Ok(())
-    }
-
-    fn add_lines(&mut self, text: &str) {
-        let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim).filter(|line| !line.starts_with('#'));
-        for (name, value) in lines.filter_map(|line| line.split_once('=')) {
-            self.0.insert(name.trim().to_owned(), value.trim().to_owned());
-        }
-    }
-
     /// The value of a property such as `ro.product.model`.
     pub fn get(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(String::as_str)
@@ -89,11 +44,14 @@ impl Properties {
 
     /// The language that the device starts in.
     pub fn locale(&self) -> Option<Config> {
-        let old_form = || {
-            let (language, region) = (self.get("ro.product.locale.language")?, self.get("ro.product.locale.region"));
-            Some(format!("{language}-{}", region.unwrap_or_default()))
-        };
-        let tag = self.get("ro.product.locale").map(str::to_owned).or_else(old_form)?;
+        let stated = |name| self.get(name).filter(|value| !value.is_empty());
+        let whole = |name| stated(name).map(str::to_owned);
+        let in_parts = |language, region| Some(format!("{}-{}", stated(language)?, stated(region).unwrap_or_default()));
+        // The order is that of Android's `readLocale`.
+        let tag = whole("persist.sys.locale")
+            .or_else(|| in_parts("persist.sys.language", "persist.sys.country"))
+            .or_else(|| whole("ro.product.locale"))
+            .or_else(|| in_parts("ro.product.locale.language", "ro.product.locale.region"))?;
         let parts: Vec<&str> = tag.split(['-', '_']).filter(|part| !part.is_empty()).collect();
         let config: Config = format!("b+{}", parts.join("+")).parse().ok()?;
         config.has_locale().then_some(config)
@@ -109,9 +67,27 @@ impl Properties {
         with_locale.completed_by(&density.with_sdk_version(self.sdk_version().unwrap_or(0)))
     }
 
-    /// For what a bootloader or `init` sets, which no file of the ROM says.
-    pub(crate) fn set(&mut self, name: &str, value: &str) {
+    /// Whether it is a preview of a version, which installs APKs that name that version by its code name.
+    pub(crate) fn is_preview(&self) -> bool {
+        self.get("ro.build.version.codename").is_some_and(|name| name != "REL")
+    }
+
+    fn set(&mut self, name: &str, value: &str) {
         self.0.insert(name.to_owned(), value.to_owned());
+    }
+
+    /// Unless a file sets `ro.product.device`, `init` takes it from the likes of `ro.product.vendor.device`.
+    fn derive_those_of_product(&mut self) {
+        let order = self.get("ro.product.property_source_order").unwrap_or("product,odm,vendor,system_ext,system");
+        let order = order.to_owned();
+        for part in ["brand", "device", "manufacturer", "model", "name"] {
+            let name = format!("ro.product.{part}");
+            let of_partitions = order.split(',').map(|partition| format!("ro.product.{partition}.{part}"));
+            let mut values = [name.clone()].into_iter().chain(of_partitions).filter_map(|name| self.get(&name));
+            if let Some(value) = values.find(|value| !value.is_empty()).map(str::to_owned) {
+                self.set(&name, &value);
+            }
+        }
     }
 
     fn number(&self, name: &str) -> Option<u16> {
@@ -122,11 +98,14 @@ impl Properties {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::rom::files::RomFile;
 
     fn parse(text: &str) -> Properties {
-        let mut properties = Properties::default();
-        properties.add_lines(text);
-        properties
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("build.prop");
+        std::fs::write(&path, text).unwrap();
+        let (rom, texts, limits) = (folder.path(), &[RomFile::alone(&path)], &Default::default());
+        PropertySources { rom, partitions: &[], texts, at_boot: &[], limits }.read().properties
     }
 
     #[test]
