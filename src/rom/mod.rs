@@ -142,7 +142,7 @@ impl Rom {
 
     /// Whether `written` is no package of the ROM, and is within a slip of the keys of `meant`.
     pub(crate) fn is_slip_for(&self, written: &str, meant: &str) -> bool {
-        strsim::osa_distance(written, meant) <= 2 && self.app(written).is_none()
+        matches!(strsim::osa_distance(written, meant), 1 | 2) && self.app(written).is_none()
     }
 
     /// What was passed over while it was opened, and what is wrong with any framework that has been read since. A damaged

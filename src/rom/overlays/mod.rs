@@ -104,7 +104,7 @@ pub(crate) enum Off {
     /// This file and line turn it off.
     Disabled(String),
     /// This file and line make it immutable, and don't say whether it is enabled.
-    LockedOff(String),
+    Locked(String),
     /// This file decides for its partition, and leaves it out.
     NotListed(String),
     NotStatic,
@@ -131,7 +131,7 @@ impl fmt::Display for Off {
             Self::MalformedProperty => f.write_str("its required system properties and their values don't pair up"),
             Self::SeveralProperties => f.write_str("it requires several system properties, which needs Android 11"),
             Self::ContradictedProperty(name) => write!(f, "it requires {name} to have two values"),
-            Self::LockedOff(place) => write!(f, "{place} makes it immutable, and does not enable it"),
+            Self::Locked(place) => write!(f, "{place} makes it immutable, and does not enable it"),
             Self::SamePackage { path, .. } => write!(f, "{path} has the same package"),
             Self::Disabled(place) => write!(f, "{place} does not enable it"),
             Self::NotListed(file) => write!(f, "{file} does not list it, and overrules android:isStatic"),

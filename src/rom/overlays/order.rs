@@ -101,7 +101,7 @@ impl<'a> Rules<'a> {
             let off = match entry.is_enabled {
                 Some(true) => None,
                 _ if entry.is_mutable && turned_on_at.is_some() => None,
-                None if !entry.is_mutable => Some(Off::LockedOff(entry.place.clone())),
+                None if !entry.is_mutable => Some(Off::Locked(entry.place.clone())),
                 _ => Some(Off::Disabled(entry.place.clone())),
             };
             let rank = Rank::Configured(entry.place.clone());

@@ -67,7 +67,9 @@ impl Declaration {
 
     /// Whether its `minSdkVersion` keeps it off a device. Before Android 11, Zygote does not look at that.
     pub fn is_too_new_for(&self, level: ApiLevel) -> bool {
-        let is_checked = level.has(Behaviour::OverlayConfig) || !self.is_static_for_framework();
+        let is_always_on = self.is_static || !level.has(Behaviour::OverlayManager);
+        let is_zygotes = is_always_on && self.target_package.as_deref() == Some("android");
+        let is_checked = level.has(Behaviour::OverlayConfig) || !is_zygotes;
         is_checked && self.min_sdk > level.number()
     }
 

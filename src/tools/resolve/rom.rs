@@ -148,7 +148,11 @@ impl Stack {
         let circumstances = self.circumstances(&apk, declaration, target, overlay.origin)?;
         terms.standing = circumstances.standing();
         let refusal = circumstances.obstacle_to_installing(level).map(Off::Refused);
-        let off = refusal.as_ref().or(overlay.off.as_ref());
+        let off = if overlay.can_be_turned_on() {
+            refusal.as_ref().or(overlay.off.as_ref())
+        } else {
+            overlay.off.as_ref().or(refusal.as_ref())
+        };
         let warnings = if off.is_none() { circumstances.warnings(level) } else { Vec::new() };
         let state = match off {
             None => State::On(self.assets.add_opened_overlay(apk, path, target, terms)?),

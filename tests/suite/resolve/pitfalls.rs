@@ -2,10 +2,12 @@
 
 use std::fs;
 
+use arscribe::Rom;
+
 use super::objects;
 use super::source::{build, write};
 use super::test_rom::{FOR_EVERY_VERSION, TestRom, findings};
-use crate::support::arscribe;
+use crate::support::{arscribe, testdata};
 
 const STATIC: &str = "<overlay android:targetPackage='org.app' android:isStatic='true'/>";
 const WHO: (&str, &str) = ("values/v.xml", "<string name='who'>overlay</string>");
@@ -144,5 +146,10 @@ fn slips_in_names_get_help() {
     for app in ["App", rom.at("system/app/App.apk").to_str().unwrap()] {
         arscribe!("resolve", rom.0.path(), format!("{app}:string/who")).ok();
     }
+    let only_split = TestRom::new(33);
+    fs::copy(testdata("apks/split-config.ast.apk"), only_split.at("system/app/App.apk")).unwrap();
+    let package = &Rom::open(only_split.0.path(), &Default::default()).unwrap().apps()[0].package.clone();
+    build(&only_split.at("vendor/overlay/O.apk"), "org.o", &STATIC.replace("org.app", package), &[WHO]);
+    assert!(!arscribe!("lint", only_split.0.path()).stderr.contains("did you mean"));
     assert!(arscribe!("resolve", rom.0.path(), "android:string/ok").expect_status(2).stderr.contains("--with"));
 }
