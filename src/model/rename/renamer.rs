@@ -97,7 +97,7 @@ impl Renamer<'_> {
                 let place = || format!("{place} (<{}> {name})", element.name);
                 let new_text = match text {
                     Some(text) => self.names.rewrite(role, text),
-                    None => self.text_in_place_of(role, attribute.value()).within(&place())?,
+                    None => self.text_in_place_of(role, attribute.value()).within(place())?,
                 };
                 if let Some(new_text) = new_text {
                     element.set_attribute(&name, new_text);
