@@ -79,6 +79,7 @@ pub use project::{
 };
 pub use rom::Rom;
 pub use symbols::{ResourceType, TypeName};
+pub use text::TextStyle;
 pub use tools::decode::decode;
 #[cfg(feature = "sign")]
 pub use tools::sign_splits::SignedSplits;

@@ -19,6 +19,8 @@ const LAST_IMPLIED_BY_AAPT2: u16 = 26;
 #[derive(Default)]
 pub struct FolderNamer {
     style: LocaleStyle,
+    /// `mnc04` for `mnc4`.
+    pads_network_code: bool,
     suffixes: HashMap<Config, String>,
     pub qualifiers: Qualifiers,
 }
@@ -28,10 +30,18 @@ impl FolderNamer {
         Self { style, ..Self::default() }
     }
 
+    /// Names folders as Apktool does.
+    pub fn like_apktool() -> Self {
+        Self { pads_network_code: true, ..Self::new(LocaleStyle::Legacy) }
+    }
+
     /// What follows the type in the folder's name: `-b+ast+ES`, or nothing for the default.
     pub fn suffix(&mut self, config: &Config) -> &str {
         self.suffixes.entry(config.clone()).or_insert_with(|| {
             let mut name = config.name(self.style);
+            if self.pads_network_code {
+                name = with_padded_network_code(&name);
+            }
             if name.len() > MAX_QUALIFIERS {
                 let alias = format!("config{}", self.qualifiers.aliases.len() + 1);
                 self.qualifiers.aliases.insert(alias.clone(), std::mem::replace(&mut name, alias));
@@ -41,6 +51,14 @@ impl FolderNamer {
             if name.is_empty() { name } else { format!("-{name}") }
         })
     }
+}
+
+fn with_padded_network_code(name: &str) -> String {
+    let padded = |part: &str| match part.strip_prefix("mnc") {
+        Some(code) if code.len() == 1 => format!("mnc0{code}"),
+        _ => part.to_owned(),
+    };
+    name.split('-').map(padded).collect::<Vec<_>>().join("-")
 }
 
 /// Reads folder names for a build.

@@ -2,6 +2,7 @@
 
 mod build;
 mod cache;
+mod declarations;
 mod decode;
 mod digests;
 mod folders;

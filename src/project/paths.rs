@@ -19,8 +19,17 @@ pub const RESOURCES: &str = "res";
 pub const PACKAGES: &str = "packages";
 /// Entries that can't be at their own path.
 pub const RELOCATED: &str = "relocated";
+/// In Apktool's trees: the entries that it has no place for.
+pub const UNKNOWN: &str = "unknown";
+/// In Apktool's trees: the signature.
+pub const ORIGINAL: &str = "original";
 /// Where `build` writes by default.
 pub const DIST: &str = "dist";
+
+/// What follows `folder/` in a path.
+pub fn path_below<'p>(folder: &str, path: &'p str) -> Option<&'p str> {
+    path.strip_prefix(folder)?.strip_prefix('/')
+}
 
 const MAX_COMPONENT: usize = 240;
 const MAX_PATH: usize = 700;
@@ -118,6 +127,10 @@ fn is_reserved(top: &str, keeps_compiled: bool) -> bool {
         || !keeps_compiled && is_one_of(&[RESOURCES, MANIFEST_ENTRY, TABLE_ENTRY])
 }
 
+fn is_short(path: &str) -> bool {
+    path.len() <= MAX_PATH && path.split('/').count() <= MAX_DEPTH
+}
+
 /// What file systems that ignore case compare.
 fn fold(path: &str) -> String {
     if path.is_ascii() { path.to_ascii_lowercase() } else { path.to_uppercase().to_lowercase().nfc().collect() }
@@ -140,20 +153,25 @@ impl PathChooser {
     /// The entry's own name if that will do, and otherwise a path under `relocated/`.
     pub fn choose(&mut self, entry: &str) -> String {
         let names = || entry.split('/');
-        let is_short = entry.len() <= MAX_PATH && names().count() <= MAX_DEPTH;
-        if is_short
+        if is_short(entry)
             && names().all(is_portable_name)
             && !is_reserved(names().next().unwrap_or(entry), self.keeps_compiled)
             && self.claim(entry)
         {
             return entry.to_owned();
         }
+        self.relocate(entry)
+    }
+
+    /// A path under `relocated/`.
+    pub fn relocate(&mut self, entry: &str) -> String {
+        let names = || entry.split('/');
         let nearest = [RELOCATED.into()]
             .into_iter()
             .chain(names().take(MAX_DEPTH + 1).map(made_portable))
             .collect::<Vec<_>>()
             .join("/");
-        if is_short && nearest.len() <= MAX_PATH && self.claim(&nearest) {
+        if is_short(entry) && nearest.len() <= MAX_PATH && self.claim(&nearest) {
             return nearest;
         }
         loop {

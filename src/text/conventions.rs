@@ -7,8 +7,8 @@ use std::str::FromStr;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::styled;
 use super::values::style_order;
+use super::{TextStyle, styled};
 use crate::binary::table::{Bag, Body, Table};
 use crate::binary::{ResId, ValueType, parse_hex};
 use crate::symbols::{ResourceType, Scope};
@@ -23,6 +23,8 @@ pub struct Conventions {
     pub bag_order: BagOrder,
     /// Only for printing: the ids that were public at this API level have the names that Android gives them today.
     pub target_sdk: u16,
+    /// Only for printing.
+    pub style: TextStyle,
     /// References into these packages are dynamic.
     pub dynamic_packages: BTreeSet<u8>,
     /// In a tree of format 1, `@@string/name` is text, a style's parent may name a resource of any type,
@@ -35,6 +37,12 @@ pub struct Conventions {
 pub struct Dialect<'a> {
     pub scope: Scope<'a>,
     pub conventions: &'a Conventions,
+}
+
+impl Dialect<'_> {
+    pub fn is_apktool_style(self) -> bool {
+        self.conventions.style == TextStyle::Apktool
+    }
 }
 
 /// The order in which a string lists nested spans, which is the order in which Android applies them.

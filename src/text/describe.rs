@@ -49,6 +49,6 @@ pub fn describe_key(resource_type: ResourceType, key: ResId, position: usize, sc
         .by_id(key)
         .map(|found| found.symbol.resource_type)
         .filter(|key_type| matches!(key_type, ResourceType::Attr | ResourceType::Id));
-    print_target(&mut out, key, implied, scope);
+    print_target(&mut out, key, implied, scope, super::TextStyle::default());
     out
 }

@@ -5,6 +5,7 @@
 
 use std::fmt::Write;
 
+use super::TextStyle;
 use crate::Diagnostic;
 use crate::lossless::{self, Unit};
 
@@ -37,7 +38,17 @@ fn may_be_special(byte: u8) -> bool {
     matches!(byte, 0..0x20 | b'"' | b'&' | b'\'' | b'<' | b'>' | b'\\' | 0x7f | 0xc2 | 0xe1..=0xe3 | 0xef)
 }
 
-fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
+/// Where escaped text stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Attribute,
+    Content,
+    /// Apktool puts text with an apostrophe or a line break in quotes, and escapes as little as it can.
+    ApktoolContent,
+}
+
+fn push_escaped(out: &mut String, text: &str, place: Place) {
+    let is_sparing = place == Place::ApktoolContent;
     let (mut copied, mut at) = (0, 0);
     while let Some(distance) = text.as_bytes()[at..].iter().position(|&byte| may_be_special(byte)) {
         let start = at + distance;
@@ -46,13 +57,15 @@ fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
         let replacement = match c {
             '&' => "&amp;",
             '<' => "&lt;",
+            '>' if is_sparing && !text[..start].ends_with("]]") => continue,
             '>' => "&gt;",
+            '\n' | '\u{a0}'..='\u{fdcf}' | '\u{feff}' if is_sparing => continue,
             '\\' => "\\\\",
             '\n' => "\\n",
             '\t' => "\\t",
-            '"' if in_attribute => "&quot;",
+            '"' if place == Place::Attribute => "&quot;",
             '"' => "\\\"",
-            '\'' if !in_attribute => "\\'",
+            '\'' if place == Place::Content => "\\'",
             c if needs_code(c) => "",
             _ => continue,
         };
@@ -71,26 +84,36 @@ fn push_escaped(out: &mut String, text: &str, in_attribute: bool) {
 }
 
 /// Appends a run of text between tags.
-pub fn push_content(out: &mut String, text: &str, quoting: Quoting) {
+pub fn push_content(out: &mut String, text: &str, quoting: Quoting, style: TextStyle) {
+    let is_apktool = style == TextStyle::Apktool;
     let has_double_space = || text.as_bytes().windows(2).any(|pair| pair == b"  ");
     let has_outer_space = text.starts_with(' ') || text.ends_with(' ');
     // One space between two tags would look like indentation, and ` @+id/a` would make an id.
-    let is_misleading = text == " " || text.starts_with(" @+");
+    let is_misleading = text == " " && !is_apktool || text.starts_with(" @+");
     let loses_space = quoting == Quoting::WholeValue && has_outer_space;
-    let quoted = quoting == Quoting::Always || is_misleading || loses_space || has_double_space();
+    let replaces_escapes = is_apktool && text.contains(['\'', '\n']);
+    let quoted = quoting == Quoting::Always || is_misleading || loses_space || replaces_escapes || has_double_space();
     if quoted {
         out.push('"');
-    } else if text.starts_with(['@', '?']) {
+    } else if text.starts_with(['@', '?']) && (!is_apktool || may_be_reference(text)) {
         out.push('\\');
     }
-    push_escaped(out, text, false);
+    push_escaped(out, text, if is_apktool { Place::ApktoolContent } else { Place::Content });
     if quoted {
         out.push('"');
     }
 }
 
+/// For text that starts with `@` or `?`. `@someone` and a lone `?` are none.
+fn may_be_reference(text: &str) -> bool {
+    match text.strip_prefix('@') {
+        Some(rest) => rest.contains('/') || rest.starts_with(['0', '+', '@', '*']) || ["null", "empty"].contains(&rest),
+        None => text.len() > 1,
+    }
+}
+
 pub fn push_attribute(out: &mut String, text: &str) {
-    push_escaped(out, text, true);
+    push_escaped(out, text, Place::Attribute);
 }
 
 /// Appends an attribute's text so that it can't be taken for a number, a reference or an enum's name.
@@ -237,13 +260,16 @@ mod tests {
         #![proptest_config(crate::seeded(4096))]
 
         #[test]
-        fn any_string_comes_back_through_xml(text in any_text()) {
+        fn any_string_comes_back_through_xml(
+            text in any_text(),
+            style in prop::sample::select(&[TextStyle::Arscribe, TextStyle::Apktool]),
+        ) {
             let mut xml = String::from("<a plain=\"");
             push_attribute(&mut xml, &text);
             xml.push_str("\" guarded=\"");
             push_guarded_attribute(&mut xml, &text);
             xml.push_str("\">\n  ");
-            push_content(&mut xml, &text, Quoting::WholeValue);
+            push_content(&mut xml, &text, Quoting::WholeValue, style);
             let file = SourceFile::new("a.xml".into(), (xml + "\n</a>").into()).unwrap();
             let document = Document::parse(&file, &Limits::default()).unwrap();
             let Some(Node::Text(between)) = document.root().children().next() else { unreachable!() };

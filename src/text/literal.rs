@@ -71,6 +71,14 @@ pub struct ParsedLiteral {
     pub warning: Option<Diagnostic>,
 }
 
+/// A way to print a value.
+#[derive(Clone, Copy)]
+enum Form {
+    Apktool,
+    Names,
+    Numbers,
+}
+
 impl Dialect<'_> {
     /// The typed value that text stands for where `attr` applies; `None` if it is none.
     pub fn parse_typed(self, text: &str, attr: &Attr, element: Option<Element>) -> Result<Option<Value>, Diagnostic> {
@@ -158,14 +166,15 @@ impl Dialect<'_> {
     pub fn print(self, out: &mut String, value: Value, attr: &Attr) -> Option<Exact> {
         let start = out.len();
         let typed = Exact { kind: value.kind, data: None };
-        // From the friendliest form down, until one parses back to the value: names, then numbers, then each with a
-        // type.
-        for (is_symbolic, exact) in [(true, None), (false, None), (true, Some(typed)), (false, Some(typed))] {
+        // From the friendliest form down, until one parses back to the value. Then each again, with a type.
+        let forms = [Form::Apktool, Form::Names, Form::Numbers];
+        for (exact, form) in [None, Some(typed)].into_iter().flat_map(|exact| forms.map(|form| (exact, form))) {
             out.truncate(start);
-            if is_symbolic {
-                self.print_symbolic(out, value, attr)
-            } else {
-                print_plain(out, value)
+            match form {
+                Form::Apktool if self.is_apktool_style() && self.print_as_apktool(out, value, attr) => {}
+                Form::Apktool => continue,
+                Form::Names => self.print_symbolic(out, value, attr),
+                Form::Numbers => print_plain(out, value),
             }
             let parsed = match exact {
                 None => self.parse_typed(&out[start..], attr, None).ok().flatten(),
@@ -182,7 +191,7 @@ impl Dialect<'_> {
         match value.target() {
             Some(id) => {
                 out.push(if value.kind.is_attribute() { '?' } else { '@' });
-                print_target(out, id, None, self.scope);
+                print_target(out, id, None, self.scope, self.conventions.style);
             }
             None if Formats::of(value.kind) == Formats::INTEGER && print_members(out, value, attr) => {}
             None => print_plain(out, value),

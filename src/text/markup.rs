@@ -83,7 +83,11 @@ pub fn push_text_attribute(out: &mut String, name: &str, text: &str) {
 
 /// Declares the extensions' namespace at `root_end`, the end of the root's name.
 pub fn declare_extensions(out: &mut String, root_end: usize) {
-    out.insert_str(root_end, &format!(" xmlns:{EXTENSIONS_PREFIX}=\"{EXTENSIONS}\""));
+    out.insert_str(root_end, &format!(" {}", extensions_declaration()));
+}
+
+pub fn extensions_declaration() -> String {
+    format!("xmlns:{EXTENSIONS_PREFIX}=\"{EXTENSIONS}\"")
 }
 
 /// Reads an annotation that is a switch, such as `arscribe:staged`. One that is not there is off.

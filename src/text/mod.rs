@@ -3,6 +3,7 @@
 //! Printers give the friendliest text that parses back to the same type and bits. Where Android's dialect has none,
 //! they add an attribute in the [`markup::EXTENSIONS`] namespace.
 
+mod apktool_literal;
 mod conventions;
 mod describe;
 pub(crate) mod document;
@@ -15,6 +16,7 @@ mod markup;
 pub(crate) mod number;
 mod reference;
 pub(crate) mod source;
+mod style;
 mod styled;
 pub(crate) mod typed;
 pub(crate) mod values;
@@ -26,3 +28,4 @@ pub(crate) use self::markup::{
     DECLARATION, EXTENSIONS, NamespacePackage, TOOLS, namespace_of_package, push_text_attribute,
 };
 pub(crate) use self::reference::{Name, Spelling, created_id, parse_target};
+pub use self::style::TextStyle;

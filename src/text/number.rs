@@ -120,6 +120,11 @@ pub fn from_fixed_point(bits: u32) -> f32 {
     mantissa as f32 / (1 << FRACTION_BITS[(bits >> 4 & 3) as usize]) as f32
 }
 
+/// The suffix of a dimension or a fraction, if its unit is a known one.
+pub fn unit_of(value: Value) -> Option<&'static str> {
+    UNITS.iter().find(|unit| unit.1 == value.kind && unit.2 == value.data & 0xf).map(|unit| unit.0)
+}
+
 /// The shortest literal for a value, or the nearest if none gives its bits.
 pub fn print(out: &mut String, Value { kind, data }: Value) {
     let nibbles = || (0..4).fold(0, |narrow, at| narrow | (data >> (8 * at + 4) & 0xf) << (4 * at));

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::TextStyle;
 use super::markup::NamespacePackage;
 use super::source::Element;
 use crate::Diagnostic;
@@ -170,13 +171,15 @@ pub fn print_target<'a>(
     id: ResId,
     implied: Option<ResourceType>,
     scope: Scope<'a>,
+    style: TextStyle,
 ) -> Option<&'a Symbol> {
     let start = out.len();
     if let Some(Found { package, symbol }) =
         scope.symbols.by_id(id).filter(|found| implied.is_none_or(|implied| found.symbol.resource_type == implied))
     {
         if !scope.is_home(package) {
-            out.extend([if symbol.is_public { "" } else { "*" }, &package.name, ":"]);
+            let is_starred = !symbol.is_public && style != TextStyle::Apktool;
+            out.extend([if is_starred { "*" } else { "" }, &package.name, ":"]);
         }
         if implied.is_none() {
             out.extend([symbol.resource_type.as_str(), "/"]);

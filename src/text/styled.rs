@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::escape::{self, ContentReader, Quoting};
 use super::markup::{self, EXTENSIONS};
 use super::source::{Element, Node, SourceFile, Text, is_xml_char, is_xml_name};
-use super::{Conventions, SpanOrder};
+use super::{Conventions, SpanOrder, TextStyle};
 use crate::binary::{Span, StringId, Strings};
 use crate::{Diagnostic, lossless};
 
@@ -89,9 +89,9 @@ fn split_tag(tag: &str) -> Option<SpanElement<'_>> {
 }
 
 /// Appends a string that has spans, and says whether that took an extension.
-pub fn print(out: &mut String, text: &str, spans: &[Span], order: SpanOrder) -> bool {
+pub fn print(out: &mut String, text: &str, spans: &[Span], order: SpanOrder, style: TextStyle) -> bool {
     let start = out.len();
-    if print_markup(out, text, spans, order).is_some() {
+    if print_markup(out, text, spans, order, style).is_some() {
         return false;
     }
     out.truncate(start);
@@ -102,16 +102,17 @@ pub fn print(out: &mut String, text: &str, spans: &[Span], order: SpanOrder) -> 
         markup::push_attribute(out, "last", span.last as i32);
         out.push_str(" />");
     }
-    escape::push_content(out, text, Quoting::Always);
+    escape::push_content(out, text, Quoting::Always, style);
     true
 }
 
-fn print_markup(out: &mut String, text: &str, spans: &[Span], order: SpanOrder) -> Option<()> {
+fn print_markup(out: &mut String, text: &str, spans: &[Span], order: SpanOrder, style: TextStyle) -> Option<()> {
     if !lossless::is_plain(text) {
         return None;
     }
     let (mut rest, mut position) = (text, 0);
-    for Tag { position: at, is_start, span } in tags(spans, order)? {
+    let mut tags = tags(spans, order)?.into_iter().peekable();
+    while let Some(Tag { position: at, is_start, span }) = tags.next() {
         let mut chars = rest.chars();
         while position < at {
             position += chars.next()?.len_utf16() as i64;
@@ -119,7 +120,7 @@ fn print_markup(out: &mut String, text: &str, spans: &[Span], order: SpanOrder) 
         if position != at {
             return None;
         }
-        escape::push_content(out, &rest[..rest.len() - chars.as_str().len()], Quoting::BesideSpan);
+        escape::push_content(out, &rest[..rest.len() - chars.as_str().len()], Quoting::BesideSpan, style);
         rest = chars.as_str();
         let SpanElement { name, attributes } = split_tag(&span.tag)?;
         if is_start {
@@ -129,12 +130,15 @@ fn print_markup(out: &mut String, text: &str, spans: &[Span], order: SpanOrder) 
                 markup::push_verbatim(out, value);
                 out.push('"');
             }
+            if style == TextStyle::Apktool && tags.next_if(|next| !next.is_start && next.position == at).is_some() {
+                out.push('/');
+            }
         } else {
             out.extend(["</", name]);
         }
         out.push('>');
     }
-    escape::push_content(out, rest, Quoting::BesideSpan);
+    escape::push_content(out, rest, Quoting::BesideSpan, style);
     Some(())
 }
 
@@ -359,7 +363,7 @@ mod tests {
         let (text, spans) = read(markup, SpanOrder::OuterFirst);
         assert_eq!(spans, [span("b", 3, 4), span("i;k=x;y", 4, 4), span("br", 5, 4)]);
         let mut printed = String::new();
-        print(&mut printed, &text, &spans, SpanOrder::OuterFirst);
+        print(&mut printed, &text, &spans, SpanOrder::OuterFirst, TextStyle::Arscribe);
         assert_eq!(printed, markup);
         assert_eq!(read(" Hi <x:g id='who'>%s</x:g> ", SpanOrder::OuterFirst), ("Hi %s".into(), vec![]));
     }
@@ -369,13 +373,14 @@ mod tests {
 
         #[test]
         fn any_spans_come_back(
-            text in "[a \"@😀]{0,5}",
+            text in "[a \"'\n@😀]{0,5}",
             spans in prop::collection::vec(("b|i|a;k=[;=\n x]{0,4}|[;=$a]{0,3}", 0..6u32, 0..6u32), 1..4),
             order in prop::sample::select(&[SpanOrder::OuterFirst, SpanOrder::InnerFirst]),
+            style in prop::sample::select(&[TextStyle::Arscribe, TextStyle::Apktool]),
         ) {
             let spans: Vec<Span> = spans.iter().map(|(tag, first, end)| span(tag, *first, end.wrapping_sub(1))).collect();
             let mut printed = String::new();
-            print(&mut printed, &text, &spans, order);
+            print(&mut printed, &text, &spans, order, style);
             prop_assert_eq!(read(&printed, order), (text, spans));
         }
     }

@@ -137,7 +137,7 @@ pub fn run(command: &mut Command) -> Ran {
 /// Our binary, kept away from the user's installed frameworks and debug key.
 pub fn arscribe_command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_arscribe"));
-    command.env("ARSCRIBE_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("home"));
+    command.env("ARSCRIBE_HOME", Path::new(env!("CARGO_TARGET_TMPDIR")).join("home")).env_remove("ARSCRIBE_STYLE");
     command
 }
 

@@ -101,9 +101,14 @@ impl Xml {
 
     /// Adds an empty element as the first child of the one at `parent`, and returns its node.
     pub fn insert_element(&mut self, parent: usize, name: &str) -> usize {
-        let element = Element::empty(self.strings.push(name));
-        self.nodes.splice(parent + 1..parent + 1, [Node::Start(element), Node::End]);
+        self.insert_element_at(parent + 1, name);
         parent + 1
+    }
+
+    /// Adds an empty element before the node `at`.
+    pub fn insert_element_at(&mut self, at: usize, name: &str) {
+        let element = Element::empty(self.strings.push(name));
+        self.nodes.splice(at..at, [Node::Start(element), Node::End]);
     }
 
     pub fn string_value(&mut self, text: &str) -> Value {

@@ -1,6 +1,7 @@
 //! A tree that Apktool 2 or 3 made, as the settings that it comes to.
 
 use super::apktool_frameworks::UsedFrameworks;
+use super::manifest::ManifestEdits;
 use super::project::Project;
 use super::yaml::{Scalar, Yaml};
 use super::{BuildOptions, partial};
@@ -9,16 +10,12 @@ use crate::apk::is_v1_signature_file;
 use crate::binary::xml::Xml;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::Result;
-use crate::project::paths::{APKTOOL_SETTINGS, RESOURCES, SYMBOLS};
+use crate::project::paths::{APKTOOL_SETTINGS, ORIGINAL, RESOURCES, SYMBOLS, UNKNOWN, path_below};
 use crate::project::settings::{Contents, Form, LibrarySettings, Uncompressed};
 use crate::project::tree::Tree;
 use crate::text::document::RawText;
 use crate::text::source::SourceFile;
 
-/// Entries that Apktool has no place for.
-const UNKNOWN: &str = "unknown";
-/// The signature and the compiled manifest.
-const ORIGINAL: &str = "original";
 const PINS: &str = "res/values/public.xml";
 
 /// Whether a name at the top of the tree is one that Apktool reads. People keep notes and keys beside them.
@@ -52,18 +49,21 @@ pub fn read(settings: Vec<u8>, tree: &mut Tree, project: &mut Project, options: 
         project.settings.contents = Contents::CompiledApk;
     } else {
         read_package(&yaml, &frameworks, tree, project, options)?;
-        let edits = &mut project.manifest_edits;
-        edits.min_sdk_version = yaml.text("sdkInfo.minSdkVersion");
-        edits.target_sdk_version = yaml.text("sdkInfo.targetSdkVersion");
-        edits.max_sdk_version = yaml.text("sdkInfo.maxSdkVersion");
-        edits.version_code = yaml.text("versionInfo.versionCode");
-        edits.version_name = yaml.text("versionInfo.versionName");
-        edits.package = yaml.text("packageInfo.renameManifestPackage");
+        read_manifest_edits(&yaml, &mut project.manifest_edits);
     }
     project.notes.extend(partial::missing_assets_of_apktool(&yaml, tree, &options.limits)?);
     project.used_frameworks = frameworks;
     place_original(tree, project, options);
     Ok(yaml)
+}
+
+pub fn read_manifest_edits(yaml: &Yaml, edits: &mut ManifestEdits) {
+    edits.min_sdk_version = yaml.text("sdkInfo.minSdkVersion");
+    edits.target_sdk_version = yaml.text("sdkInfo.targetSdkVersion");
+    edits.max_sdk_version = yaml.text("sdkInfo.maxSdkVersion");
+    edits.version_code = yaml.text("versionInfo.versionCode");
+    edits.version_name = yaml.text("versionInfo.versionName");
+    edits.package = yaml.text("packageInfo.renameManifestPackage");
 }
 
 fn package_id(scalar: &Scalar, yaml: &Yaml) -> Result<u8, Diagnostic> {
@@ -152,8 +152,4 @@ pub fn place_files(yaml: &Yaml, tree: &mut Tree, project: &mut Project) {
             (settings.entry, settings.uncompressed) = (entry.map(String::from), uncompressed);
         }
     }
-}
-
-fn path_below<'p>(folder: &str, path: &'p str) -> Option<&'p str> {
-    path.strip_prefix(folder)?.strip_prefix('/')
 }

@@ -4,12 +4,13 @@ use super::BuildOptions;
 use super::output::Records;
 use super::parse::fault_in;
 use super::pending::PendingEntry;
-use super::project::{Kind, Project};
+use super::project::Project;
 use super::sources::FileSource;
 use crate::apk::Blob;
 use crate::binary::xml::{Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, Manifest, nine_patch};
 use crate::error::Result;
+use crate::project::declarations;
 use crate::project::paths::APKTOOL_SETTINGS;
 use crate::project::settings::Form;
 use crate::project::tree::read_whole;
@@ -63,10 +64,11 @@ impl Encoder<'_> {
         let is_manifest = source.path == MANIFEST_ENTRY;
         if is_manifest {
             let applied = self.project.manifest_edits.apply(&mut xml, dialect);
-            let place = if self.project.kind == Kind::Apktool { APKTOOL_SETTINGS } else { MANIFEST_ENTRY };
+            let place = if self.project.has_apktool_settings() { APKTOOL_SETTINGS } else { MANIFEST_ENTRY };
             encoded.diagnostics.extend(applied.err().map(|fault| fault.in_file(place)));
             encoded.manifest = Some(Manifest::of(&xml));
         }
+        declarations::restore(&mut xml, source.settings);
         let fresh = if is_manifest { XmlLayout::utf16() } else { XmlLayout::for_min_sdk(self.min_sdk) };
         let recorded = if pending.inline_entry.is_none() { self.records.files.layout_of(&source.key()) } else { None };
         encoded.content = xml.write(recorded.unwrap_or(&fresh))?.into();

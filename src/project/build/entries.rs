@@ -12,7 +12,7 @@ use crate::apk::{Blob, NewEntry};
 use crate::error::{Context, Result};
 use crate::model::{History, is_usual_place};
 use crate::project::cache::Cache;
-use crate::project::paths::RELOCATED;
+use crate::project::paths::{RELOCATED, path_below};
 use crate::project::record::FileKey;
 use crate::project::settings::Form;
 use crate::project::tree::Tree;
@@ -55,10 +55,11 @@ pub fn collect(
     records: &Records,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Vec<NewEntry>> {
-    // An APK may have several entries of one name. `decode` left the first at its own path and moved the others under
-    // `relocated/`, so this order gives each its old place.
+    // An APK may have several entries of one name. `decode` left the first at its own path, or in Apktool's style under
+    // `unknown/` or `original/`, and moved the others under `relocated/`. So this order gives each its old place.
     files.sort_by_key(|EncodedEntry { pending: PendingEntry { source, .. }, name, .. }| {
-        (source.resource.is_none() && source.path != name, duplicate_number(source.path))
+        let is_relocated = path_below(RELOCATED, source.path).is_some();
+        (source.resource.is_none() && source.path != name, is_relocated, duplicate_number(source.path))
     });
     let originals = match &records.zip {
         Some(layout) if project.has_converted_line_ends => layout.checksums(),
@@ -106,8 +107,7 @@ pub fn vouch_without_record(entries: &[NewEntry], project: &Project, history: &m
 
 /// The `N` of `relocated/N/name`, which counts up through the archive; 0 for any other path.
 fn duplicate_number(path: &str) -> usize {
-    let below = path.strip_prefix(RELOCATED).and_then(|rest| rest.strip_prefix('/'));
-    below.and_then(|rest| rest.split_once('/')?.0.parse().ok()).unwrap_or(0)
+    path_below(RELOCATED, path).and_then(|rest| rest.split_once('/')?.0.parse().ok()).unwrap_or(0)
 }
 
 /// The file with LF for CRLF, if that and only that makes it the original.

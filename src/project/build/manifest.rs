@@ -3,6 +3,7 @@
 use crate::Diagnostic;
 use crate::binary::xml::{ANDROID_NAMESPACE, Declaration, Node, Xml};
 use crate::binary::{CLASS_NAMES, ResId, SPLITS_META_DATA, Value, attr_id, full_class_name};
+use crate::project::settings::UsesSdkPlace;
 use crate::symbols::LATEST_SDK;
 use crate::text::Dialect;
 use crate::text::document::{AndroidAttr, android_attr, compile_value};
@@ -12,7 +13,7 @@ use crate::text::source::Element;
 const LATEST_RELEASE: &str = "16";
 
 /// The versions are text as source would have it, and count only where the manifest has none of its own.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct ManifestEdits {
     pub debuggable: bool,
     /// Do what aapt2 does to source: say which Android this was compiled against, and spell out `featureSplit`.
@@ -20,6 +21,8 @@ pub struct ManifestEdits {
     pub min_sdk_version: Option<String>,
     pub target_sdk_version: Option<String>,
     pub max_sdk_version: Option<String>,
+    /// Where `<uses-sdk>` goes if it has to be added.
+    pub uses_sdk_place: UsesSdkPlace,
     pub version_code: Option<String>,
     pub version_name: Option<String>,
     /// The attributes of `<manifest>` whose own values give way to these.
@@ -50,7 +53,7 @@ impl ManifestEdits {
             ("maxSdkVersion", &self.max_sdk_version),
         ];
         if sdk.iter().any(|(_, version)| version.is_some()) {
-            let uses_sdk = child(editor.xml, "uses-sdk");
+            let uses_sdk = self.uses_sdk_place.find_or_insert(editor.xml);
             editor.add_defaults(uses_sdk, sdk)?;
         }
         if let Some(package) = &self.package {

@@ -2,6 +2,7 @@
 
 mod apktool;
 mod apktool_frameworks;
+mod apktool_style;
 mod apktool_visibility;
 mod changes;
 mod code;
@@ -9,7 +10,7 @@ mod compile;
 mod encode;
 mod entries;
 pub(super) mod linking;
-mod manifest;
+pub(super) mod manifest;
 mod options;
 mod outdated;
 mod output;

@@ -6,7 +6,7 @@ use super::apktool_frameworks::UsedFrameworks;
 use super::manifest::ManifestEdits;
 use super::parse::load;
 use super::res_folders::ResFolders;
-use super::{BuildOptions, apktool, code, partial, version_options};
+use super::{BuildOptions, apktool, apktool_style, code, partial, version_options};
 use crate::binary::table::Library;
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, parse_hex};
 use crate::error::{Context, Result};
@@ -14,6 +14,7 @@ use crate::project::paths::{APKTOOL_SETTINGS, SETTINGS, SYMBOLS};
 use crate::project::settings::{Contents, LibrarySettings, PackageSettings, Settings, Uncompressed};
 use crate::project::tree::Tree;
 use crate::symbols::{PackageSymbols, parse_listing};
+use crate::text::TextStyle;
 use crate::text::source::{Document, decode_text};
 use crate::{Diagnostic, Limits};
 
@@ -86,13 +87,14 @@ impl Project {
             res_folders,
             ..Self::empty(Kind::Source, limits)
         };
-        let mut apktool_settings = None;
+        let (mut apktool_settings, mut style_settings) = (None, None);
         if let Some(bytes) = tree.read_file(SETTINGS, limits)? {
             project.has_converted_line_ends = bytes.windows(2).any(|pair| pair == b"\r\n");
             (project.kind, project.settings) = (Kind::Decoded, Settings::parse(bytes)?);
             let cost = project.settings.cost_of_packages();
             limits.check_resource_size("its packages would take", cost).within(SETTINGS)?;
             partial::refuse_decoded(&project.settings)?;
+            style_settings = apktool_style::read(tree, &mut project, options)?;
         } else if let Some(bytes) = tree.read_file(APKTOOL_SETTINGS, limits)? {
             project.kind = Kind::Apktool;
             apktool_settings = Some(apktool::read(bytes, tree, &mut project, options)?);
@@ -105,6 +107,9 @@ impl Project {
         if let Some(yaml) = &apktool_settings {
             apktool::place_files(yaml, tree, &mut project);
         }
+        if let Some(yaml) = &style_settings {
+            apktool_style::place_files(yaml, tree, &mut project.settings)?;
+        }
         tree.files.retain(|path, _| ![SETTINGS, SYMBOLS, APKTOOL_SETTINGS].contains(&path.as_str()));
         let has_resources = project.settings.contents != Contents::CompiledApk
             && tree.files.keys().any(|path| path.starts_with("res/"));
@@ -112,6 +117,11 @@ impl Project {
             project.add_package(None, None, tree, options)?;
         }
         Ok(project)
+    }
+
+    /// Whether its versions come from `apktool.yml`.
+    pub fn has_apktool_settings(&self) -> bool {
+        self.kind == Kind::Apktool || self.settings.style == TextStyle::Apktool
     }
 
     /// The number of the package of `res/`, if that is compiled.

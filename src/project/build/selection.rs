@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use super::apktool;
 use super::project::Kind;
+use super::{apktool, apktool_style};
 use crate::apk::{Blob, Container, is_code};
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Context, Result, bail};
@@ -13,8 +13,9 @@ use crate::project::paths::{
     APKTOOL_SETTINGS, DIST, PRIVATE, RESOURCES, SETTINGS, SYMBOLS, is_backup, is_litter, is_output, is_workspace_data,
     litter_left_out,
 };
-use crate::project::settings::{IgnorePattern, Settings};
+use crate::project::settings::{FileChoice, IgnorePattern, Settings};
 use crate::project::tree::{Choice, Tree, read_whole};
+use crate::text::TextStyle;
 use crate::{Diagnostic, Limits};
 
 /// Lists the files of a folder that go into a build. `output` is left out, should it be inside.
@@ -96,6 +97,8 @@ fn paths_in(folder: &str, root: &Path) -> Vec<String> {
 struct Selection {
     kind: Kind,
     ignored: Vec<IgnorePattern>,
+    /// A decoded tree, which has the unusual entries of its APK in `unknown/`.
+    is_apktool_style: bool,
 }
 
 impl Selection {
@@ -103,15 +106,18 @@ impl Selection {
         let settings = folder.join(SETTINGS);
         if !settings.is_file() {
             let kind = if folder.join(APKTOOL_SETTINGS).is_file() { Kind::Apktool } else { Kind::Source };
-            return Ok(Self { kind, ignored: Vec::new() });
+            return Ok(Self { kind, ignored: Vec::new(), is_apktool_style: false });
         }
         let file = Blob::open(&settings)?;
         let bytes = read_whole(&file, limits).in_file(&settings)?;
-        let ignored = match IgnorePattern::all_in(bytes.to_vec()) {
-            Some(ignored) => ignored,
-            None => Settings::parse(bytes.into_owned()).in_file(folder)?.ignore,
+        let FileChoice { ignore, style } = match FileChoice::read(bytes.to_vec()) {
+            Some(choice) => choice,
+            None => {
+                let Settings { ignore, style, .. } = Settings::parse(bytes.into_owned()).in_file(folder)?;
+                FileChoice { ignore, style }
+            }
         };
-        Ok(Self { kind: Kind::Decoded, ignored })
+        Ok(Self { kind: Kind::Decoded, ignored: ignore, is_apktool_style: style == TextStyle::Apktool })
     }
 
     fn choose(&self, path: &str, is_folder: bool) -> Choice {
@@ -124,8 +130,8 @@ impl Selection {
         if [SETTINGS, SYMBOLS, MANIFEST_ENTRY].contains(&path) {
             return Choice::Take;
         }
-        let is_expected =
-            path == DIST || is_at_top && is_workspace_data(name) || self.kind == Kind::Apktool && path == "build";
+        let is_apktools_output = (self.kind == Kind::Apktool || self.is_apktool_style) && path == "build";
+        let is_expected = path == DIST || is_at_top && is_workspace_data(name) || is_apktools_output;
         if is_expected || self.ignored.iter().any(|pattern| pattern.matches(path, is_folder)) {
             return Choice::Skip;
         }
@@ -133,7 +139,7 @@ impl Selection {
             return Choice::Report(litter_left_out(name));
         }
         match self.kind {
-            Kind::Decoded if path == APKTOOL_SETTINGS => Choice::Report(
+            Kind::Decoded if path == APKTOOL_SETTINGS && !self.is_apktool_style => Choice::Report(
                 Diagnostic::warning("this has no effect, since the tree was decoded in arscribe's own style")
                     .with_help(format!(
                         "set versions in {MANIFEST_ENTRY}, and what is stored under `uncompressed` in {SETTINGS}"
@@ -142,6 +148,9 @@ impl Selection {
             Kind::Apktool if is_at_top && !apktool::is_input(name) => {
                 Choice::Report(Diagnostic::note("left out, as Apktool would leave it out"))
             }
+            Kind::Decoded if self.is_apktool_style && is_at_top && !apktool_style::is_input(name) => Choice::Report(
+                Diagnostic::note("left out; in Apktool's style, such a file of the APK goes in unknown/"),
+            ),
             Kind::Source if is_at_top && !is_source_input(name) => {
                 Choice::Report(Diagnostic::note("left out, since source has only res/, assets/, lib/ and classesN.dex"))
             }

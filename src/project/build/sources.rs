@@ -16,8 +16,15 @@ use crate::project::tree::Tree;
 use crate::symbols::{ResourceType, is_name_character};
 use crate::text::link::unknown_type;
 
-static NO_SETTINGS: FileSettings =
-    FileSettings { entry: None, form: None, raw_text: None, uncompressed: None, uses_feature_flags: None };
+static NO_SETTINGS: FileSettings = FileSettings {
+    entry: None,
+    form: None,
+    raw_text: None,
+    uncompressed: None,
+    uses_feature_flags: None,
+    no_xmlns: false,
+    repeated_xmlns: Vec::new(),
+};
 
 #[derive(Default)]
 pub struct Sources<'t> {

@@ -67,6 +67,10 @@ impl Yaml {
         }
     }
 
+    pub fn scalars(&self) -> &[Scalar] {
+        &self.scalars
+    }
+
     /// Every text at or below a path such as `sdkInfo.minSdkVersion`.
     pub fn all(&self, path: &'static str) -> impl Iterator<Item = &Scalar> {
         self.scalars.iter().filter(move |it| it.keys.iter().take(path.split('.').count()).eq(path.split('.')))

@@ -2,14 +2,15 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Decoder;
 use super::placement::{File, Purpose};
+use super::{Decoder, apktool_style};
 use crate::apk::{Blob, Entry};
 use crate::binary::xml::{Xml, XmlLayout};
 use crate::binary::{MANIFEST_ENTRY, nine_patch};
 use crate::error::{Context, Error, Result, error};
 use crate::model::checks::Document;
 use crate::project::cache::NinePatch;
+use crate::project::declarations;
 use crate::project::paths::is_resource_litter;
 use crate::project::settings::{FileSettings, Form};
 use crate::symbols::ResourceType;
@@ -31,6 +32,8 @@ pub(super) struct Decoded<'a> {
     pub nine_patch: Option<DecodedNinePatch>,
     /// What the checks need of an XML file.
     pub document: Option<Document>,
+    /// For a manifest in Apktool's style.
+    pub versions: Option<Box<apktool_style::MovedVersions>>,
     /// Why it is still compiled.
     pub undecoded: Option<Error>,
 }
@@ -52,6 +55,7 @@ impl Decoder<'_> {
             shows_feature_flags: false,
             nine_patch: None,
             document: None,
+            versions: None,
             undecoded: None,
         };
         let (content, form, start) = self.convert(file, &mut decoded).within(&entry.name)?;
@@ -108,10 +112,22 @@ impl Decoder<'_> {
         let mut converted = None;
         if Xml::is_compiled_entry(&entry.name, &start) {
             self.count_text(0)?;
-            converted = Some(Xml::read_exactly(&whole()?, limits).and_then(|(xml, layout)| {
+            converted = Some(Xml::read_exactly(&whole()?, limits).and_then(|(mut xml, layout)| {
                 decoded.document = Some(Document::of(&xml));
-                let printed = document::print(&xml, self.dialect(file.package), limits)?;
+                let dialect = self.dialect(file.package);
+                let (is_manifest, mut settings) = (matches!(file.purpose, Purpose::Manifest), FileSettings::default());
+                if dialect.is_apktool_style() {
+                    declarations::as_apktool(&mut xml, is_manifest, &mut settings);
+                }
+                let printed = if dialect.is_apktool_style() && is_manifest {
+                    let (printed, versions) = apktool_style::print_manifest(&xml, &layout, dialect, limits)?;
+                    decoded.versions = Some(Box::new(versions));
+                    printed
+                } else {
+                    document::print(&xml, dialect, limits)?
+                };
                 self.count_text(printed.text.len())?;
+                decoded.settings = settings;
                 decoded.shows_feature_flags = printed.shows_feature_flags;
                 decoded.xml = Some((layout, printed.raw_text));
                 Ok((printed.text.into_bytes(), Form::Xml))

@@ -15,6 +15,7 @@ use crate::project::record::{FileKey, FilesRecord, Stored, XmlRecord, nine_patch
 use crate::project::settings::{Contents, FileSettings, Settings, Uncompressed};
 use crate::project::tree::Sink;
 use crate::symbols::{Symbols, print_listing};
+use crate::text::TextStyle;
 use crate::text::document::RawText;
 
 /// Git must not convert line ends: assets and signatures are exact bytes.
@@ -28,22 +29,31 @@ pub(super) fn usual_raw_text(files: &[Decoded]) -> RawText {
     RawText::ALL.into_iter().min_by_key(misfits).unwrap_or_default()
 }
 
-/// Adds to the settings whatever the files' paths don't imply.
-pub(super) fn describe_files(files: &[Decoded], archive: &Archive, settings: &mut Settings) {
+/// Adds to the settings whatever the files' paths don't imply. Returns the part that Apktool's style has in
+/// `doNotCompress` instead.
+pub(super) fn describe_files(files: &[Decoded], archive: &Archive, settings: &mut Settings) -> Vec<String> {
     // Where entries share a name, `uncompressed` describes the first, and `[files]` any that differ from it. The table
     // is always a first, which matters since it has no file to be listed under.
     let first_of_name = archive
         .entries()
         .iter()
         .filter(|entry| archive.find(&entry.name).is_some_and(|first| std::ptr::eq(first, *entry)));
-    settings.uncompressed = Uncompressed::describing(
-        first_of_name.filter(|it| !it.is_directory()).map(|it| (it.name.as_str(), it.is_stored())),
-    );
+    let methods = first_of_name.filter(|it| !it.is_directory()).map(|it| (it.name.as_str(), it.is_stored()));
+    settings.uncompressed = Uncompressed::describing(methods.clone());
+    let mut do_not_compress = Vec::new();
+    if settings.style == TextStyle::Apktool {
+        do_not_compress = settings.uncompressed.take_apktool_items(methods);
+    }
+    let mut listed = settings.uncompressed.clone();
+    do_not_compress.iter().for_each(|item| listed.add_apktool_item(item, std::iter::empty()));
     for file in files {
+        if let Some(versions) = &file.versions {
+            settings.uses_sdk = versions.edits.uses_sdk_place;
+        }
         let fitting =
             file.xml.as_ref().map(|(_, fits)| fits).filter(|fits| !fits.contains(&settings.compiler.raw_text));
         let is_stored = file.entry.is_stored();
-        let is_implied = settings.uncompressed.contains(&file.entry.name) == is_stored;
+        let is_implied = listed.contains(&file.entry.name) == is_stored;
         let described = FileSettings {
             raw_text: fitting.map(|fits| fits[0]),
             uncompressed: if is_implied { None } else { Some(is_stored) },
@@ -53,6 +63,7 @@ pub(super) fn describe_files(files: &[Decoded], archive: &Archive, settings: &mu
             settings.files.insert(file.path.clone(), described);
         }
     }
+    do_not_compress
 }
 
 /// `build` keeps such a key out unless the original had it. Being listed says so, even once `.arscribe/` is gone.

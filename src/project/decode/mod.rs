@@ -1,5 +1,6 @@
 //! An APK or a bare table to a tree.
 
+mod apktool_style;
 mod files;
 mod metadata;
 mod naming;
@@ -18,6 +19,7 @@ use self::metadata::{describe_files, usual_raw_text, write_metadata};
 pub(crate) use self::naming::dialect_of_entry;
 use self::placement::{Placement, ValuesFile};
 use super::digests::Digests;
+use super::paths::APKTOOL_SETTINGS;
 use super::record::{Stored, TableRecord};
 use super::settings::{Compiler, Contents, FORMAT, Original, PackageSettings, Settings};
 use super::smali::{self, SmaliOptions};
@@ -34,7 +36,7 @@ use crate::progress::Progress;
 use crate::remedy::Remedy;
 use crate::symbols::Symbols;
 use crate::text::values::{print_overlayables, print_public, print_values};
-use crate::text::{Conventions, Dialect};
+use crate::text::{Conventions, Dialect, TextStyle};
 use crate::{Diagnostic, Limits};
 
 /// How to decode. Start from `default()` and set fields.
@@ -51,7 +53,9 @@ pub struct DecodeOptions {
     pub without_assets: bool,
     /// Leave out `res/`, and decode only the manifest. [`build`](crate::build) refuses such a tree.
     pub without_resources: bool,
-    /// How folders name locales.
+    /// Whose text and folder names the tree has.
+    pub style: TextStyle,
+    /// How folders name locales, unless `style` is Apktool's, which has its own way.
     pub locale_style: LocaleStyle,
     /// Where the names of other packages' resources come from.
     pub frameworks: Frameworks,
@@ -147,6 +151,7 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     } else {
         (apk.table()?, apk.symbols()?, apk.conventions()?)
     };
+    let conventions = &Conventions { style: options.style, ..conventions.clone() };
     let own_package = if keeps_compiled { 0 } else { apk.own_package()? };
     let decoder = Decoder { table, symbols, conventions, sink, options, text_size: AtomicU64::new(0) };
     // A manifest that can't be read is carried as it is, and reported then.
@@ -160,7 +165,7 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     let (recorded, written) = rayon::join(record_table, write_files);
     // Any file may be the one that passes the limit on text, so that error is made here, where it names none.
     decoder.count_text(0)?;
-    let (placement, files, left_out) = recorded.transpose().and(written)?;
+    let (placement, mut files, left_out) = recorded.transpose().and(written)?;
 
     let contents = match archive {
         None => Contents::Table,
@@ -176,6 +181,7 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
         format: FORMAT,
         contents,
         left_out,
+        style: options.style,
         original: Original {
             name,
             sha256: to_hex(&sha256),
@@ -188,8 +194,12 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
         packages: packages.map(|(package, folder)| PackageSettings::of(package, folder)).collect(),
         ..Settings::default()
     };
-    if let Some(archive) = archive {
-        describe_files(&files, archive, &mut settings);
+    let do_not_compress = archive.map(|archive| describe_files(&files, archive, &mut settings)).unwrap_or_default();
+    if options.style == TextStyle::Apktool {
+        let versions = files.iter_mut().find_map(|file| file.versions.take()).unwrap_or_default();
+        report.diagnostics.extend(versions.warning);
+        let text = apktool_style::print_settings(&settings, &versions.edits, symbols, &do_not_compress);
+        sink.put(APKTOOL_SETTINGS, text.into_bytes().into())?;
     }
     if let Some(smali_options) = &options.smali {
         let entries = files.iter().map(|file| (file.path.as_str(), file.entry));
@@ -250,7 +260,7 @@ impl Decoder<'_> {
         if !package.overlayables.is_empty() {
             put("overlayable.xml", print_overlayables(package, self.dialect(number)))?;
         }
-        put("public.xml", print_public(package, &self.symbols.own()[number]))
+        put("public.xml", print_public(package, &self.symbols.own()[number], self.options.style))
     }
 
     fn values(&self, file: &ValuesFile) -> Result<()> {

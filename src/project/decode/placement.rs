@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashSet;
 use indexmap::IndexMap;
 
-use super::DecodeOptions;
+use super::{DecodeOptions, apktool_style};
 use crate::apk::{Archive, Entry};
 use crate::binary::table::{self, Table, Variant};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
@@ -15,7 +15,8 @@ use crate::model::files::{entry_suffix, file_of};
 use crate::project::folders::FolderNamer;
 use crate::project::paths::{PACKAGES, PathChooser, RESOURCES, is_portable_name};
 use crate::project::settings::Qualifiers;
-use crate::symbols::{ResourceType, Symbol, Symbols};
+use crate::symbols::{PRIVATE_ATTR, ResourceType, Symbol, Symbols};
+use crate::text::TextStyle;
 use crate::text::values::{Section, file_name, take_unusual_ids};
 
 pub(super) struct Placement<'a> {
@@ -76,7 +77,9 @@ impl<'a> Placement<'a> {
             folder.as_ref().map_or(RESOURCES.to_owned(), |it| format!("{PACKAGES}/{it}/{RESOURCES}"))
         };
         let roots: Vec<String> = package_folders.iter().map(root).collect();
-        let mut namer = FolderNamer::new(options.locale_style);
+        let is_apktool_style = options.style == TextStyle::Apktool;
+        let mut namer =
+            if is_apktool_style { FolderNamer::like_apktool() } else { FolderNamer::new(options.locale_style) };
         let (mut values, mut files) = (IndexMap::<String, (usize, Vec<Section>)>::new(), Vec::new());
         for (number, package) in table.packages.iter().enumerate() {
             for (kind, group) in
@@ -115,17 +118,21 @@ impl<'a> Placement<'a> {
                         values.entry(path).or_insert((number, Vec::new())).1.push(section);
                     }
                 };
-                if resource_type == ResourceType::Id {
+                if resource_type == ResourceType::Id && !is_apktool_style {
                     let unusual = take_unusual_ids(&mut entries, &table.strings);
                     for (name, ids) in ["ids_other.xml", "ids_rare.xml"].into_iter().zip(unusual) {
                         add(name, ids);
                     }
                 }
-                add(&file_name(resource_type), entries);
+                if is_apktool_style && kind.name == PRIVATE_ATTR {
+                    add("attrs-private.xml", entries);
+                } else {
+                    add(&file_name(resource_type), entries);
+                }
             }
         }
         if let Some(archive) = archive {
-            place_others(archive, main, keeps_compiled, &mut files);
+            place_others(archive, main, keeps_compiled, options.style, &mut files);
         }
         // Each resource gets a file of its own, so a table can multiply an entry.
         let limits = &options.limits;
@@ -148,7 +155,13 @@ fn holds_files(resource_type: ResourceType, variant: &Variant) -> bool {
     resource_type.may_be_file() && variant.flag.is_none() && variant.copy == 0
 }
 
-fn place_others<'a>(archive: &'a Archive, package: usize, keeps_compiled: bool, files: &mut Vec<File<'a>>) {
+fn place_others<'a>(
+    archive: &'a Archive,
+    package: usize,
+    keeps_compiled: bool,
+    style: TextStyle,
+    files: &mut Vec<File<'a>>,
+) {
     let mut placed: HashSet<*const Entry> = files.iter().map(|file| file.entry as *const Entry).collect();
     if !keeps_compiled {
         placed.extend(
@@ -161,7 +174,16 @@ fn place_others<'a>(archive: &'a Archive, package: usize, keeps_compiled: bool, 
         archive.entries().iter().filter(|entry| !entry.is_directory() && !placed.contains(&std::ptr::from_ref(entry)))
     {
         let may_be_xml = !keeps_compiled && entry.name.starts_with("res/") && !entry.name.starts_with("res/raw");
-        files.push(File { entry, package, purpose: Purpose::Other { path: chooser.choose(&entry.name), may_be_xml } });
+        let path = match style {
+            TextStyle::Arscribe => chooser.choose(&entry.name),
+            TextStyle::Apktool => {
+                let wanted = apktool_style::path_of(&entry.name, keeps_compiled);
+                // The record tells entries of one name apart only if all but the first are relocated.
+                let is_repeat = archive.find(&entry.name).is_some_and(|first| !std::ptr::eq(first, entry));
+                if is_repeat { chooser.relocate(&wanted) } else { chooser.choose(&wanted) }
+            }
+        };
+        files.push(File { entry, package, purpose: Purpose::Other { path, may_be_xml } });
     }
 }
 

@@ -53,7 +53,7 @@ fn read_removal(
     }
     let resource_type = required_type(element, file)?;
     let name = names.name_in(package, resource_type, required(element, "name", file)?.value().trim_ascii());
-    let variant = variant_in(element, values.config, file)?.unwrap_or_else(|| values.config.clone().into());
+    let variant = variant_in(element, 0, values.config, file)?.unwrap_or_else(|| values.config.clone().into());
     layer.items.push(Item { name, variant, value: None, place, diagnostics: Vec::new() });
     Ok(())
 }

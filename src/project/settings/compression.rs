@@ -7,7 +7,7 @@ use serde::Deserialize;
 use crate::apk::MEDIA_EXTENSIONS;
 
 /// Entry names, and `*.extension` patterns. A name that would be taken for something else has `./` before it.
-#[derive(Debug, Default, PartialEq, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 pub struct Uncompressed(BTreeSet<String>);
 
 fn extension(name: &str) -> Option<&str> {
@@ -51,6 +51,42 @@ impl Uncompressed {
 
     pub fn patterns(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(String::as_str)
+    }
+
+    /// The items of `doNotCompress` in `apktool.yml` for entries with these names, each stored or not: extensions, and
+    /// then names. Whatever they cover is taken out of this list, so that removing an item there has its effect.
+    pub fn take_apktool_items<'a>(&mut self, entries: impl Iterator<Item = (&'a str, bool)> + Clone) -> Vec<String> {
+        let is_whole = |wanted: &&str| {
+            let mut of_kind = entries.clone().filter(|(name, _)| extension(name) == Some(wanted)).peekable();
+            // A bare word is also the name of an entry.
+            let is_name = entries.clone().any(|(name, _)| name == *wanted);
+            of_kind.peek().is_some() && of_kind.all(|(_, is_stored)| is_stored) && !is_name
+        };
+        let extensions: BTreeSet<&str> =
+            MEDIA_EXTENSIONS.into_iter().chain(["arsc", "dex", "so"]).filter(is_whole).collect();
+        let needs_name = |name: &&str| {
+            let is_plain = name.chars().all(|c| c.is_alphanumeric() || "._-/+@$".contains(c));
+            is_plain && name.contains(['.', '/']) && extension(name).is_none_or(|it| !extensions.contains(it))
+        };
+        let stored = entries.clone().filter(|(_, is_stored)| *is_stored).map(|(name, _)| name);
+        let names: BTreeSet<&str> = stored.filter(needs_name).collect();
+
+        // Only the kinds of media that the APK has none of are left.
+        let used: BTreeSet<&str> = entries.filter_map(|(name, _)| extension(name)).collect();
+        self.0.retain(|item| item.strip_prefix("*.").is_some_and(|extension| !used.contains(extension)));
+        extensions.into_iter().chain(names).map(String::from).collect()
+    }
+
+    /// Adds an item of `doNotCompress`. `names` are the entries that it may stand for.
+    pub fn add_apktool_item<'a>(&mut self, item: &str, names: impl Iterator<Item = &'a str>) {
+        if item.contains(['.', '/']) {
+            self.0.insert(literal(item).into_owned());
+            return;
+        }
+        self.0.insert(format!("*.{item}"));
+        // A pattern covers only short extensions.
+        let is_meant = |name: &&str| name.rsplit('.').next() == Some(item) && extension(name).is_none();
+        self.0.extend(names.filter(is_meant).map(|name| literal(name).into_owned()));
     }
 }
 

@@ -3,6 +3,7 @@
 use glob::{MatchOptions, Pattern};
 use serde::Deserialize;
 
+use crate::text::TextStyle;
 use crate::text::source::decode_text;
 
 /// `*` stays within one name, as in a shell.
@@ -42,21 +43,24 @@ impl TryFrom<String> for IgnorePattern {
     }
 }
 
-impl IgnorePattern {
-    /// Those of an `arscribe.toml`, which are needed before the tree is listed. Any fault is reported once the whole file
-    /// is read.
-    pub fn all_in(settings: Vec<u8>) -> Option<Vec<Self>> {
-        #[derive(Deserialize)]
-        struct Top {
-            #[serde(default)]
-            ignore: Vec<IgnorePattern>,
-        }
-        let text = decode_text(settings).ok()?;
-        // The key stands before the first table, and the tables may be long.
-        let top = text.split("\n[").next()?;
-        Some(toml::from_str::<Top>(top).ok()?.ignore)
-    }
+/// What `arscribe.toml` says of the files to take, which is needed before the tree is listed.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct FileChoice {
+    pub ignore: Vec<IgnorePattern>,
+    pub style: TextStyle,
+}
 
+impl FileChoice {
+    /// Any fault is reported once the whole file is read.
+    pub fn read(settings: Vec<u8>) -> Option<Self> {
+        let text = decode_text(settings).ok()?;
+        // The keys stand before the first table, and the tables may be long.
+        toml::from_str(text.split("\n[").next()?).ok()
+    }
+}
+
+impl IgnorePattern {
     pub fn matches(&self, path: &str, is_folder: bool) -> bool {
         (is_folder || !self.is_for_folders) && self.pattern.matches_with(path, MATCHING)
     }

@@ -3,13 +3,15 @@
 mod compression;
 mod ignore;
 mod print;
+mod uses_sdk;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
 pub use self::compression::Uncompressed;
-pub use self::ignore::IgnorePattern;
+pub use self::ignore::{FileChoice, IgnorePattern};
+pub use self::uses_sdk::{USES_SDK, UsesSdkPlace};
 use super::paths::SETTINGS;
 use crate::apk::Blob;
 use crate::binary::table::{Library, Package, ResourceSpec, StagedAlias};
@@ -17,7 +19,7 @@ use crate::binary::{ResId, nine_patch};
 use crate::symbols::ResourceType;
 use crate::text::document::RawText;
 use crate::text::source::{SourceFile, Span, decode_text};
-use crate::text::{ArrayKeys, BagOrder, Conventions, SpanOrder};
+use crate::text::{ArrayKeys, BagOrder, Conventions, SpanOrder, TextStyle};
 use crate::{Diagnostic, Limits};
 
 /// The version of the tree format that this release writes, and the latest that it reads.
@@ -30,6 +32,9 @@ pub struct Settings {
     pub contents: Contents,
     /// What `decode` was told not to write.
     pub left_out: BTreeSet<Part>,
+    /// In Apktool's style, some settings are in `apktool.yml`.
+    pub style: TextStyle,
+    pub uses_sdk: UsesSdkPlace,
     pub ignore: Vec<IgnorePattern>,
     pub uncompressed: Uncompressed,
     pub original: Original,
@@ -154,6 +159,10 @@ pub struct FileSettings {
     pub uncompressed: Option<bool>,
     /// The mark on its table entry, where that differs from whether the file has an `android:featureFlag`.
     pub uses_feature_flags: Option<bool>,
+    /// The compiled file has none of the `xmlns` declarations in its text.
+    pub no_xmlns: bool,
+    /// Declarations that only repeat an outer one, and are not in the text: the element's number from 0, and the prefix.
+    pub repeated_xmlns: Vec<(usize, String)>,
 }
 
 /// What `build` does with a file.

@@ -4,9 +4,9 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
 
-use super::{Compiler, Contents, FileSettings, PackageSettings, Settings};
+use super::{Compiler, Contents, FileSettings, PackageSettings, Settings, UsesSdkPlace};
 use crate::diagnostic::printable;
-use crate::text::BagOrder;
+use crate::text::{BagOrder, TextStyle};
 
 /// A TOML string on one line, which line-end conversion can't alter.
 fn quoted(text: &str) -> String {
@@ -43,6 +43,14 @@ impl Display for Settings {
         }
         let comment = "\n# The tree lacks these parts of the APK, so `build` refuses it.\n";
         list(f, comment, "left-out", self.left_out.iter().map(word))?;
+        if self.style != TextStyle::default() {
+            writeln!(f, "\n# The versions, and more entries to store without compression, are in apktool.yml.")?;
+            writeln!(f, "style = {}", word(self.style))?;
+        }
+        if self.uses_sdk != UsesSdkPlace::default() {
+            let UsesSdkPlace { after_application, position } = self.uses_sdk;
+            writeln!(f, "uses-sdk = {{ after-application = {after_application}, position = {position} }}")?;
+        }
         let ignored: Vec<String> = self.ignore.iter().map(|pattern| quoted(&pattern.written)).collect();
         writeln!(f, "\n# Files to leave out of the APK, such as README.md, *.patch or keys/.")?;
         writeln!(f, "ignore = [{}]", ignored.join(", "))?;
@@ -128,12 +136,16 @@ impl Display for PackageSettings {
 
 impl Display for FileSettings {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let repeats: Vec<String> =
+            self.repeated_xmlns.iter().map(|(element, prefix)| format!("[{element}, {}]", quoted(prefix))).collect();
         let fields = [
             ("entry", self.entry.as_deref().map(quoted)),
             ("form", self.form.map(word)),
             ("raw-text", self.raw_text.map(word)),
             ("uncompressed", self.uncompressed.map(word)),
             ("uses-feature-flags", self.uses_feature_flags.map(word)),
+            ("no-xmlns", self.no_xmlns.then(|| word(true))),
+            ("repeated-xmlns", (!repeats.is_empty()).then(|| format!("[{}]", repeats.join(", ")))),
         ];
         let fields: Vec<String> =
             fields.into_iter().filter_map(|(key, value)| Some(format!("{key} = {}", value?))).collect();

@@ -2,6 +2,7 @@
 
 use super::RawText;
 use super::print::print_as;
+use super::tag_layout::TagLayout;
 use crate::Limits;
 use crate::binary::xml::{Attribute, Xml};
 use crate::binary::{ResId, Strings};
@@ -19,7 +20,7 @@ pub fn print_by_meaning(xml: &Xml, dialect: Dialect, limits: &Limits) -> Result<
             }
         }
     });
-    Ok(print_as(&xml, vec![RawText::Strings], dialect, limits)?.text)
+    Ok(print_as(&xml, vec![RawText::Strings], TagLayout::Studio, dialect, limits)?.text)
 }
 
 /// The source text that compilers keep beside an attribute's value, if it matters. An app may read it for an attribute

@@ -9,6 +9,7 @@ mod compile_attribute;
 mod namespaces;
 mod print;
 mod print_attribute;
+mod tag_layout;
 mod unit;
 
 use std::borrow::Cow;
@@ -17,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::by_meaning::{print_by_meaning, telling_raw_text};
 pub use self::compile::compile;
-pub use self::print::print;
+pub use self::print::{Printed, print, print_as_rewritten};
 pub use self::unit::{Unit, UnitName};
 use super::literal::{ANYTHING, Literal};
 use super::markup::{NamespacePackage, OWN_PACKAGE};

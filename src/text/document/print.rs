@@ -1,12 +1,12 @@
 //! Compiled XML to indented text.
 
-use std::borrow::Cow;
 use std::fmt::{Display, Write};
 use std::ops::Range;
 
 use foldhash::HashSet;
 
 use super::namespaces::{self, Namespaces};
+use super::tag_layout::{TagLayout, sort_by_name};
 use super::{
     AttrFinder, HEADER_FLAGS, LONG_RES_AUTO, RawText, VERBATIM, compile_text, is_long_res_auto, keeps_escapes,
     legal_name,
@@ -32,11 +32,23 @@ pub struct Printed {
 }
 
 pub fn print(xml: &Xml, dialect: Dialect, limits: &Limits) -> Result<Printed> {
-    print_as(xml, fitting_raw_text(xml), dialect, limits)
+    let layout = if dialect.is_apktool_style() { TagLayout::Apktool } else { TagLayout::Studio };
+    print_as(xml, fitting_raw_text(xml), layout, dialect, limits)
+}
+
+/// Prints a manifest as Apktool leaves one that it has taken the versions out of.
+pub fn print_as_rewritten(xml: &Xml, dialect: Dialect, limits: &Limits) -> Result<Printed> {
+    print_as(xml, fitting_raw_text(xml), TagLayout::ApktoolRewritten, dialect, limits)
 }
 
 /// The text is for the first of `raw_text`, and annotates what does not fit that.
-pub(super) fn print_as(xml: &Xml, mut raw_text: Vec<RawText>, dialect: Dialect, limits: &Limits) -> Result<Printed> {
+pub(super) fn print_as(
+    xml: &Xml,
+    mut raw_text: Vec<RawText>,
+    layout: TagLayout,
+    dialect: Dialect,
+    limits: &Limits,
+) -> Result<Printed> {
     let mut attributes = xml.elements().flat_map(|(_, element)| &element.attributes);
     let takes_long_res_auto =
         attributes.any(|it| it.id != ResId::NONE && is_long_res_auto(xml.text_or_empty(it.namespace)));
@@ -45,6 +57,7 @@ pub(super) fn print_as(xml: &Xml, mut raw_text: Vec<RawText>, dialect: Dialect, 
         dialect,
         attrs: AttrFinder { scope: dialect.scope, takes_long_res_auto },
         limits,
+        layout,
         raw_text: raw_text[0],
         has_header_flags: xml.has_header_flags(),
         shows_feature_flags: false,
@@ -92,6 +105,7 @@ pub(super) struct Printer<'a> {
     pub dialect: Dialect<'a>,
     pub attrs: AttrFinder<'a>,
     limits: &'a Limits,
+    layout: TagLayout,
     pub raw_text: RawText,
     pub has_header_flags: bool,
     /// Whether an `android:featureFlag` has been printed.
@@ -108,6 +122,7 @@ pub(super) struct Printer<'a> {
     /// Hashes of the attribute names in that tag.
     pub keys: HashSet<u64>,
     root_end: usize,
+    /// Whether the root must declare the extensions. In Apktool's layouts each tag that has one does so instead.
     uses_extensions: bool,
 }
 
@@ -133,14 +148,19 @@ impl<'a> Printer<'a> {
             match (node, inline) {
                 (_, Some(text)) => markup::push_verbatim(&mut self.out, text),
                 (Node::Text { text, .. }, None) => {
-                    self.uses_extensions = true;
                     self.out.push_str("<arscribe:text");
+                    if self.layout == TagLayout::Studio {
+                        self.uses_extensions = true;
+                    } else {
+                        self.out.extend([" ", &markup::extensions_declaration()]);
+                    }
                     markup::push_text_attribute(&mut self.out, "value", self.xml.strings.text(*text));
                     self.out.push_str(" />");
                 }
                 (Node::Start(element), _) => {
                     self.start_tag(element)?;
-                    self.out.push_str(if matches!(nodes.get(at + 1), Some(Node::End)) { " />" } else { ">" });
+                    let is_empty = matches!(nodes.get(at + 1), Some(Node::End));
+                    self.out.push_str(if is_empty { self.layout.end_of_empty() } else { ">" });
                 }
                 (Node::End, _) => self.end_tag(closes_empty),
             }
@@ -221,21 +241,20 @@ impl<'a> Printer<'a> {
         let declared = self.namespaces.declared().iter().map(|(prefix, uri)| {
             let mut field = if prefix.is_empty() { "xmlns=\"".to_owned() } else { format!("xmlns:{prefix}=\"") };
             markup::push_verbatim(&mut field, uri);
-            Cow::Owned(field + "\"")
+            field + "\""
         });
-        let ends = self.fields.iter().skip(1).copied().chain([self.tag.len()]);
-        let fields = self.fields.iter().zip(ends).map(|(&start, end)| Cow::Borrowed(&self.tag[start..end]));
-        // As Android Studio lays it out: the first declaration or a lone attribute by the name, the others below.
-        let first_stays = declared.len() > 0 || self.fields.len() == 1;
-        for (number, field) in declared.chain(fields).enumerate() {
-            if number == 0 && first_stays {
-                self.out.push(' ');
-            } else {
-                self.out.push('\n');
-                self.out.extend(std::iter::repeat_n(INDENT, self.open.len().min(MAX_INDENT)));
-            }
-            self.out.push_str(&field);
+        let mut declared: Vec<String> = declared.collect();
+        if self.layout != TagLayout::Studio && std::mem::take(&mut self.uses_extensions) {
+            declared.push(markup::extensions_declaration());
         }
+        let ends = self.fields.iter().skip(1).copied().chain([self.tag.len()]);
+        let mut fields: Vec<&str> = self.fields.iter().zip(ends).map(|(&start, end)| &self.tag[start..end]).collect();
+        // An annotation may depend on the order, and then it stays.
+        if self.layout == TagLayout::ApktoolRewritten && fields.len() == element.attributes.len() {
+            sort_by_name(&mut fields, &element.attributes);
+        }
+        let depth = self.open.len().saturating_sub(1).min(MAX_INDENT - 1);
+        self.layout.push_fields(&mut self.out, &declared, &fields, depth);
         Ok(())
     }
 

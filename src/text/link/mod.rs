@@ -264,7 +264,7 @@ fn define_attrs(
         for definition in
             contents.definitions.iter().filter(|definition| definition.resource_type == ResourceType::Attr)
         {
-            let variant = variant_in(definition.element, values.config, values.file)
+            let variant = variant_in(definition.element, definition.listed_copy, values.config, values.file)
                 .ok()
                 .flatten()
                 .unwrap_or_else(|| values.config.clone().into());
@@ -320,8 +320,8 @@ fn read_definition(
     number: usize,
     id: ResId,
 ) -> Option<DefinedEntry> {
-    let read =
-        variant_in(definition.element, config, reader.file).and_then(|variant| Ok((variant, reader.body(definition)?)));
+    let read = variant_in(definition.element, definition.listed_copy, config, reader.file)
+        .and_then(|variant| Ok((variant, reader.body(definition)?)));
     let (variant, body) = reader.note(read)?;
     let flags_mark = definition.element.attribute_in(EXTENSIONS, "uses-feature-flags");
     let uses_feature_flags = reader.note(is_on(flags_mark, reader.file))?;

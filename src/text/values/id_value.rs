@@ -15,6 +15,9 @@ use crate::text::literal::Exact;
 /// The annotation on the root.
 pub const ID_VALUE: &str = "id-value";
 
+/// The annotation on the root that lists the ids with another filler.
+pub const OTHER_IDS: &str = "other-ids";
+
 const EMPTY_BAG: &str = "bag";
 /// Fewer ids than this are not worth a file of their own.
 const MIN_IDS_IN_FILE: usize = 4;

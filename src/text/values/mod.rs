@@ -1,10 +1,12 @@
 //! The files in `res/values*/`.
 
+mod dynamic_ids;
 mod id_value;
 mod parse;
 mod pins;
 mod print;
 mod print_bag;
+mod root_lists;
 mod scan;
 
 pub use self::id_value::{Filler, take_unusual_ids};
@@ -24,6 +26,9 @@ const ITEM_ELEMENTS: [(ResourceType, Formats); 7] = [
     (ResourceType::Dimen, NUMBERS),
     (ResourceType::Fraction, NUMBERS),
 ];
+
+/// The annotation on the root that lists, by name, the resources that have an `arscribe:copy`.
+const COPIES: &str = "copies";
 
 const NUMBERS: Formats = Formats(Formats::FLOAT.0 | Formats::DIMENSION.0 | Formats::FRACTION.0);
 

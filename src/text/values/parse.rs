@@ -1,7 +1,9 @@
 //! The second pass over a values file: each definition's value, now that every name has an id.
 
-use super::id_value::{Filler, ID_VALUE};
-use super::scan::{Definition, Form, children, required, required_type, stated_member_id, unexpected};
+use super::dynamic_ids::DynamicIds;
+use super::id_value::{Filler, ID_VALUE, OTHER_IDS};
+use super::root_lists::ByName;
+use super::scan::{Definition, Form, children, parse_copy, required, required_type, stated_member_id, unexpected};
 use crate::Diagnostic;
 use crate::binary::table::{Bag, BagItem, Body, FeatureFlag, Overlayable, Policy, Variant};
 use crate::binary::xml::ANDROID_NAMESPACE;
@@ -27,15 +29,27 @@ pub struct Reader<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// What an id holds whose element is empty.
     id_value: Filler,
+    other_ids: ByName<Filler>,
+    dynamic_ids: DynamicIds,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(file: &'a SourceFile<'a>, dialect: Dialect<'a>) -> Self {
-        Self { file, dialect, strings: Strings::default(), diagnostics: Vec::new(), id_value: Filler::FALSE }
+        Self {
+            file,
+            dialect,
+            strings: Strings::default(),
+            diagnostics: Vec::new(),
+            id_value: Filler::FALSE,
+            other_ids: ByName::default(),
+            dynamic_ids: DynamicIds::default(),
+        }
     }
 
     /// Takes note of what the root says of the whole file.
     pub fn read_root(&mut self, root: Element) {
+        self.other_ids = self.note(ByName::read(root, OTHER_IDS, self.file, Filler::parse)).unwrap_or_default();
+        self.dynamic_ids = self.note(DynamicIds::read(root, self.file)).unwrap_or_default();
         let Some(stated) = root.attribute_in(EXTENSIONS, ID_VALUE) else { return };
         let parsed = Filler::parse(stated.value()).map_err(|fault| self.file.place(fault, stated.value_span()));
         self.id_value = self.note(parsed).unwrap_or(Filler::FALSE);
@@ -60,7 +74,7 @@ impl<'a> Reader<'a> {
 
     fn read_body(&mut self, &Definition { resource_type, name, form, element, .. }: &Definition) -> Parsed<Body> {
         let bag = match form {
-            Form::Item(formats) if resource_type == ResourceType::Id => return self.id(element, formats),
+            Form::Item(formats) if resource_type == ResourceType::Id => return self.id(element, name, formats),
             Form::Item(formats) => return self.item(element, formats).map(Body::Value),
             Form::Array(formats) => self.array(element, formats)?,
             Form::Style => self.style(element, name),
@@ -149,7 +163,7 @@ impl<'a> Reader<'a> {
                 self.dialect.parse(&text, attr, exact, Some(element)).map_err(place)?;
             self.diagnostics.extend(warning.map(place));
             if let Literal::Value(value) = literal {
-                return Ok(value);
+                return Ok(self.dynamic_ids.to_dynamic(value));
             }
         }
         if content.has_unpaired_quote() {
@@ -169,12 +183,13 @@ impl<'a> Reader<'a> {
         Ok(Value::string(string))
     }
 
-    fn id(&mut self, element: Element, usual: Formats) -> Parsed<Body> {
+    fn id(&mut self, element: Element, name: &str, usual: Formats) -> Parsed<Body> {
         let attr = Attr::plain(self.formats(element)?.unwrap_or(usual));
         if Content::of(element).literal().is_none_or(|text| !text.trim_ascii().is_empty()) {
             return self.value(element, &attr).map(Body::Value);
         }
-        Ok(match self.exact(element)?.map_or(self.id_value, Filler::Value) {
+        let stated_by_root = self.other_ids.get(name).unwrap_or(self.id_value);
+        Ok(match self.exact(element)?.map_or(stated_by_root, Filler::Value) {
             Filler::EmptyBag => Body::Bag(Box::default()),
             Filler::Value(Exact::STRING) => Body::Value(Value::string(self.strings.push(""))),
             Filler::Value(Exact { kind, data }) => Body::Value(Value::new(kind, data.unwrap_or(0))),
@@ -369,8 +384,8 @@ pub fn parse_overlayable(reader: &mut Reader, element: Element) -> Parsed<Overla
     Ok(overlayable)
 }
 
-/// An element's variant, if it is not just its folder's configuration.
-pub fn variant_in(element: Element, config: &Config, file: &SourceFile) -> Parsed<Option<Variant>> {
+/// An element's variant, if it is not just its folder's configuration. `listed_copy` is what the root says of it.
+pub fn variant_in(element: Element, listed_copy: u32, config: &Config, file: &SourceFile) -> Parsed<Option<Variant>> {
     let mut flag = None;
     if let Some(attribute) = element.attribute_in(ANDROID_NAMESPACE, "featureFlag") {
         let is_negated = attribute.value().starts_with('!');
@@ -378,8 +393,8 @@ pub fn variant_in(element: Element, config: &Config, file: &SourceFile) -> Parse
         flag = Some(FeatureFlag { name, is_negated });
     }
     let copy = match element.attribute_in(EXTENSIONS, "copy") {
-        Some(copy) => copy.value().parse().map_err(|_| file.error(copy.value_span(), "expected a number"))?,
-        None => 0,
+        Some(copy) => parse_copy(copy.value()).map_err(|fault| file.place(fault, copy.value_span()))?,
+        None => listed_copy,
     };
     Ok(if flag.is_none() && copy == 0 { None } else { Some(Variant { config: config.clone(), flag, copy }) })
 }

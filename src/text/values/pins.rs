@@ -3,16 +3,18 @@
 //! To aapt2 a `<public>` both pins an id and makes it public. A tree pins every id, so its root says
 //! `arscribe:visibility="private"`, and the resources that are public say so themselves.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
+use super::root_lists::{ById, as_attribute};
 use crate::Diagnostic;
 use crate::binary::table::{Package, ResourceSpec};
 use crate::binary::{ResId, parse_hex};
+use crate::config::Dimensions;
 use crate::symbols::{PRIVATE_ATTR, PackageSymbols, ResourceType};
-use crate::text::escape;
 use crate::text::fingerprint::{FOR, Fingerprint, outdated};
 use crate::text::markup::{self, DECLARATION, EXTENSIONS, INDENT, is_on, push_attribute, push_text_attribute};
 use crate::text::source::{Element, SourceFile};
+use crate::text::{TextStyle, escape};
 
 pub struct Pin<'a> {
     pub resource_type: ResourceType,
@@ -38,34 +40,108 @@ impl Pin<'_> {
     }
 }
 
-pub fn print_public(package: &Package, symbols: &PackageSymbols) -> String {
+/// The root's lists of the pins that differ from its `arscribe:visibility`, and of those with an `arscribe:varies`.
+const VISIBILITIES: &str = "visibilities";
+const VARIATIONS: &str = "variations";
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+enum Visibility {
+    #[default]
+    Public,
+    Private,
+}
+
+impl Visibility {
+    fn of(is_public: bool) -> Self {
+        if is_public { Self::Public } else { Self::Private }
+    }
+
+    fn parse(text: &str) -> Result<Self, Diagnostic> {
+        match text {
+            "public" => Ok(Self::Public),
+            "private" => Ok(Self::Private),
+            _ => Err(Diagnostic::error("expected `public` or `private`")),
+        }
+    }
+
+    /// An element's `arscribe:visibility`.
+    fn stated_by(element: Element, file: &SourceFile) -> Result<Option<Self>, Diagnostic> {
+        let Some(attribute) = element.attribute_in(EXTENSIONS, "visibility") else { return Ok(None) };
+        Self::parse(attribute.value()).map(Some).map_err(|fault| file.place(fault, attribute.value_span()))
+    }
+}
+
+impl fmt::Display for Visibility {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Public { "public" } else { "private" })
+    }
+}
+
+/// What a file's root says of its pins. A pin's own annotations win.
+#[derive(Default)]
+pub(super) struct PinDefaults {
+    visibility: Visibility,
+    visibilities: ById<Visibility>,
+    variations: ById<Dimensions>,
+}
+
+impl PinDefaults {
+    pub fn read(root: Element, file: &SourceFile) -> Result<Self, Diagnostic> {
+        Ok(Self {
+            visibility: Visibility::stated_by(root, file)?.unwrap_or_default(),
+            visibilities: ById::read(root, VISIBILITIES, file, Visibility::parse)?,
+            variations: ById::read(root, VARIATIONS, file, parse_dimensions)?,
+        })
+    }
+
+    /// The resource of a pin that has this id and no annotation.
+    pub fn of(&self, id: Option<ResId>) -> ResourceSpec {
+        let visibility = id.and_then(|id| self.visibilities.get(id)).unwrap_or(self.visibility);
+        let also_varies = id.and_then(|id| self.variations.get(id)).unwrap_or_default();
+        ResourceSpec { is_public: visibility == Visibility::Public, also_varies, ..ResourceSpec::default() }
+    }
+}
+
+fn parse_dimensions(text: &str) -> Result<Dimensions, Diagnostic> {
+    text.parse().map_err(|error: crate::Error| Diagnostic::error(error.to_string()))
+}
+
+pub fn print_public(package: &Package, symbols: &PackageSymbols, style: TextStyle) -> String {
     let pinned = || {
-        let resources = package
-            .types
-            .iter()
-            .flat_map(|kind| kind.named().map(|(index, name, it)| (package.id_of(kind, index), name, it)));
-        resources.filter_map(|(id, name, resource)| Some((symbols.by_id(id)?, name, resource)))
+        let resources = package.types.iter().flat_map(|kind| kind.named().map(move |named| (kind, named)));
+        resources.filter_map(|(kind, (index, name, resource))| {
+            Some((kind, symbols.by_id(package.id_of(kind, index))?, name, resource))
+        })
     };
-    let is_mostly_public = 2 * pinned().filter(|(_, _, resource)| resource.is_public).count() > symbols.symbols().len();
-    let visibility = |is_public| if is_public { "public" } else { "private" };
+    let is_mostly_public = 2 * pinned().filter(|(.., resource)| resource.is_public).count() > symbols.symbols().len();
+    let mut defaults = PinDefaults { visibility: Visibility::of(is_mostly_public), ..PinDefaults::default() };
+    if style == TextStyle::Apktool {
+        let resources = || pinned().map(|(_, symbol, _, resource)| (symbol.id, resource));
+        let unusual = resources().filter(|(_, it)| it.is_public != is_mostly_public);
+        defaults.visibilities = unusual.map(|(id, it)| (id, Visibility::of(it.is_public))).collect();
+        let varying = resources().filter(|(_, it)| !it.also_varies.is_empty());
+        defaults.variations = varying.map(|(id, it)| (id, it.also_varies)).collect();
+    }
     let mut out = String::with_capacity(96 * (symbols.symbols().len() + 2));
     out.extend([DECLARATION, "<resources"]);
     let root_end = out.len();
     markup::declare_extensions(&mut out, root_end);
-    _ = writeln!(out, " arscribe:visibility=\"{}\">", visibility(is_mostly_public));
-    for (symbol, table_name, resource) in pinned() {
-        _ = write!(
-            out,
-            "{INDENT}<public type=\"{}\" name=\"{}\" id=\"{}\"",
-            symbol.resource_type, symbol.name, symbol.id
-        );
-        if resource.is_public != is_mostly_public {
-            push_attribute(&mut out, "arscribe:visibility", visibility(resource.is_public));
+    push_attribute(&mut out, "arscribe:visibility", defaults.visibility);
+    out += &as_attribute(VISIBILITIES, &defaults.visibilities);
+    out += &as_attribute(VARIATIONS, &defaults.variations);
+    out += ">\n";
+    for (kind, symbol, table_name, resource) in pinned() {
+        let is_private_attr = style == TextStyle::Apktool && kind.name == PRIVATE_ATTR;
+        let type_name = if is_private_attr { PRIVATE_ATTR } else { symbol.resource_type.as_str() };
+        _ = write!(out, "{INDENT}<public type=\"{type_name}\" name=\"{}\" id=\"{}\"", symbol.name, symbol.id);
+        let implied = defaults.of(Some(symbol.id));
+        if resource.is_public != implied.is_public {
+            push_attribute(&mut out, "arscribe:visibility", Visibility::of(resource.is_public));
         }
         if resource.is_staged {
             push_attribute(&mut out, "arscribe:staged", true);
         }
-        if !resource.also_varies.is_empty() {
+        if resource.also_varies != implied.also_varies {
             push_attribute(&mut out, "arscribe:varies", resource.also_varies);
         }
         if table_name != symbol.name {
@@ -75,15 +151,6 @@ pub fn print_public(package: &Package, symbols: &PackageSymbols) -> String {
         out.push_str(" />\n");
     }
     out + "</resources>\n"
-}
-
-/// An element's `arscribe:visibility`, or the one that it inherits.
-pub(super) fn is_public(element: Element, inherited: bool, file: &SourceFile) -> Result<bool, Diagnostic> {
-    match element.attribute_in(EXTENSIONS, "visibility") {
-        None => Ok(inherited),
-        Some(attribute) if ["public", "private"].contains(&attribute.value()) => Ok(attribute.value() == "public"),
-        Some(attribute) => Err(file.error(attribute.value_span(), "expected `public` or `private`")),
-    }
 }
 
 /// The warning for a pin's `arscribe:name`, if the resource was renamed. The table then gets the new name.
@@ -98,22 +165,21 @@ pub(super) fn read_id(element: Element, attribute: &str, file: &SourceFile) -> R
     id.map(Some).ok_or_else(|| file.error(attribute.value_span(), "expected a resource id, such as 0x7f010000"))
 }
 
+/// Adds a pin's annotations to what the root says of it.
 pub(super) fn read_resource(
     element: Element,
-    is_public_by_default: bool,
+    mut resource: ResourceSpec,
     file: &SourceFile,
 ) -> Result<ResourceSpec, Diagnostic> {
-    let mut resource =
-        ResourceSpec { is_public: is_public(element, is_public_by_default, file)?, ..ResourceSpec::default() };
+    if let Some(visibility) = Visibility::stated_by(element, file)? {
+        resource.is_public = visibility == Visibility::Public;
+    }
     for attribute in element.attributes().filter(|attribute| attribute.namespace() == EXTENSIONS) {
         let (value, span) = (attribute.value(), attribute.value_span());
         match attribute.name() {
             "visibility" | FOR => {}
             "staged" => resource.is_staged = is_on(Some(attribute), file)?,
-            "varies" => {
-                resource.also_varies =
-                    value.parse().map_err(|error: crate::Error| file.error(span, error.to_string()))?
-            }
+            "varies" => resource.also_varies = parse_dimensions(value).map_err(|fault| file.place(fault, span))?,
             "name" => escape::read_attribute(value, resource.name.insert(String::new()))
                 .map_err(|error| file.place(error.fault, span))?,
             other => return Err(file.error(attribute.name_span(), format!("<public> takes no `arscribe:{other}`"))),

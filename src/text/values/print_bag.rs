@@ -46,7 +46,7 @@ impl Printer<'_> {
     }
 
     fn style(&mut self, printed: PrintedEntry, bag: &Bag) {
-        let scope = self.dialect.scope;
+        let (scope, style) = (self.dialect.scope, self.dialect.conventions.style);
         self.open("style", printed);
         if bag.parent != ResId::NONE {
             self.out.push_str(" parent=\"@");
@@ -54,7 +54,7 @@ impl Printer<'_> {
             if scope.symbols.by_id(bag.parent).is_some_and(|found| found.symbol.resource_type != ResourceType::Style) {
                 self.out.push_str(&bag.parent.to_string());
             } else {
-                print_target(&mut self.out, bag.parent, None, scope);
+                print_target(&mut self.out, bag.parent, None, scope, style);
             }
             self.out.push('"');
         } else if printed.symbol.name.contains('.') {
@@ -66,7 +66,7 @@ impl Printer<'_> {
         }
         self.close_with_items("style", &bag.items, |printer, item| {
             printer.out.push_str("<item name=\"");
-            let named = print_target(&mut printer.out, item.key, Some(ResourceType::Attr), scope);
+            let named = print_target(&mut printer.out, item.key, Some(ResourceType::Attr), scope, style);
             printer.out.push('"');
             printer.close_with_value("item", item.value, named.and_then(|it| it.attr.as_ref()).unwrap_or(&ANYTHING));
         });
@@ -74,8 +74,7 @@ impl Printer<'_> {
 
     fn array(&mut self, printed: PrintedEntry, bag: &Bag) -> Option<()> {
         let odd_keys = if self.dialect.conventions.array_keys.fits(bag) { None } else { Some(ArrayKeys::of(bag)?) };
-        let literals =
-            || bag.items.iter().map(|item| Formats::of(item.value.kind)).filter(|format| *format != Formats::REFERENCE);
+        let literals = || bag.items.iter().filter_map(|item| self.format_in_array(item.value));
         let is_typed = |(_, formats): &&(&str, Formats)| {
             literals().next().is_some() && literals().all(|format| format == *formats)
         };
@@ -89,6 +88,22 @@ impl Printer<'_> {
             printer.close_with_value("item", item.value, &Attr::plain(formats));
         });
         Some(())
+    }
+
+    /// What an item says of its array's kind. To Apktool, a reference to a string makes a `<string-array>` too.
+    fn format_in_array(&self, value: Value) -> Option<Formats> {
+        let format = Formats::of(value.kind);
+        if format != Formats::REFERENCE {
+            return Some(format);
+        }
+        if !self.dialect.is_apktool_style() {
+            return None;
+        }
+        Some(match self.dialect.scope.symbols.by_id(value.target()?)?.symbol.resource_type {
+            ResourceType::String => Formats::STRING,
+            ResourceType::Integer => Formats::INTEGER,
+            _ => Formats::REFERENCE,
+        })
     }
 
     fn plurals(&mut self, printed: PrintedEntry, bag: &Bag) -> Option<()> {
@@ -137,7 +152,14 @@ impl Printer<'_> {
         self.open("attr", printed);
         let unstated = if members.is_empty() { Formats::ANY } else { implied };
         if formats != unstated {
-            push_attribute(&mut self.out, "format", formats.without(implied));
+            let mut names = formats.without(implied).to_string();
+            // Apktool names this format last.
+            if self.dialect.is_apktool_style()
+                && let Some(others) = names.strip_prefix("reference|")
+            {
+                names = format!("{others}|reference");
+            }
+            push_attribute(&mut self.out, "format", names);
         }
         for (name, bound) in [("min", min), ("max", max)] {
             if let Some(bound) = bound {

@@ -1,7 +1,8 @@
 //! The first pass over a values file: what it defines and pins. Values are read later, once every name has an id.
 
-use super::pins::{self, Pin};
-use super::{ARRAY_ELEMENTS, ITEM_ELEMENTS};
+use super::pins::{self, Pin, PinDefaults};
+use super::root_lists::ByName;
+use super::{ARRAY_ELEMENTS, COPIES, ITEM_ELEMENTS};
 use crate::Diagnostic;
 use crate::binary::{ResId, parse_hex};
 use crate::diagnostic::did_you_mean;
@@ -63,6 +64,8 @@ pub struct Definition<'a> {
     pub name: &'a str,
     pub form: Form,
     pub strength: Strength,
+    /// Its copy, as the root's `arscribe:copies` has it; 0 if it is not there.
+    pub listed_copy: u32,
     pub element: Element<'a>,
 }
 
@@ -93,12 +96,20 @@ struct Scanner<'s, 'a> {
     /// The name of the package that the file is in.
     package: &'s str,
     product: Option<&'a str>,
-    pins_are_public: bool,
+    pin_defaults: PinDefaults,
+    copies: ByName<u32>,
     contents: Contents<'a>,
 }
 
 pub fn scan<'a>(root: Element<'a>, file: &'a SourceFile<'a>, package: &str, product: Option<&'a str>) -> Contents<'a> {
-    let mut scanner = Scanner { file, package, product, pins_are_public: true, contents: Contents::default() };
+    let mut scanner = Scanner {
+        file,
+        package,
+        product,
+        pin_defaults: PinDefaults::default(),
+        copies: ByName::default(),
+        contents: Contents::default(),
+    };
     if let Err(fault) = scanner.root(root) {
         scanner.contents.diagnostics.push(fault);
     }
@@ -119,6 +130,10 @@ pub(super) fn stated_member_id(member: Element<'_>) -> Option<Attribute<'_>> {
     let (id, name) = (member.attribute_in(EXTENSIONS, "id")?, member.attribute("name")?);
     let is_made_up = name.value().split_once('_').is_some_and(|(_, number)| parse_hex(number).is_some());
     if is_made_up { Some(id) } else { None }
+}
+
+pub(super) fn parse_copy(text: &str) -> Result<u32, Diagnostic> {
+    text.parse().map_err(|_| Diagnostic::error("expected a number"))
 }
 
 /// What an element's `type` attribute says.
@@ -167,7 +182,8 @@ impl<'a> Scanner<'_, 'a> {
         if root.name() != "resources" || !root.namespace().is_empty() {
             return Err(unexpected(root, &["resources"], self.file));
         }
-        self.pins_are_public = pins::is_public(root, true, self.file)?;
+        self.pin_defaults = PinDefaults::read(root, self.file)?;
+        self.copies = ByName::read(root, COPIES, self.file, parse_copy)?;
         self.each_child(root, Self::top_level);
         // In any namespace, so that a mistyped one does not hide it.
         self.contents.removals.extend(root.elements().filter(|it| it.name() == "remove" && !it.namespace().is_empty()));
@@ -297,7 +313,8 @@ impl<'a> Scanner<'_, 'a> {
             product if product == self.product => Strength::Chosen,
             Some(_) => Strength::Excluded,
         };
-        self.contents.definitions.push(Definition { resource_type, name, form, strength, element });
+        let listed_copy = self.copies.get(name).unwrap_or(0);
+        self.contents.definitions.push(Definition { resource_type, name, form, strength, listed_copy, element });
         if form == Form::Attr {
             for member in element.elements().filter(|member| stated_member_id(*member).is_none()) {
                 if ["enum", "flag"].contains(&member.name()) {
@@ -341,7 +358,7 @@ impl<'a> Scanner<'_, 'a> {
         id: Option<ResId>,
         is_staged: bool,
     ) -> Result<(), Diagnostic> {
-        let mut resource = pins::read_resource(element, self.pins_are_public, self.file)?;
+        let mut resource = pins::read_resource(element, self.pin_defaults.of(id), self.file)?;
         resource.is_staged |= is_staged;
         let name = self.name_of(element)?;
         if let Some(outdated) = pins::outdated_name(element, name, self.file) {

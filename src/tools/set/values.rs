@@ -118,7 +118,14 @@ impl ValueParser<'_> {
     /// Reads all that would stand inside a resource's element.
     fn whole(&self, resource_type: ResourceType, form: Form, text: &str) -> Result<Value> {
         let (body, strings): (Body, _) = self.read(text, |reader, element| {
-            reader.body(&Definition { resource_type, name: "", form, strength: Strength::Normal, element })
+            reader.body(&Definition {
+                resource_type,
+                name: "",
+                form,
+                strength: Strength::Normal,
+                listed_copy: 0,
+                element,
+            })
         })?;
         Ok(self.namer.body(resource_type, &body, &strings))
     }

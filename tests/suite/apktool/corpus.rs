@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
 use rayon::prelude::*;
 use tempfile::tempdir;
@@ -15,14 +16,14 @@ use crate::support::{
     whole_corpus,
 };
 
-struct App {
+pub struct App {
     /// `rom/App.apk`.
-    name: String,
-    apk: PathBuf,
+    pub name: String,
+    pub apk: PathBuf,
     /// The name and id of its package, the last if it has several.
     package: Option<(String, u8)>,
     /// Apktool's tree, verdict and rebuilt APK, which are kept from run to run.
-    cache: PathBuf,
+    pub cache: PathBuf,
 }
 
 impl App {
@@ -37,7 +38,7 @@ impl App {
     }
 
     /// Apktool's folder of frameworks for this ROM.
-    fn frameworks(&self) -> PathBuf {
+    pub fn frameworks(&self) -> PathBuf {
         self.cache.with_file_name("frameworks")
     }
 
@@ -57,6 +58,13 @@ impl App {
         self.libraries(apps).filter(is_used).map(|(_, apk)| apk).collect()
     }
 }
+
+/// The whole corpus, once Apktool has been run on the APKs that this run is about.
+pub static APPS: LazyLock<Vec<App>> = LazyLock::new(|| {
+    let apps: Vec<App> = whole_corpus().into_par_iter().map(App::of).collect();
+    run_apktool(&apps);
+    apps
+});
 
 fn run_apktool(apps: &[App]) {
     let mut jobs = String::new();
@@ -142,8 +150,7 @@ fn aapt2_compiles_our_tree(app: &App, apps: &[App], original: &Values, scratch: 
 #[test]
 #[ignore = "needs the corpus, Java, Apktool 3 and the current aapt2"]
 fn each_tool_builds_the_others_trees_with_the_documented_exceptions() {
-    let apps: Vec<App> = whole_corpus().into_par_iter().map(App::of).collect();
-    run_apktool(&apps);
+    let apps = &*APPS;
     let rebuilt: Vec<&App> = apps
         .iter()
         .filter(|app| is_selected(&app.name) && fs::read(app.cache.join("verdict")).unwrap().is_empty())
@@ -152,8 +159,8 @@ fn each_tool_builds_the_others_trees_with_the_documented_exceptions() {
     let failures_of = |app: &&App| {
         let (scratch, original) = (tempdir().unwrap(), Values::of(&app.apk).unwrap());
         let outcomes = [
-            ("Apktool's tree under arscribe", we_build_apktools_tree(app, &apps, &original, scratch.path())),
-            ("arscribe's tree under aapt2", aapt2_compiles_our_tree(app, &apps, &original, scratch.path())),
+            ("Apktool's tree under arscribe", we_build_apktools_tree(app, apps, &original, scratch.path())),
+            ("arscribe's tree under aapt2", aapt2_compiles_our_tree(app, apps, &original, scratch.path())),
         ];
         let mut failures = String::new();
         for (direction, outcome) in outcomes {

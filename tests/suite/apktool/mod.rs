@@ -5,6 +5,8 @@ mod corpus;
 mod exceptions;
 mod extract_utils;
 mod smali;
+mod style;
+mod style_corpus;
 
 use std::fs;
 use std::io::Read;
@@ -102,7 +104,7 @@ impl Tree {
             fs::copy(env!("CARGO_BIN_EXE_arscribe"), &program).unwrap();
         }
         let mut command = Command::new(program);
-        command.current_dir(&self.0).env("ARSCRIBE_HOME", self.path("home"));
+        command.current_dir(&self.0).env("ARSCRIBE_HOME", self.path("home")).env_remove("ARSCRIBE_STYLE");
         command
     }
 

@@ -83,9 +83,9 @@ fn aapt2_view(apk: &Path, xml_entries: &[&str]) -> Result<String, String> {
     Ok(dump_table(apk)? + &dump_documents(apk, xml_entries)?.concat())
 }
 
-/// Returns how many lines it compared.
-fn assert_reads_the_same_without_any_record(apk: &Path) -> usize {
-    let (name, tree) = (corpus_name(apk), Tree::of(apk));
+/// Takes the tree of an APK of the corpus. Returns how many lines it compared.
+pub fn assert_reads_the_same_without_any_record(tree: &Tree) -> usize {
+    let (apk, name) = (tree.original.as_path(), corpus_name(&tree.original));
     tree.remove(".arscribe");
     tree.build().ok();
     let old_entries = entries(apk);
@@ -115,7 +115,7 @@ fn assert_reads_the_same_without_any_record(apk: &Path) -> usize {
 #[test]
 #[ignore = "needs the corpus, aapt2 and the oracle"]
 fn without_any_record_android_and_aapt2_read_the_same() {
-    let lines = corpus().par_iter().map(|apk| assert_reads_the_same_without_any_record(apk)).sum();
+    let lines = corpus().par_iter().map(|apk| assert_reads_the_same_without_any_record(&Tree::of(apk))).sum();
     assert_compared_enough(lines, 500_000);
 }
 
