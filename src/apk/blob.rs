@@ -169,6 +169,15 @@ impl Blob {
         Ok(Cow::Owned(bytes))
     }
 
+    /// The same bytes in memory, unless they are many. It is for a reader that will go through all of them in small steps.
+    pub fn loaded_if_small(self) -> Result<Self> {
+        const SMALL: u64 = 8 << 20;
+        if self.len > SMALL || self.in_memory().is_some() {
+            return Ok(self);
+        }
+        Ok(self.bytes()?.into_owned().into())
+    }
+
     /// Enough of the first bytes to tell a file's format by.
     pub fn head(&self) -> Result<Vec<u8>> {
         let mut head = Vec::new();

@@ -19,7 +19,10 @@ impl Apk {
         }
         let configs: BTreeSet<_> = edits.iter().flat_map(|edit| edit.values.keys()).map(|it| &it.config).collect();
         let are_translations = configs.iter().all(|config| config.has_locale());
-        Some(TextScope { translations: are_translations.then(|| configs.into_iter().cloned().collect()) })
+        Some(TextScope {
+            resources: edits.iter().map(|edit| Some(edit.origin.as_ref()?.id)).collect(),
+            translations: are_translations.then(|| configs.into_iter().cloned().collect()),
+        })
     }
 
     fn sets_only_texts(&self, edit: &ResourceEdit) -> bool {

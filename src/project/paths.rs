@@ -178,7 +178,8 @@ impl PathChooser {
             self.collisions += 1;
             let numbered =
                 format!("{RELOCATED}/{}/{}", self.collisions, made_portable(names().next_back().unwrap_or(entry)));
-            if self.claim(&numbered) {
+            // A file whose path is its entry's name gets no setting, and `build` would take `relocated/` off that.
+            if numbered != entry && self.claim(&numbered) {
                 return numbered;
             }
         }
@@ -205,6 +206,13 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn no_relocated_path_is_its_entrys_name() {
+        let mut chooser = PathChooser::new(false);
+        let paths = ["relocated/1/a"; 2].map(|entry| chooser.choose(entry));
+        assert_eq!(paths, ["relocated/relocated/1/a", "relocated/2/a"]);
+    }
 
     #[test]
     fn unsafe_and_clashing_names_are_relocated() {

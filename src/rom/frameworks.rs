@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::{App, Form, Rom};
+use crate::apk::Blob;
 use crate::binary::ResId;
-use crate::error::Result;
+use crate::error::{Context, Result};
 use crate::model::frameworks::{Framework, LoadedFrameworks};
 use crate::{Apk, OpenOptions};
 
@@ -15,7 +16,16 @@ impl Rom {
     }
 
     /// The same with further frameworks, which take the place of any that have their packages.
-    pub(crate) fn open_app_with(&self, app: &App, mut first: Vec<Framework>) -> Result<Apk> {
+    pub(crate) fn open_app_with(&self, app: &App, first: Vec<Framework>) -> Result<Apk> {
+        self.open_file_of(app, first, App::blob)
+    }
+
+    /// The same for an app that will be saved, and so read from end to end several times.
+    pub(crate) fn open_app_to_edit(&self, app: &App, first: Vec<Framework>) -> Result<Apk> {
+        self.open_file_of(app, first, |app| app.blob()?.loaded_if_small().in_file(&app.full_path))
+    }
+
+    fn open_file_of(&self, app: &App, mut first: Vec<Framework>, open: fn(&App) -> Result<Blob>) -> Result<Apk> {
         if let Some(damage) = &app.damage {
             return Err(damage.clone());
         }
@@ -40,7 +50,7 @@ impl Rom {
             !is_itself && framework.path != app.full_path
         });
         let options = OpenOptions { frameworks: frameworks.list.into(), limits: self.options.limits };
-        Apk::from_blob(app.blob()?, Some(&app.full_path), &options)
+        Apk::from_blob(open(app)?, Some(&app.full_path), &options)
     }
 
     /// Whether the other apps are opened with this one's names. The frameworks must have been read.

@@ -133,3 +133,22 @@ fn verify_goes_on_past_a_bad_file_and_ends_with_totals() {
     assert_eq!([&objects[0]["status"], &objects[1]["status"]], ["failed", "identical"]);
     assert_eq!(objects[2]["totals"]["identical"], 1);
 }
+
+#[test]
+fn a_table_that_stays_compiled_keeps_its_compressed_stream() {
+    let scratch = tempfile::tempdir().unwrap();
+    let [apk, tree, rebuilt] = ["deflated.apk", "tree", "rebuilt.apk"].map(|name| scratch.path().join(name));
+    // No stream of this level is one that `build` would make.
+    let options = zip::write::SimpleFileOptions::default().compression_level(Some(1));
+    let mut original = zip::ZipArchive::new(fs::File::open(testdata("Settings.apk")).unwrap()).unwrap();
+    let mut writer = zip::ZipWriter::new(fs::File::create(&apk).unwrap());
+    for name in ["AndroidManifest.xml", "resources.arsc"] {
+        writer.start_file(name, options).unwrap();
+        std::io::copy(&mut original.by_name(name).unwrap(), &mut writer).unwrap();
+    }
+    writer.finish().unwrap();
+
+    arscribe!("decode", "--no-res", apk, "-o", tree).ok();
+    arscribe!("build", tree, "-o", rebuilt).ok();
+    assert!(fs::read(rebuilt).unwrap() == fs::read(apk).unwrap());
+}

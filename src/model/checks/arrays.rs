@@ -9,7 +9,7 @@ use crate::symbols::ResourceType;
 pub fn check(subject: &Subject) -> Vec<Fault> {
     let mut faults = Vec::new();
     for (&id, resource) in subject.resources_of(ResourceType::Array) {
-        for Translation { value, original } in subject.translations_of(resource) {
+        for Translation { value, original } in subject.translations_of(id, resource) {
             let (Body::Bag(ours), Body::Bag(theirs)) = (value.body, original.body) else { continue };
             let (length, expected) = (ours.items.len(), theirs.items.len());
             // An empty original is a list for each locale to fill in.

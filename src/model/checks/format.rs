@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use rayon::prelude::*;
+
 use super::fault::{Fault, Identity};
-use super::subject::{ConfigValue, Subject, Translation};
-use crate::binary::Strings;
+use super::subject::{ConfigValue, ResourceValues, Subject, Translation};
 use crate::binary::table::Body;
+use crate::binary::{ResId, Strings};
 use crate::symbols::ResourceType;
 
 const THROWS: &str = "in that language, formatting the string throws IllegalFormatException";
@@ -48,35 +50,36 @@ struct Format<'a> {
 }
 
 pub fn check(subject: &Subject) -> Vec<Fault> {
+    // No other rule reads every text, so this one would be the last to finish.
+    let resources = subject.resources.par_iter();
+    let texts = resources.filter(|(_, it)| matches!(it.resource_type, ResourceType::String | ResourceType::Plurals));
+    texts.flat_map_iter(|(&id, resource)| faults_of(subject, id, resource)).collect()
+}
+
+fn faults_of<'a>(subject: &Subject<'a>, id: ResId, resource: &ResourceValues<'a>) -> Vec<Fault> {
+    let strings = &subject.table.strings;
     // Most strings have none, in any language.
     let has_percent_sign = |body: &Body| {
-        let mut texts = body.values().filter_map(|value| subject.table.strings.text_of(value));
+        let mut texts = body.values().filter_map(|value| strings.text_of(value));
         texts.any(|text| memchr::memchr(b'%', text.as_bytes()).is_some())
     };
     let mut faults = Vec::new();
-    for (&id, resource) in subject
-        .resources
-        .iter()
-        .filter(|(_, resource)| matches!(resource.resource_type, ResourceType::String | ResourceType::Plurals))
-    {
-        let format = |body| Format::of(body, &subject.table.strings);
-        for Translation { value: ConfigValue { config, body }, original } in subject.translations_of(resource) {
-            if !has_percent_sign(original.body) && !has_percent_sign(body) {
-                continue;
-            }
-            let formats = format(original.body).zip(format(body));
-            let mismatch = formats
-                .and_then(|(original, ours)| ours.mismatch(&original, resource.resource_type == ResourceType::Plurals));
-            faults.extend(mismatch.map(|Mismatch { what, effect }| Fault {
-                message: format!("{} {what}", subject.place(id, config)),
-                // A malformed specifier is quoted with the words after it, which are no part of the fault.
-                identity: Identity::of_value(id, config, what.split(" at `").next().unwrap_or_default()),
-                effect,
-                may_crash: [THROWS, MAY_THROW].contains(&effect),
-                fix: "use the same specifiers as the original, and write a plain percent sign as %%",
-                ..Fault::default()
-            }));
+    for Translation { value: ConfigValue { config, body }, original } in subject.translations_of(id, resource) {
+        if !has_percent_sign(original.body) && !has_percent_sign(body) {
+            continue;
         }
+        let formats = Format::of(original.body, strings).zip(Format::of(body, strings));
+        let mismatch = formats
+            .and_then(|(original, ours)| ours.mismatch(&original, resource.resource_type == ResourceType::Plurals));
+        faults.extend(mismatch.map(|Mismatch { what, effect }| Fault {
+            message: format!("{} {what}", subject.place(id, config)),
+            // A malformed specifier is quoted with the words after it, which are no part of the fault.
+            identity: Identity::of_value(id, config, what.split(" at `").next().unwrap_or_default()),
+            effect,
+            may_crash: [THROWS, MAY_THROW].contains(&effect),
+            fix: "use the same specifiers as the original, and write a plain percent sign as %%",
+            ..Fault::default()
+        }));
     }
     faults
 }

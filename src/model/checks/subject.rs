@@ -49,6 +49,8 @@ pub struct Scope<'a> {
 /// Narrows the rules to what a text can spoil. None of the XML files that the table names is opened.
 #[derive(Debug, Clone, Default)]
 pub struct TextScope {
+    /// `None` for all.
+    pub resources: Option<HashSet<ResId>>,
     /// If only translations are in question, their configurations.
     pub translations: Option<Vec<Config>>,
 }
@@ -222,10 +224,16 @@ impl<'a> Subject<'a> {
     }
 
     /// Those of a resource's translations that are in question.
-    pub fn translations_of<'s>(&'s self, resource: &'s ResourceValues<'a>) -> impl Iterator<Item = Translation<'a>> {
-        let originals: Vec<_> = resource.values.iter().filter(|value| !value.config.has_locale()).collect();
+    pub fn translations_of<'s>(
+        &'s self,
+        id: ResId,
+        resource: &'s ResourceValues<'a>,
+    ) -> impl Iterator<Item = Translation<'a>> {
+        let is_in_question = self.texts.and_then(|texts| texts.resources.as_ref()).is_none_or(|ids| ids.contains(&id));
+        let values = if is_in_question { &resource.values[..] } else { &[] };
+        let originals: Vec<_> = values.iter().filter(|value| !value.config.has_locale()).collect();
         let is_wanted = |value: &&ConfigValue| self.may_concern(|it| it == value.config) && value.config.has_locale();
-        resource.values.iter().filter(is_wanted).filter_map(move |&value| {
+        values.iter().filter(is_wanted).filter_map(move |&value| {
             // `mcc310-fr` translates `mcc310`, if there is such a value.
             let mut qualified = originals.iter().filter(|other| !other.config.is_default());
             let original = qualified.find(|other| other.config.diff(value.config) == Dimensions::LOCALE);

@@ -82,9 +82,12 @@ pub(super) fn write_metadata(
     sink: &dyn Sink,
     report: &mut DecodeReport,
 ) -> Result<()> {
-    let with_table = if has_table { apk.archive() } else { None };
-    let table_stream = with_table.and_then(|archive| archive.find(TABLE_ENTRY)?.stream());
-    let mut cached = vec![Cached { key: FileKey::table(), stream: table_stream, nine_patch: None }];
+    let mut cached = Vec::new();
+    // Otherwise it is among the files.
+    if has_table {
+        let stream = apk.archive().and_then(|archive| archive.find(TABLE_ENTRY)?.stream());
+        cached.push(Cached { key: FileKey::table(), stream, nine_patch: None });
+    }
     let mut record = FilesRecord::default();
     let mut documents = HashMap::default();
     for file in files {

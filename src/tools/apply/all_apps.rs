@@ -80,7 +80,7 @@ impl<'a> Run<'a> {
     }
 
     fn edit(&self, job: &Job<'a>, frameworks: &[Framework]) -> Result<Edited<'a>> {
-        let mut apk = self.rom.open_app_with(job.app, frameworks.to_vec())?;
+        let mut apk = self.rom.open_app_to_edit(job.app, frameworks.to_vec())?;
         if let Some(twin) = self.read_ahead.lock().unwrap_or_else(PoisonError::into_inner).remove(&*job.app.path) {
             apk.original().adopt_table(twin);
         }

@@ -53,7 +53,7 @@ pub struct ApplyOptions {
     pub overlays: bool,
     /// Do all but write.
     pub dry_run: bool,
-    /// Fail if the edits bring in a fault that [`Apk::lint`] would find. Otherwise that is a warning.
+    /// Fail if the edits bring in a fault that [`Apk::lint`](crate::Apk::lint) would find. Otherwise that is a warning.
     pub strict: bool,
     /// What to do about the signatures.
     pub signing: Signing,
