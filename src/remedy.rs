@@ -69,6 +69,8 @@ pub(crate) enum Remedy {
     /// A patch is in conflict with the ROM.
     Force,
     GiveKeyFolder,
+    /// A tree stands where a patch is needed.
+    MakePatch,
 
     /// The manifest has another version than the one that was given.
     ReplaceVersion,
@@ -122,6 +124,7 @@ impl fmt::Display for Remedy {
         const FRAMEWORKS: &str = "`Frameworks::paths`";
         match self {
             Self::RaiseLimit(limit) => write!(f, "raise `Limits::{}`", limit.field_name()),
+            Self::MakePatch => f.write_str("make a patch of the differences between the APK and the tree"),
             Self::GiveFramework => write!(f, "for their names, add the ROM's frameworks to {FRAMEWORKS}"),
             Self::GivePrivateFramework => write!(f, "a private resource needs its ROM's framework in {FRAMEWORKS}"),
             Self::GivePackage(package) => write!(f, "no package `{package}` is known; add its APK to {FRAMEWORKS}"),

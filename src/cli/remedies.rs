@@ -47,6 +47,7 @@ pub fn with_flags(remedy: &Remedy) -> String {
         Remedy::SignWithOriginalKey => "for those devices, give the original's key with --key".into(),
         Remedy::GiveCertificate => "name its file with --cert".into(),
         Remedy::ChooseProduct => "add one with product=\"default\", or choose a product with --product".into(),
+        Remedy::MakePatch => "make one with `arscribe diff APK TREE --patch DIR`".into(),
         Remedy::ReplaceVersion => "use --replace-version to replace it".into(),
         Remedy::ChooseConfig => "choose one with --config".into(),
         Remedy::RenamePackage => "change it with --rename-package".into(),

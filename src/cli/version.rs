@@ -4,9 +4,7 @@ use super::apktool::is_running_as_apktool;
 use super::{Console, Outcome};
 use crate::Diagnostic;
 use crate::error::Result;
-
-/// The latest Apktool whose command lines are taken.
-const APKTOOL_VERSION: &str = "3.0.3";
+use crate::text::APKTOOL_VERSION;
 
 /// Print the version
 ///

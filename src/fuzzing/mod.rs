@@ -19,6 +19,7 @@ use crate::binary::idmap::Idmap;
 use crate::binary::{MANIFEST_ENTRY, nine_patch};
 use crate::model::Snapshot;
 use crate::project::{Compiled, FORMAT_1_MARK, RECORD_MARK, Tree, decode_in_memory};
+use crate::text::TextStyle;
 use crate::tools::byte_diff;
 use crate::{BuildOptions, Config, DecodeOptions, Limits, LocaleStyle, Result};
 
@@ -57,7 +58,16 @@ pub const QUALIFIERS: Target = Target { seeds: seeds::qualifiers, check: qualifi
 pub const RECORD: Target = Target { seeds: seeds::records, check: record };
 
 fn decode(file: &Blob, limits: Limits) -> Result<Tree> {
-    let options = DecodeOptions { limits, ..DecodeOptions::default() };
+    decode_as(TextStyle::default(), file, limits)
+}
+
+/// The input's checksum chooses, so that half of all inputs take each style and none needs a byte for it.
+fn style_for(file: &Blob) -> TextStyle {
+    if file.crc32().is_ok_and(|sum| sum % 2 == 1) { TextStyle::Apktool } else { TextStyle::Arscribe }
+}
+
+fn decode_as(style: TextStyle, file: &Blob, limits: Limits) -> Result<Tree> {
+    let options = DecodeOptions { limits, style, ..DecodeOptions::default() };
     Ok(decode_in_memory(&Snapshot::from_blob(file.clone(), None, &options.frameworks, &limits)?, &options)?.0)
 }
 
@@ -72,7 +82,7 @@ fn must<T>(what: &str, result: Result<T>) -> T {
 
 /// What decodes rebuilds identically, and means the same without `.arscribe/`.
 fn round_trip(file: Blob) {
-    if let Ok(tree) = decode(&file, LIMITS) {
+    if let Ok(tree) = decode_as(style_for(&file), &file, LIMITS) {
         rebuilds(&file, tree);
     }
 }

@@ -48,6 +48,8 @@ pub(crate) struct Framework {
     /// Whether it merely lies among the installed ones.
     is_only_installed: bool,
     pub is_split: bool,
+    /// The API level that its manifest targets, which for Android's own resources is their release.
+    pub api_level: Option<u16>,
     /// The packages of splits that were given after it, and that have no id of their own.
     hidden_splits: Vec<Package>,
     /// Its names, once they have been listed. A shared library's are not kept, since its ids differ from app to app.
@@ -57,10 +59,12 @@ pub(crate) struct Framework {
 impl Framework {
     pub fn of(apk: Snapshot) -> Result<Self> {
         apk.naming(apk.table())?;
+        let api_level = apk.manifest().map(|manifest| manifest.target_sdk).filter(|level| *level > 1);
         Ok(Self {
             path: apk.path().map(Path::to_owned).unwrap_or_default(),
             is_given: false,
             is_only_installed: false,
+            api_level,
             is_split: apk.manifest().is_some_and(|manifest| manifest.split.is_some()),
             table: Arc::new(apk.into_contents()?.table),
             hidden_splits: Vec::new(),

@@ -11,7 +11,9 @@ mod package;
 mod resource_type;
 mod shared;
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 pub use self::api_levels::first_api_level;
 pub use self::attr::{Attr, Formats, Member, bit_names, parse_bit_names};
@@ -33,6 +35,8 @@ pub struct Symbols {
     builtin: Option<&'static PackageSymbols>,
     /// For names that none of the above has.
     fallback: Vec<PackageSymbols>,
+    /// The ids that those have given for a name.
+    taken_from_fallback: Mutex<BTreeSet<ResId>>,
     /// For each package id, whether one of its ids was asked for in vain.
     has_unknown_ids: [AtomicBool; 256],
     /// How many symbols have been looked through for suggestions.
@@ -90,6 +94,7 @@ impl Symbols {
             external,
             builtin,
             fallback: Vec::new(),
+            taken_from_fallback: Mutex::default(),
             has_unknown_ids: [const { AtomicBool::new(false) }; 256],
             searched: AtomicUsize::new(0),
             macros: Default::default(),
@@ -218,6 +223,12 @@ impl Symbols {
         self.packages().any(|package| package.id == id)
     }
 
+    /// The symbols that text has named, and that only the [fallback](Self::with_fallback) has.
+    pub fn taken_from_fallback(&self) -> Vec<&Symbol> {
+        let ids = self.taken_from_fallback.lock().unwrap_or_else(PoisonError::into_inner);
+        ids.iter().filter_map(|id| self.fallback.iter().find_map(|package| package.by_id(*id))).collect()
+    }
+
     /// The ids of the external symbols that have been looked up.
     pub fn used_external_ids(&self) -> Vec<ResId> {
         self.used_externals().iter().flat_map(PackageSymbols::symbols).map(|symbol| symbol.id).collect()
@@ -248,9 +259,13 @@ impl<'a> Scope<'a> {
         let local = at_home.and_then(|home| Some(Found { package: home, symbol: home.by_name(resource_type, name)? }));
         local.or_else(|| {
             let package = package.or(self.home.map(|home| &*home.name))?;
-            self.symbols.search(|candidate| {
+            let found = self.symbols.search(|candidate| {
                 (candidate.name == package).then(|| candidate.position_named(resource_type, name))?
-            })
+            })?;
+            if self.symbols.fallback.iter().any(|fallback| std::ptr::eq(fallback, found.package)) {
+                self.symbols.taken_from_fallback.lock().unwrap_or_else(PoisonError::into_inner).insert(found.symbol.id);
+            }
+            Some(found)
         })
     }
 

@@ -28,4 +28,5 @@ pub(crate) use self::markup::{
     DECLARATION, EXTENSIONS, NamespacePackage, TOOLS, namespace_of_package, push_text_attribute,
 };
 pub(crate) use self::reference::{Name, Spelling, created_id, parse_target};
+pub(crate) use self::style::APKTOOL_VERSION;
 pub use self::style::TextStyle;

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The release of Apktool whose text is followed, and whose command lines are taken.
+pub(crate) const APKTOOL_VERSION: &str = "3.0.3";
+
 /// How a decoded tree spells and lays out its XML.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -128,6 +128,19 @@ pub enum Offsets {
 }
 
 impl TableLayout {
+    fn type_forms(&self) -> impl Iterator<Item = TypeForm> {
+        let parts = self.packages.iter().flat_map(|package| &package.parts);
+        parts.filter_map(|part| if let PackagePart::Type(layout) = part { Some(layout.form) } else { None })
+    }
+
+    pub fn has_sparse_chunks(&self) -> bool {
+        self.type_forms().any(|form| form.offsets == Offsets::Sparse)
+    }
+
+    pub fn has_compact_entries(&self) -> bool {
+        self.type_forms().any(|form| form.is_compact)
+    }
+
     /// Gives up the forms of type chunks that this API level can't read. Returns whether there were any.
     pub fn fit_chunks_to(&mut self, min_sdk: u16) -> bool {
         let mut is_changed = false;

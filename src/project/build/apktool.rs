@@ -2,6 +2,7 @@
 
 use super::apktool_frameworks::UsedFrameworks;
 use super::manifest::ManifestEdits;
+use super::manifest_version::Version;
 use super::project::Project;
 use super::yaml::{Scalar, Yaml};
 use super::{BuildOptions, partial};
@@ -11,24 +12,27 @@ use crate::binary::xml::Xml;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::Result;
 use crate::project::paths::{APKTOOL_SETTINGS, ORIGINAL, RESOURCES, SYMBOLS, UNKNOWN, path_below};
-use crate::project::settings::{Contents, Form, LibrarySettings, Uncompressed};
+use crate::project::settings::{Contents, Form, LibrarySettings, Uncompressed, apktool_items_for};
 use crate::project::tree::Tree;
 use crate::text::document::RawText;
-use crate::text::source::SourceFile;
 
 const PINS: &str = "res/values/public.xml";
 
+/// The folders of entries that Apktool 2 has at the top of a tree, and Apktool 3 in `unknown/`.
+pub const OLDER_FOLDERS: [&str; 5] = ["libs", "kotlin", "META-INF", "r", "R"];
+
 /// Whether a name at the top of the tree is one that Apktool reads. People keep notes and keys beside them.
-pub fn is_input(name: &str) -> bool {
-    [APKTOOL_SETTINGS, SYMBOLS, MANIFEST_ENTRY, TABLE_ENTRY, RESOURCES, UNKNOWN, ORIGINAL].contains(&name)
-        || ["assets", "lib", "libs", "kotlin", "META-INF", "r", "R"].contains(&name)
+pub fn is_input(name: &str, is_folder: bool) -> bool {
+    [APKTOOL_SETTINGS, SYMBOLS, MANIFEST_ENTRY, TABLE_ENTRY, RESOURCES, UNKNOWN, ORIGINAL, "assets", "lib"]
+        .contains(&name)
+        || OLDER_FOLDERS.contains(&name)
         || name.ends_with(".dex")
-        || name.starts_with("smali")
+        || is_folder && name.starts_with("smali")
 }
 
 /// Reads `apktool.yml` into the project. Returns it for [`place_files`], which has to wait for the dex files.
 pub fn read(settings: Vec<u8>, tree: &mut Tree, project: &mut Project, options: &BuildOptions) -> Result<Yaml> {
-    let yaml = Yaml::parse(SourceFile::new(APKTOOL_SETTINGS.into(), settings)?)?;
+    let yaml = Yaml::read(settings)?;
     let ids = yaml.all("usesFramework.ids").map(|id| package_id(id, &yaml)).collect::<Result<_, _>>()?;
     let frameworks = UsedFrameworks { ids, tag: yaml.text("usesFramework.tag") };
     project.settings.original.name = yaml.text("apkFileName").unwrap_or_default();
@@ -49,7 +53,7 @@ pub fn read(settings: Vec<u8>, tree: &mut Tree, project: &mut Project, options: 
         project.settings.contents = Contents::CompiledApk;
     } else {
         read_package(&yaml, &frameworks, tree, project, options)?;
-        read_manifest_edits(&yaml, &mut project.manifest_edits);
+        read_manifest_edits(&yaml, &mut project.manifest_edits)?;
     }
     project.notes.extend(partial::missing_assets_of_apktool(&yaml, tree, &options.limits)?);
     project.used_frameworks = frameworks;
@@ -57,13 +61,12 @@ pub fn read(settings: Vec<u8>, tree: &mut Tree, project: &mut Project, options: 
     Ok(yaml)
 }
 
-pub fn read_manifest_edits(yaml: &Yaml, edits: &mut ManifestEdits) {
-    edits.min_sdk_version = yaml.text("sdkInfo.minSdkVersion");
-    edits.target_sdk_version = yaml.text("sdkInfo.targetSdkVersion");
-    edits.max_sdk_version = yaml.text("sdkInfo.maxSdkVersion");
-    edits.version_code = yaml.text("versionInfo.versionCode");
-    edits.version_name = yaml.text("versionInfo.versionName");
-    edits.package = yaml.text("packageInfo.renameManifestPackage");
+pub fn read_manifest_edits(yaml: &Yaml, edits: &mut ManifestEdits) -> Result<(), Diagnostic> {
+    for version in Version::all() {
+        edits.versions.extend(yaml.single(version.key())?.map(|scalar| (version, scalar.text.clone())));
+    }
+    edits.package = yaml.single("packageInfo.renameManifestPackage")?.map(|scalar| scalar.text.clone());
+    Ok(())
 }
 
 fn package_id(scalar: &Scalar, yaml: &Yaml) -> Result<u8, Diagnostic> {
@@ -127,8 +130,7 @@ fn place_original(tree: &mut Tree, project: &mut Project, options: &BuildOptions
 /// Gives what is in `unknown/` its name in the APK, and every file its compression.
 pub fn place_files(yaml: &Yaml, tree: &mut Tree, project: &mut Project) {
     let listed: foldhash::HashSet<&str> = yaml.all("doNotCompress").map(|item| item.text.as_str()).collect();
-    let is_listed =
-        |name: &str| listed.contains(name) || name.rsplit_once('.').is_some_and(|(_, end)| listed.contains(end));
+    let is_listed = |name: &str| apktool_items_for(name).any(|item| listed.contains(item));
     let methods: foldhash::HashMap<&str, bool> = yaml
         .all("unknownFiles")
         .filter_map(|method| Some((method.keys.get(1)?.as_str(), method.text == "0")))

@@ -12,6 +12,7 @@ use crate::binary::table::Table;
 use crate::config::Config;
 use crate::model::Change;
 use crate::project::digests::{ChangedVariants, Digests, ResourceDigest};
+use crate::text::link::EmptyPin;
 
 #[derive(Default)]
 pub struct ResourceChanges {
@@ -136,4 +137,15 @@ fn moved_warning(moves: &[String]) -> Option<Diagnostic> {
         Diagnostic::warning(message)
             .with_help("code finds resources by id, so keep their lines in public.xml".to_owned()),
     )
+}
+
+/// Warns of each pin that has no value and that the original did not have either: most likely its name is mistyped.
+pub fn new_empty_pins(original: &Digests, pins: &[EmptyPin]) -> Vec<Diagnostic> {
+    let has_names = original.types.iter().all(|kind| kind.names.is_some());
+    if pins.is_empty() || !has_names {
+        return Vec::new();
+    }
+    let old_names: HashSet<String> = original.names().into_values().collect();
+    let new = pins.iter().filter(|pin| !old_names.contains(&pin.label));
+    new.map(|pin| pin.warning.clone().with_help("correct the name, or define the resource".to_owned())).collect()
 }

@@ -12,7 +12,9 @@ use super::parse::{load_all, parse_all};
 use super::pending::{PendingEntry, pending_entries};
 use super::project::{Kind, Project};
 use super::sources::FileSource;
-use super::{BuildOptions, apktool_visibility, entries, outdated, relink, sharing, sources, versions};
+use super::{
+    BuildOptions, apktool_style, apktool_visibility, changes, entries, outdated, relink, sharing, sources, versions,
+};
 use crate::Diagnostic;
 use crate::apk::{FILES_PER_TASK, NewEntry};
 use crate::binary::table::{Package, Table};
@@ -42,6 +44,7 @@ pub fn compile(tree: &Tree, mut project: Project, options: &BuildOptions) -> Res
     let mut diagnostics = std::mem::take(&mut project.notes);
     let records = Records::load(tree, &options.limits, &mut diagnostics);
     outdated::check_files(&mut project.settings, tree, &records, &options.limits, &mut diagnostics)?;
+    apktool_style::refuse_other_table_form(&project, &records)?;
     let manifest = &ManifestFacts::read(tree, &project, options);
 
     // A decoded tree lists the names that it needs, so frameworks that weren't given are read only if an edit needs more.
@@ -80,6 +83,7 @@ pub fn compile(tree: &Tree, mut project: Project, options: &BuildOptions) -> Res
     let (frameworks, splits) = (&frameworks, &split_packages(&frameworks));
     let attempt = Attempt { tree, project: &project, frameworks, splits, records: &records, manifest, options };
     let parts = attempt.run(&mut diagnostics).map_err(|error| project.used_frameworks.explain(error))?;
+    diagnostics.extend(relink::of_other_android(&parts.symbols, frameworks, manifest.compile_sdk));
     Ok(Compiled::new(project, records, parts, diagnostics))
 }
 
@@ -112,6 +116,9 @@ impl Attempt<'_> {
         };
         let linking = Linking { project, frameworks, splits, manifest, conventions, options };
         let linked = linking.link(&sources.values, &pending, diagnostics);
+        if let Some(record) = &records.table {
+            diagnostics.extend(changes::new_empty_pins(&record.digests, &linked.empty_pins));
+        }
         if !linked.unused_files.is_empty() {
             pending.retain(|it| !linked.unused_files.contains(&(it.source.path.to_owned(), it.entry().to_owned())));
         }

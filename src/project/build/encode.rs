@@ -64,7 +64,7 @@ impl Encoder<'_> {
         let is_manifest = source.path == MANIFEST_ENTRY;
         if is_manifest {
             let applied = self.project.manifest_edits.apply(&mut xml, dialect);
-            let place = if self.project.has_apktool_settings() { APKTOOL_SETTINGS } else { MANIFEST_ENTRY };
+            let place = if self.project.apktool_settings.is_some() { APKTOOL_SETTINGS } else { MANIFEST_ENTRY };
             encoded.diagnostics.extend(applied.err().map(|fault| fault.in_file(place)));
             encoded.manifest = Some(Manifest::of(&xml));
         }

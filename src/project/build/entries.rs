@@ -15,7 +15,9 @@ use crate::project::cache::Cache;
 use crate::project::paths::{RELOCATED, path_below};
 use crate::project::record::FileKey;
 use crate::project::settings::Form;
+use crate::project::settings::is_media;
 use crate::project::tree::Tree;
+use crate::text::TextStyle;
 
 /// Larger files are not tried with other line ends.
 const MAX_TEXT: u64 = 16 << 20;
@@ -65,6 +67,12 @@ pub fn collect(
         Some(layout) if project.has_converted_line_ends => layout.checksums(),
         _ => HashMap::default(),
     };
+    // Apktool stores new media, whatever the original did with their kind.
+    let old_entries = match &records.zip {
+        Some(layout) if project.settings.style == TextStyle::Apktool => Some(layout.checksums()),
+        _ => None,
+    };
+    let is_new_media = |name: &str| is_media(name) && old_entries.as_ref().is_some_and(|old| !old.contains_key(name));
     let (mut entries, mut of_resources) = (Vec::with_capacity(files.len() + 1), foldhash::HashSet::default());
     for EncodedEntry { pending: PendingEntry { source, .. }, name, mut content } in files {
         if source.resource.is_some() && !of_resources.insert(name.clone()) {
@@ -80,7 +88,10 @@ pub fn collect(
         }
         // An edited copy of a shared entry has a name of its own, and is stored as that entry is.
         let is_listed = |name| project.settings.uncompressed.contains(name);
-        let stored = source.settings.uncompressed.unwrap_or_else(|| is_listed(&name) || is_listed(&source.entry));
+        let stored = source
+            .settings
+            .uncompressed
+            .unwrap_or_else(|| is_listed(&name) || is_listed(&source.entry) || is_new_media(&source.entry));
         let stream = if stored { None } else { records.cache.stream(&source.key()) };
         entries.push(NewEntry { name, content, stored, stream });
     }

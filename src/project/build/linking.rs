@@ -2,6 +2,7 @@
 
 use super::BuildOptions;
 use super::manifest::needs_splits;
+use super::manifest_version::Version;
 use super::parse::{Parsed, XmlSource, load, load_all, parse_all};
 use super::pending::PendingEntry;
 use super::project::{Kind, Project};
@@ -22,6 +23,8 @@ use crate::text::source::Document;
 /// What must be known of the manifest before anything is compiled.
 pub struct ManifestFacts {
     pub min_sdk: u16,
+    /// The API level that the app was compiled against, if it says.
+    pub compile_sdk: Option<u16>,
     pub role: Role,
     /// Whether the tree is a split whose ids are its base's.
     pub takes_base_ids: bool,
@@ -55,7 +58,7 @@ impl ManifestFacts {
         // Android's own manifest has no <uses-sdk>. It runs on one platform, and so needs no copies for older ones.
         let is_platform = project.kind == Kind::Source
             && project.settings.packages.iter().any(|package| package.id == ResId::FRAMEWORK)
-            && project.manifest_edits.min_sdk_version.is_none()
+            && !project.manifest_edits.versions.contains_key(&Version::MinSdk)
             && root.is_some_and(|root| root.elements().all(|element| element.name() != "uses-sdk"));
         let min_sdk = if is_platform { LATEST_SDK } else { project.manifest_edits.min_sdk(root) };
         let role = if split.is_some() || root.is_some_and(|root| root.attribute("featureSplit").is_some()) {
@@ -65,7 +68,11 @@ impl ManifestFacts {
         } else {
             Role::App
         };
-        Self { min_sdk, role, takes_base_ids, expects_splits, renamed }
+        let compile_sdk = root.and_then(|root| {
+            let stated = root.attribute_in(ANDROID_NAMESPACE, "compileSdkVersion");
+            stated.or(root.attribute("platformBuildVersionCode"))?.value().parse().ok()
+        });
+        Self { min_sdk, compile_sdk, role, takes_base_ids, expects_splits, renamed }
     }
 }
 
@@ -144,12 +151,14 @@ pub fn by_package<'a>(
     for (source, parsed) in values.iter().zip(parsed) {
         let Some(Parsed { file, document }) = parsed else { continue };
         let (config, precedence) = (&source.folder.config, source.folder.dropped_version);
+        let is_pins_file = source.path.ends_with("/values/public.xml");
         packages[source.package].values.push(ValuesFile {
             config,
             precedence,
             layer: source.layer,
             file,
             root: document.root(),
+            pin_defaults: if is_pins_file { project.settings.packages[source.package].pins.clone() } else { None },
         });
     }
     for pending in files {

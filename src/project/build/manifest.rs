@@ -1,5 +1,8 @@
 //! What a build reads from the manifest's text, and what it adds to the compiled manifest.
 
+use std::collections::BTreeMap;
+
+use super::manifest_version::Version;
 use crate::Diagnostic;
 use crate::binary::xml::{ANDROID_NAMESPACE, Declaration, Node, Xml};
 use crate::binary::{CLASS_NAMES, ResId, SPLITS_META_DATA, Value, attr_id, full_class_name};
@@ -18,13 +21,9 @@ pub struct ManifestEdits {
     pub debuggable: bool,
     /// Do what aapt2 does to source: say which Android this was compiled against, and spell out `featureSplit`.
     pub completes_source: bool,
-    pub min_sdk_version: Option<String>,
-    pub target_sdk_version: Option<String>,
-    pub max_sdk_version: Option<String>,
+    pub versions: BTreeMap<Version, String>,
     /// Where `<uses-sdk>` goes if it has to be added.
     pub uses_sdk_place: UsesSdkPlace,
-    pub version_code: Option<String>,
-    pub version_name: Option<String>,
     /// The attributes of `<manifest>` whose own values give way to these.
     pub replaced: Vec<ResId>,
     /// A new name for the app. Its classes and its table keep the old one.
@@ -34,9 +33,9 @@ pub struct ManifestEdits {
 impl ManifestEdits {
     /// The `minSdkVersion` that the compiled manifest will have, which folder names are read by.
     pub fn min_sdk(&self, manifest: Option<Element>) -> u16 {
-        let uses_sdk = manifest.and_then(|root| root.elements().find(|element| element.name() == "uses-sdk"));
-        let written = uses_sdk.and_then(|it| it.attribute_in(ANDROID_NAMESPACE, "minSdkVersion")).map(|it| it.value());
-        let version = written.or(self.min_sdk_version.as_deref()).unwrap_or_default().trim_ascii();
+        let written = manifest.and_then(|root| Version::MinSdk.stated_in(root)).map(|it| it.value());
+        let given = self.versions.get(&Version::MinSdk).map(String::as_str);
+        let version = written.or(given).unwrap_or_default().trim_ascii();
         let is_preview = version.starts_with(|c: char| c.is_ascii_uppercase());
         if is_preview { LATEST_SDK } else { version.parse().unwrap_or(1) }
     }
@@ -46,15 +45,9 @@ impl ManifestEdits {
             root.attributes.retain(|attribute| !self.replaced.contains(&attribute.id));
         }
         let mut editor = Editor { xml, dialect };
-        editor.add_defaults(0, [("versionCode", &self.version_code), ("versionName", &self.version_name)])?;
-        let sdk = [
-            ("minSdkVersion", &self.min_sdk_version),
-            ("targetSdkVersion", &self.target_sdk_version),
-            ("maxSdkVersion", &self.max_sdk_version),
-        ];
-        if sdk.iter().any(|(_, version)| version.is_some()) {
-            let uses_sdk = self.uses_sdk_place.find_or_insert(editor.xml);
-            editor.add_defaults(uses_sdk, sdk)?;
+        for (version, text) in &self.versions {
+            let holder = if version.is_of_app() { 0 } else { self.uses_sdk_place.find_or_insert(editor.xml) };
+            editor.add(holder, version.name(), text)?;
         }
         if let Some(package) = &self.package {
             rename_package(editor.xml, package);
@@ -127,14 +120,6 @@ struct Editor<'e> {
 }
 
 impl Editor<'_> {
-    fn add_defaults<const N: usize>(
-        &mut self,
-        node: usize,
-        defaults: [(&str, &Option<String>); N],
-    ) -> Result<(), Diagnostic> {
-        defaults.iter().try_for_each(|(name, text)| text.as_ref().map_or(Ok(()), |text| self.add(node, name, text)))
-    }
-
     /// Adds an attribute unless it is there: Android's of that name, or a plain one if Android has none.
     fn add(&mut self, node: usize, name: &str, text: &str) -> Result<(), Diagnostic> {
         let Some(Node::Start(element)) = self.xml.nodes.get(node) else { return Ok(()) };

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::changes::{ResourceChanges, resource_changes};
 use super::compile::Parts;
+use super::do_not_compress;
 use super::entries;
 use super::outdated;
 use super::project::{Kind, Project};
@@ -81,6 +82,9 @@ impl Compiled {
 
         let settings = &self.project.settings;
         history.diagnostics.extend(outdated::check_uncompressed(settings, &entries, self.records.zip.as_ref()));
+        if let Some(yaml) = &self.project.apktool_settings {
+            history.diagnostics.extend(do_not_compress::idle_items(yaml, &entries, self.records.zip.as_ref()));
+        }
         let mut contents = match table {
             table if settings.contents == Contents::Table => DraftContents::BareTable(table.unwrap_or_default().into()),
             Some(table) => {

@@ -6,6 +6,7 @@ use super::apktool_frameworks::UsedFrameworks;
 use super::manifest::ManifestEdits;
 use super::parse::load;
 use super::res_folders::ResFolders;
+use super::yaml::Yaml;
 use super::{BuildOptions, apktool, apktool_style, code, partial, version_options};
 use crate::binary::table::Library;
 use crate::binary::{MANIFEST_ENTRY, ResId, TABLE_ENTRY, parse_hex};
@@ -14,7 +15,6 @@ use crate::project::paths::{APKTOOL_SETTINGS, SETTINGS, SYMBOLS};
 use crate::project::settings::{Contents, LibrarySettings, PackageSettings, Settings, Uncompressed};
 use crate::project::tree::Tree;
 use crate::symbols::{PackageSymbols, parse_listing};
-use crate::text::TextStyle;
 use crate::text::source::{Document, decode_text};
 use crate::{Diagnostic, Limits};
 
@@ -37,6 +37,8 @@ pub struct Project {
     pub manifest_edits: ManifestEdits,
     /// The tree's line ends were converted to CRLF, as `arscribe.toml` shows.
     pub has_converted_line_ends: bool,
+    /// `apktool.yml`, if the tree's versions come from there.
+    pub(super) apktool_settings: Option<Yaml>,
     /// Only Apktool's trees name any.
     pub used_frameworks: UsedFrameworks,
     /// The entries that `apktool.yml` lists as the original's.
@@ -56,6 +58,7 @@ impl Project {
             symbols: Vec::new(),
             manifest_edits: ManifestEdits::default(),
             has_converted_line_ends: false,
+            apktool_settings: None,
             used_frameworks: UsedFrameworks::default(),
             unknown_files: BTreeSet::new(),
             lost_signature: false,
@@ -108,8 +111,9 @@ impl Project {
             apktool::place_files(yaml, tree, &mut project);
         }
         if let Some(yaml) = &style_settings {
-            apktool_style::place_files(yaml, tree, &mut project.settings)?;
+            apktool_style::place_files(yaml, tree, &mut project)?;
         }
+        project.apktool_settings = apktool_settings.or(style_settings);
         tree.files.retain(|path, _| ![SETTINGS, SYMBOLS, APKTOOL_SETTINGS].contains(&path.as_str()));
         let has_resources = project.settings.contents != Contents::CompiledApk
             && tree.files.keys().any(|path| path.starts_with("res/"));
@@ -117,11 +121,6 @@ impl Project {
             project.add_package(None, None, tree, options)?;
         }
         Ok(project)
-    }
-
-    /// Whether its versions come from `apktool.yml`.
-    pub fn has_apktool_settings(&self) -> bool {
-        self.kind == Kind::Apktool || self.settings.style == TextStyle::Apktool
     }
 
     /// The number of the package of `res/`, if that is compiled.

@@ -3,6 +3,7 @@
 use crate::Diagnostic;
 use crate::binary::ResId;
 use crate::binary::table::Library;
+use crate::diagnostic::first_few;
 use crate::model::frameworks::Framework;
 use crate::project::paths::SYMBOLS;
 use crate::symbols::{PackageSymbols, Symbol, Symbols};
@@ -41,6 +42,26 @@ pub fn mismatches(listed: &[PackageSymbols], frameworks: &[Framework], libraries
         }
     }
     warnings
+}
+
+/// Warns of the private names that an edit took from the framework of another Android than the app was compiled against.
+/// Their ids change with every release.
+pub fn of_other_android(symbols: &Symbols, frameworks: &[Framework], compile_sdk: Option<u16>) -> Option<Diagnostic> {
+    let is_androids = |it: &&Framework| it.table.packages.iter().any(|package| package.id == ResId::FRAMEWORK);
+    let framework = frameworks.iter().find(is_androids)?;
+    let (level, compile_sdk) = (framework.api_level?, compile_sdk?);
+    let taken = symbols.taken_from_fallback().into_iter();
+    let private = taken.filter(|symbol| !symbol.is_public && symbol.id.package() == ResId::FRAMEWORK);
+    let names: Vec<String> = private.map(|symbol| format!("`android:{}`", symbol.label())).collect();
+    if level == compile_sdk || names.is_empty() {
+        return None;
+    }
+    let message = format!(
+        "this framework of API level {level} gives the private id of {}, but the app was compiled against level {compile_sdk}",
+        first_few(names, 3)
+    );
+    let help = "private ids differ from release to release, so give the framework-res.apk of the device";
+    Some(Diagnostic::warning(message).with_help(help.to_owned()).in_file(framework.path.display().to_string()))
 }
 
 /// The listed names of one package, as a framework has them.

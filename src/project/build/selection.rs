@@ -3,15 +3,15 @@
 use std::fs;
 use std::path::Path;
 
+use super::apktool;
 use super::project::Kind;
-use super::{apktool, apktool_style};
 use crate::apk::{Blob, Container, is_code};
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Context, Result, bail};
 use crate::model::is_usual_place;
 use crate::project::paths::{
-    APKTOOL_SETTINGS, DIST, PRIVATE, RESOURCES, SETTINGS, SYMBOLS, is_backup, is_litter, is_output, is_workspace_data,
-    litter_left_out,
+    APKTOOL_SETTINGS, DIST, PACKAGES, PRIVATE, RELOCATED, RESOURCES, SETTINGS, SYMBOLS, is_backup, is_litter,
+    is_output, is_workspace_data, litter_left_out,
 };
 use crate::project::settings::{FileChoice, IgnorePattern, Settings};
 use crate::project::tree::{Choice, Tree, read_whole};
@@ -145,12 +145,16 @@ impl Selection {
                         "set versions in {MANIFEST_ENTRY}, and what is stored under `uncompressed` in {SETTINGS}"
                     )),
             ),
-            Kind::Apktool if is_at_top && !apktool::is_input(name) => {
+            Kind::Apktool if is_at_top && !apktool::is_input(name, is_folder) => {
                 Choice::Report(Diagnostic::note("left out, as Apktool would leave it out"))
             }
-            Kind::Decoded if self.is_apktool_style && is_at_top && !apktool_style::is_input(name) => Choice::Report(
-                Diagnostic::note("left out; in Apktool's style, such a file of the APK goes in unknown/"),
-            ),
+            Kind::Decoded if [PACKAGES, RELOCATED].contains(&top) => Choice::Take,
+            Kind::Decoded if self.is_apktool_style && is_at_top && !apktool::is_input(name, is_folder) => {
+                Choice::Report(
+                    Diagnostic::warning("left out; in Apktool's style, such a file of the APK goes in unknown/")
+                        .with_help(format!("if it is no part of the APK, list it under `ignore` in {SETTINGS}")),
+                )
+            }
             Kind::Source if is_at_top && !is_source_input(name) => {
                 Choice::Report(Diagnostic::note("left out, since source has only res/, assets/, lib/ and classesN.dex"))
             }

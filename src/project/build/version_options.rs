@@ -1,11 +1,11 @@
 //! The versions that a build is asked to put in the manifest.
 
 use super::BuildOptions;
+use super::manifest_version::Version;
 use super::parse::load;
 use super::project::Project;
 use crate::Diagnostic;
-use crate::binary::xml::ANDROID_NAMESPACE;
-use crate::binary::{MANIFEST_ENTRY, parse_hex};
+use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Result, bail};
 use crate::project::settings::{Contents, Form};
 use crate::project::tree::Tree;
@@ -58,23 +58,21 @@ pub fn plan(options: &BuildOptions, tree: &Tree, project: &mut Project) -> Resul
     let Ok(file) = load(MANIFEST_ENTRY, content, options) else { return Ok(()) };
     let Ok(document) = Document::parse(&file, &options.limits) else { return Ok(()) };
     let (root, edits) = (document.root(), &mut project.manifest_edits);
-    let uses_sdk = root.elements().find(|element| element.name() == "uses-sdk");
     let wanted = [
-        (uses_sdk, "minSdkVersion", min_sdk.clone(), &mut edits.min_sdk_version),
-        (uses_sdk, "targetSdkVersion", target_sdk.clone(), &mut edits.target_sdk_version),
-        (Some(root), "versionCode", code.map(|code| code.to_string()), &mut edits.version_code),
-        (Some(root), "versionName", name.clone(), &mut edits.version_name),
+        (Version::MinSdk, min_sdk.clone()),
+        (Version::TargetSdk, target_sdk.clone()),
+        (Version::Code, code.map(|code| code.to_string())),
+        (Version::Name, name.clone()),
     ];
-    for (element, name, given, edit) in wanted {
+    for (version, given) in wanted {
         let Some(given) = given else { continue };
-        let is_replaceable = name.starts_with("version");
-        match element.and_then(|element| element.attribute_in(ANDROID_NAMESPACE, name)) {
-            None => *edit = Some(given),
-            Some(own) if own.value() == given => {}
-            Some(own) if parse_hex(own.value()).is_some_and(|number| number.to_string() == given) => {}
+        let (name, is_replaceable) = (version.name(), version.is_of_app());
+        match version.stated_in(root) {
+            None => _ = edits.versions.insert(version, given),
+            Some(own) if version.is_same(own.value(), &given) => {}
             Some(_) if is_replaceable && *replace => {
                 edits.replaced.push(android_attr(name).id);
-                *edit = Some(given);
+                edits.versions.insert(version, given);
             }
             Some(own) => {
                 let message = format!("the manifest has its own `{name}`, which wins over the given `{given}`");

@@ -6,6 +6,7 @@ use yaml_rust2::parser::{Event, Parser};
 use yaml_rust2::scanner::TScalarStyle;
 
 use crate::Diagnostic;
+use crate::project::paths::APKTOOL_SETTINGS;
 use crate::text::source::{SourceFile, Span};
 
 /// Apktool nests three deep.
@@ -21,6 +22,7 @@ pub struct Scalar {
     pub keys: Vec<String>,
     pub text: String,
     line: usize,
+    is_in_list: bool,
 }
 
 enum Open {
@@ -30,7 +32,15 @@ enum Open {
 }
 
 impl Yaml {
-    pub fn parse(file: SourceFile<'static>) -> Result<Self, Diagnostic> {
+    pub fn read(bytes: Vec<u8>) -> Result<Self, Diagnostic> {
+        if bytes.trim_ascii().is_empty() {
+            let fault = Diagnostic::error("this file is empty, and should have the app's versions");
+            return Err(fault.with_help("restore it, or decode the APK again".to_owned()).in_file(APKTOOL_SETTINGS));
+        }
+        Self::parse(SourceFile::new(APKTOOL_SETTINGS.into(), bytes)?)
+    }
+
+    fn parse(file: SourceFile<'static>) -> Result<Self, Diagnostic> {
         let text = with_free_text_quoted(file.text()).into_owned();
         let (mut yaml, mut open) = (Self { file, scalars: Vec::new() }, Vec::new());
         let mut parser = Parser::new_from_str(&text);
@@ -49,7 +59,9 @@ impl Yaml {
                 (Event::Scalar(text, style, ..), _) => {
                     let is_null = text.is_empty() || style == TScalarStyle::Plain && (text == "null" || text == "~");
                     let keys = open.iter().filter_map(|it| if let Open::Map(key) = it { key.clone() } else { None });
-                    yaml.scalars.extend((!is_null).then(|| Scalar { keys: keys.collect(), text, line: mark.line() }));
+                    let is_in_list = open.iter().any(|it| matches!(it, Open::List));
+                    let scalar = Scalar { keys: keys.collect(), text, line: mark.line(), is_in_list };
+                    yaml.scalars.extend((!is_null).then_some(scalar));
                 }
                 (start @ (Event::SequenceStart(..) | Event::MappingStart(..)), _) => {
                     open.push(if matches!(start, Event::MappingStart(..)) { Open::Map(None) } else { Open::List });
@@ -80,6 +92,14 @@ impl Yaml {
         self.all(path).last().map(|scalar| scalar.text.clone())
     }
 
+    /// The text of a key that takes neither a list nor further keys.
+    pub fn single(&self, path: &'static str) -> Result<Option<&Scalar>, Diagnostic> {
+        match self.all(path).find(|it| it.is_in_list || it.keys.len() > path.split('.').count()) {
+            Some(nested) => Err(self.error(nested, &format!("`{path}` takes one value, on its own line"))),
+            None => Ok(self.all(path).last()),
+        }
+    }
+
     pub fn is_true(&self, path: &'static str) -> bool {
         self.text(path).is_some_and(|text| text == "true")
     }
@@ -88,11 +108,19 @@ impl Yaml {
         self.error_at(scalar.line, message)
     }
 
+    pub fn warning(&self, scalar: &Scalar, message: &str) -> Diagnostic {
+        self.file.warning(self.span_of(scalar.line), message)
+    }
+
     fn error_at(&self, line: usize, message: &str) -> Diagnostic {
+        self.file.error(self.span_of(line), message)
+    }
+
+    fn span_of(&self, line: usize) -> Span {
         let mut lines = self.file.text().split_inclusive('\n');
         let start: usize = lines.by_ref().take(line.saturating_sub(1)).map(str::len).sum();
         let end = start + lines.next().unwrap_or_default().trim_ascii_end().len();
-        self.file.error(Span { start: start as u32, end: end as u32 }, message)
+        Span { start: start as u32, end: end as u32 }
     }
 }
 

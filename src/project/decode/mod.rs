@@ -35,7 +35,7 @@ use crate::model::{Frameworks, Snapshot, TableSource};
 use crate::progress::Progress;
 use crate::remedy::Remedy;
 use crate::symbols::Symbols;
-use crate::text::values::{print_overlayables, print_public, print_values};
+use crate::text::values::{PinDefaults, print_overlayables, print_public, print_values};
 use crate::text::{Conventions, Dialect, TextStyle};
 use crate::{Diagnostic, Limits};
 
@@ -176,7 +176,12 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     let file = Path::new(apk.path().and_then(Path::file_name).unwrap_or_default());
     let merged_from = apk.is_merged().then(|| file.display().to_string());
     let name = if apk.is_merged() { file.with_extension("apk") } else { file.to_owned() }.display().to_string();
-    let packages = table.packages.iter().zip(placement.package_folders);
+    let packages = table.packages.iter().zip(symbols.own()).zip(placement.package_folders);
+    let packages = packages.map(|((package, names), folder)| {
+        let has_plain_pins = options.style == TextStyle::Apktool;
+        let pins = has_plain_pins.then(|| PinDefaults::for_package(package, names, options.style));
+        PackageSettings::of(package, folder, pins)
+    });
     let mut settings = Settings {
         format: FORMAT,
         contents,
@@ -191,14 +196,14 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
         },
         compiler: Compiler::new(conventions.clone(), usual_raw_text(&files)),
         qualifiers: placement.qualifiers,
-        packages: packages.map(|(package, folder)| PackageSettings::of(package, folder)).collect(),
+        packages: packages.collect(),
         ..Settings::default()
     };
     let do_not_compress = archive.map(|archive| describe_files(&files, archive, &mut settings)).unwrap_or_default();
     if options.style == TextStyle::Apktool {
         let versions = files.iter_mut().find_map(|file| file.versions.take()).unwrap_or_default();
-        report.diagnostics.extend(versions.warning);
-        let text = apktool_style::print_settings(&settings, &versions.edits, symbols, &do_not_compress);
+        report.diagnostics.extend(versions.warning.clone());
+        let text = apktool_style::take_settings(&mut settings, &versions, symbols, &do_not_compress);
         sink.put(APKTOOL_SETTINGS, text.into_bytes().into())?;
     }
     if let Some(smali_options) = &options.smali {

@@ -84,7 +84,10 @@ impl AppFolder {
             self.base.files.insert(path.to_owned(), content);
         } else if let Some(path) = path.strip_prefix(SOURCE) {
             self.source.files.insert(path.to_owned(), content);
-        } else if [PRIVATE, SETTINGS, SYMBOLS, APKTOOL_SETTINGS, DIST, "build", "original"].contains(&top) {
+        } else if top == APKTOOL_SETTINGS {
+            let warning = Diagnostic::warning("left out, so the versions in it are not applied");
+            return Some(LeftOut::Remark(warning.with_help(format!("a patch sets them in {MANIFEST_ENTRY}"))));
+        } else if [PRIVATE, SETTINGS, SYMBOLS, DIST, "build", "original"].contains(&top) {
             return Some(LeftOut::Remark(Diagnostic::note("left out, since it belongs to a tree and not to a patch")));
         } else if top.starts_with("smali") {
             return Some(LeftOut::Remark(Diagnostic::warning(

@@ -7,6 +7,7 @@ mod quotes;
 mod statements;
 mod writer;
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -14,10 +15,16 @@ pub(crate) use self::folders::{AppFolder, LayerKind, SOURCE, Stray};
 pub(crate) use self::layer::{EntryItem, Item, Layer, ManifestItem, Place, Setting};
 pub(crate) use self::names::Names;
 pub(crate) use self::writer::{LayerWriter, StoredValue};
+use super::paths::SETTINGS;
 use super::paths::litter_left_out;
 use super::paths::{is_litter, is_workspace_data};
+use super::settings::FileChoice;
+use super::tree::read_whole;
 use super::tree::{Choice, Tree};
+use crate::apk::Blob;
 use crate::error::{Context, Result, error};
+use crate::remedy::Remedy;
+use crate::text::TextStyle;
 use crate::{Diagnostic, Limits};
 
 /// The files of a patch, which [`Rom::apply`](crate::Rom::apply) takes. They are listed when it is opened, and read when
@@ -40,6 +47,7 @@ impl Patch {
         }
         let mut diagnostics = Vec::new();
         let Tree { files } = Tree::read(path, &choose, limits, &mut diagnostics).in_file(path)?;
+        refuse_styled_tree(&files, path, limits)?;
         let is_empty = files.is_empty();
         let own_name =
             path.canonicalize().in_file(path)?.file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -69,6 +77,18 @@ impl Patch {
     pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics
     }
+}
+
+/// A tree in Apktool's style has its versions and some entries where a patch has none, so edits to those would be lost.
+fn refuse_styled_tree(files: &BTreeMap<String, Blob>, root: &Path, limits: &Limits) -> Result<()> {
+    for (path, content) in files.iter().filter(|(path, _)| path.rsplit('/').next() == Some(SETTINGS)) {
+        let bytes = read_whole(content, limits).in_file(&root.join(path))?;
+        if FileChoice::read(bytes.into_owned()).is_some_and(|choice| choice.style == TextStyle::Apktool) {
+            let refusal = error!(InvalidArgument, "a tree in Apktool's style is no patch");
+            return Err(refusal.with_remedy(Remedy::MakePatch)).in_file(&root.join(path));
+        }
+    }
+    Ok(())
 }
 
 fn choose(path: &str, is_folder: bool) -> Choice {

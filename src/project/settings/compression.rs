@@ -20,6 +20,16 @@ fn literal(name: &str) -> std::borrow::Cow<'_, str> {
     if name.starts_with("*.") || name.starts_with("./") { format!("./{name}").into() } else { name.into() }
 }
 
+/// Whether a name is that of a kind of file that is compressed already.
+pub fn is_media(name: &str) -> bool {
+    extension(name).is_some_and(|extension| MEDIA_EXTENSIONS.contains(&extension))
+}
+
+/// The items of `doNotCompress` in `apktool.yml` that stand for an entry: its name, and what follows its last dot.
+pub fn apktool_items_for(name: &str) -> impl Iterator<Item = &str> {
+    [name].into_iter().chain(name.rsplit_once('.').map(|(_, end)| end))
+}
+
 impl Uncompressed {
     /// The shortest list for entries with these names, each stored or not. New media files will be stored too, unless
     /// the original compresses their kind.
@@ -85,7 +95,7 @@ impl Uncompressed {
         }
         self.0.insert(format!("*.{item}"));
         // A pattern covers only short extensions.
-        let is_meant = |name: &&str| name.rsplit('.').next() == Some(item) && extension(name).is_none();
+        let is_meant = |name: &&str| extension(name).is_none() && apktool_items_for(name).any(|it| it == item);
         self.0.extend(names.filter(is_meant).map(|name| literal(name).into_owned()));
     }
 }

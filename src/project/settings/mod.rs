@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
-pub use self::compression::Uncompressed;
+pub use self::compression::{Uncompressed, apktool_items_for, is_media};
 pub use self::ignore::{FileChoice, IgnorePattern};
 pub use self::uses_sdk::{USES_SDK, UsesSdkPlace};
 use super::paths::SETTINGS;
@@ -19,6 +19,7 @@ use crate::binary::{ResId, nine_patch};
 use crate::symbols::ResourceType;
 use crate::text::document::RawText;
 use crate::text::source::{SourceFile, Span, decode_text};
+use crate::text::values::PinDefaults;
 use crate::text::{ArrayKeys, BagOrder, Conventions, SpanOrder, TextStyle};
 use crate::{Diagnostic, Limits};
 
@@ -127,6 +128,8 @@ pub struct PackageSettings {
     /// Staged id, then final id.
     #[serde(default)]
     pub staged_aliases: Vec<(u32, u32)>,
+    /// In Apktool's style, what `public.xml` does not say of its pins.
+    pub pins: Option<PinDefaults>,
 }
 
 #[derive(Debug, PartialEq, Deserialize)]
@@ -269,7 +272,7 @@ impl Compiler {
 }
 
 impl PackageSettings {
-    pub fn of(package: &Package, folder: Option<String>) -> Self {
+    pub fn of(package: &Package, folder: Option<String>, pins: Option<PinDefaults>) -> Self {
         let unimplied = package.types.iter().filter(|kind| {
             kind.resources.last().is_none_or(|last| last.name.is_none())
                 || kind.counted.is_some()
@@ -279,6 +282,7 @@ impl PackageSettings {
             name: package.name.clone(),
             id: package.id,
             folder,
+            pins,
             type_id_offset: package.type_id_offset,
             types: unimplied
                 .map(|kind| TypeSettings {

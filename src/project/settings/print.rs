@@ -56,12 +56,12 @@ impl Display for Settings {
         writeln!(f, "ignore = [{}]", ignored.join(", "))?;
         let comment = "\n# Entries to store without compression, by name or by extension.\n";
         list(f, comment, "uncompressed", self.uncompressed.patterns().map(quoted))?;
-        writeln!(
-            f,
-            "\n[original]\nname = {}\nsha256 = {}",
-            quoted(&self.original.name),
-            quoted(&self.original.sha256)
-        )?;
+        writeln!(f, "\n[original]")?;
+        // In Apktool's style, the name is `apkFileName`.
+        if self.style != TextStyle::Apktool || !self.original.name.is_empty() {
+            writeln!(f, "name = {}", quoted(&self.original.name))?;
+        }
+        writeln!(f, "sha256 = {}", quoted(&self.original.sha256))?;
         if let Some(bundle) = &self.original.merged_from {
             writeln!(f, "merged-from = {}", quoted(bundle))?;
         }
@@ -130,7 +130,9 @@ impl Display for PackageSettings {
             "",
             "staged-aliases",
             self.staged_aliases.iter().map(|(staged, last)| format!("[{staged:#010x}, {last:#010x}]")),
-        )
+        )?;
+        let comment = "# Whether the resources in public.xml are public or private, unless their lines say.";
+        self.pins.iter().try_for_each(|pins| write!(f, "\n{comment}\n[package.pins]\n{pins}"))
     }
 }
 

@@ -41,7 +41,7 @@ impl<'s, 'a> Fragment<'s, 'a> {
     pub fn scan(sources: &'s PackageSources<'a>, product: Option<&'a str>, diagnostics: &mut Vec<Diagnostic>) -> Self {
         let package = &sources.skeleton.name;
         let mut scanned: Vec<Contents> =
-            sources.values.iter().map(|it| scan(it.root, it.file, package, product)).collect();
+            sources.values.iter().map(|it| scan(it.root, it.file, package, product, None)).collect();
         for contents in &mut scanned {
             diagnostics.append(&mut contents.diagnostics);
         }

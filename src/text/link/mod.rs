@@ -17,7 +17,7 @@ use self::ids::Names;
 pub use self::ids::unknown_type;
 use super::markup::{EXTENSIONS, is_on};
 use super::source::{Element, SourceFile};
-use super::values::{Contents, Definition, Reader, Strength, parse_overlayable, scan, variant_in};
+use super::values::{Contents, Definition, PinDefaults, Reader, Strength, parse_overlayable, scan, variant_in};
 use super::{Conventions, Dialect, macros};
 use crate::binary::table::{Body, Entry, Overlayable, Package, ResourceSpec, Table, Variant};
 use crate::binary::{ResId, Strings, Value};
@@ -52,6 +52,8 @@ pub struct ValuesFile<'a> {
     pub layer: usize,
     pub file: &'a SourceFile<'a>,
     pub root: Element<'a>,
+    /// What the tree's settings say of its pins.
+    pub pin_defaults: Option<PinDefaults>,
 }
 
 pub struct FileResource<'a> {
@@ -93,12 +95,22 @@ pub struct Linked {
     pub symbols: Symbols,
     /// What is pinned and has no value: resources that were removed.
     pub retired: Vec<Symbol>,
+    /// Their pins.
+    pub empty_pins: Vec<EmptyPin>,
     /// The ids that the sources state, as opposed to those that were given out.
     pub pinned: Vec<ResId>,
     /// One for each package.
     pub code_names: Vec<CodeNames>,
     /// The path and the entry of each file resource that another value takes the place of.
     pub unused_files: foldhash::HashSet<(String, String)>,
+}
+
+/// A pin that nothing gives a value.
+pub struct EmptyPin {
+    /// `type/name`
+    pub label: String,
+    /// For a caller who knows that there never was such a resource.
+    pub warning: Diagnostic,
 }
 
 /// Links the packages. The table is of use only if no error was added to `diagnostics`; the symbols are in any case.
@@ -112,7 +124,11 @@ pub fn link(
     let mut scanned: Vec<Vec<Contents>> = (packages.iter())
         .map(|package| {
             let name = &package.skeleton.name;
-            package.values.par_iter().map(|values| scan(values.root, values.file, name, options.product)).collect()
+            package
+                .values
+                .par_iter()
+                .map(|it| scan(it.root, it.file, name, options.product, it.pin_defaults.as_ref()))
+                .collect()
         })
         .collect();
     for contents in scanned.iter_mut().flatten() {
@@ -193,7 +209,20 @@ pub fn link(
         package.staged_aliases.retain(|alias| !removed.contains(&alias.staged) && !removed.contains(&alias.finalized));
     }
     let pinned = scanned.iter().flatten().flat_map(|contents| &contents.pins).filter_map(|pin| pin.id).collect();
-    Linked { table, symbols, retired, pinned, code_names, unused_files }
+    let empty_pins = if removed.is_empty() { Vec::new() } else { empty_pins(&packages, &scanned, &removed) };
+    Linked { table, symbols, retired, empty_pins, pinned, code_names, unused_files }
+}
+
+fn empty_pins(packages: &[PackageSources], scanned: &[Vec<Contents>], ids: &foldhash::HashSet<ResId>) -> Vec<EmptyPin> {
+    let mut found = Vec::new();
+    for (values, contents) in packages.iter().flat_map(|package| &package.values).zip(scanned.iter().flatten()) {
+        for pin in contents.pins.iter().filter(|pin| pin.id.is_some_and(|id| ids.contains(&id))) {
+            let label = format!("{}/{}", pin.resource_type, pin.name);
+            let message = format!("`{label}` is pinned, but nothing defines it, so its id stays empty");
+            found.push(EmptyPin { label, warning: values.file.warning(pin.element.span(), message) });
+        }
+    }
+    found
 }
 
 /// A type has a row for every id up to its highest, so one pin can call for 65,536.

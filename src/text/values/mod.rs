@@ -11,7 +11,7 @@ mod scan;
 
 pub use self::id_value::{Filler, take_unusual_ids};
 pub use self::parse::{Reader, parse_overlayable, unescaped, variant_in};
-pub use self::pins::{Pin, print_public};
+pub use self::pins::{Pin, PinDefaults, print_public};
 pub use self::print::{Section, print_overlayables, print_values};
 pub use self::scan::{Contents, Definition, Form, Strength, required, required_type, scan};
 use crate::symbols::{Formats, ResourceType};

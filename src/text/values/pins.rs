@@ -1,16 +1,19 @@
 //! `public.xml`: each resource's id, and whatever else holds for it in every configuration.
 //!
 //! To aapt2 a `<public>` both pins an id and makes it public. A tree pins every id, so its root says
-//! `arscribe:visibility="private"`, and the resources that are public say so themselves.
+//! `arscribe:visibility="private"`, and the resources that are public say so themselves. In Apktool's style the file
+//! says neither, and `arscribe.toml` has both.
 
 use std::fmt::{self, Write};
 
-use super::root_lists::{ById, as_attribute};
+use serde::Deserialize;
+
+use super::root_lists::ById;
 use crate::Diagnostic;
-use crate::binary::table::{Package, ResourceSpec};
+use crate::binary::table::{Package, ResourceSpec, Type};
 use crate::binary::{ResId, parse_hex};
 use crate::config::Dimensions;
-use crate::symbols::{PRIVATE_ATTR, PackageSymbols, ResourceType};
+use crate::symbols::{PRIVATE_ATTR, PackageSymbols, ResourceType, Symbol};
 use crate::text::fingerprint::{FOR, Fingerprint, outdated};
 use crate::text::markup::{self, DECLARATION, EXTENSIONS, INDENT, is_on, push_attribute, push_text_attribute};
 use crate::text::source::{Element, SourceFile};
@@ -40,11 +43,7 @@ impl Pin<'_> {
     }
 }
 
-/// The root's lists of the pins that differ from its `arscribe:visibility`, and of those with an `arscribe:varies`.
-const VISIBILITIES: &str = "visibilities";
-const VARIATIONS: &str = "variations";
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 enum Visibility {
     #[default]
     Public,
@@ -77,21 +76,73 @@ impl fmt::Display for Visibility {
     }
 }
 
-/// What a file's root says of its pins. A pin's own annotations win.
-#[derive(Default)]
-pub(super) struct PinDefaults {
+/// What holds for the pins of one file. A pin's own annotations win.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(try_from = "WrittenDefaults")]
+pub struct PinDefaults {
     visibility: Visibility,
+    /// The pins that differ from `visibility`.
     visibilities: ById<Visibility>,
     variations: ById<Dimensions>,
 }
 
-impl PinDefaults {
-    pub fn read(root: Element, file: &SourceFile) -> Result<Self, Diagnostic> {
+/// [`PinDefaults`] as `arscribe.toml` has them.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenDefaults {
+    visibility: String,
+    #[serde(default)]
+    visibilities: String,
+    #[serde(default)]
+    variations: String,
+}
+
+impl TryFrom<WrittenDefaults> for PinDefaults {
+    type Error = String;
+
+    fn try_from(written: WrittenDefaults) -> Result<Self, String> {
+        let under = |key: &'static str| move |fault: Diagnostic| format!("`{key}`: {}", fault.message());
         Ok(Self {
-            visibility: Visibility::stated_by(root, file)?.unwrap_or_default(),
-            visibilities: ById::read(root, VISIBILITIES, file, Visibility::parse)?,
-            variations: ById::read(root, VARIATIONS, file, parse_dimensions)?,
+            visibility: Visibility::parse(&written.visibility).map_err(under("visibility"))?,
+            visibilities: ById::parse(&written.visibilities, Visibility::parse).map_err(under("visibilities"))?,
+            variations: ById::parse(&written.variations, parse_dimensions).map_err(under("variations"))?,
         })
+    }
+}
+
+/// The lines of `arscribe.toml`.
+impl fmt::Display for PinDefaults {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "visibility = \"{}\"", self.visibility)?;
+        for (key, list) in
+            [("visibilities", self.visibilities.to_string()), ("variations", self.variations.to_string())]
+        {
+            if !list.is_empty() {
+                writeln!(f, "{key} = \"{list}\"")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl PinDefaults {
+    /// `None` for a root that says nothing.
+    pub(super) fn read(root: Element, file: &SourceFile) -> Result<Option<Self>, Diagnostic> {
+        Ok(Visibility::stated_by(root, file)?.map(|visibility| Self { visibility, ..Self::default() }))
+    }
+
+    /// What a package's `public.xml` leaves unsaid on its lines, in this style.
+    pub fn for_package(package: &Package, symbols: &PackageSymbols, style: TextStyle) -> Self {
+        let resources = || pinned(package, symbols).map(|pin| (pin.symbol.id, pin.resource));
+        let is_mostly_public = 2 * resources().filter(|(_, it)| it.is_public).count() > symbols.symbols().len();
+        let mut defaults = Self { visibility: Visibility::of(is_mostly_public), ..Self::default() };
+        if style == TextStyle::Apktool {
+            let unusual = resources().filter(|(_, it)| it.is_public != is_mostly_public);
+            defaults.visibilities = unusual.map(|(id, it)| (id, Visibility::of(it.is_public))).collect();
+            let varying = resources().filter(|(_, it)| !it.also_varies.is_empty());
+            defaults.variations = varying.map(|(id, it)| (id, it.also_varies)).collect();
+        }
+        defaults
     }
 
     /// The resource of a pin that has this id and no annotation.
@@ -106,34 +157,36 @@ fn parse_dimensions(text: &str) -> Result<Dimensions, Diagnostic> {
     text.parse().map_err(|error: crate::Error| Diagnostic::error(error.to_string()))
 }
 
+/// A resource that gets a line in `public.xml`.
+struct Pinned<'a> {
+    kind: &'a Type,
+    symbol: &'a Symbol,
+    table_name: &'a str,
+    resource: &'a ResourceSpec,
+}
+
+fn pinned<'a>(package: &'a Package, symbols: &'a PackageSymbols) -> impl Iterator<Item = Pinned<'a>> {
+    let resources = package.types.iter().flat_map(|kind| kind.named().map(move |named| (kind, named)));
+    resources.filter_map(|(kind, (index, table_name, resource))| {
+        Some(Pinned { kind, symbol: symbols.by_id(package.id_of(kind, index))?, table_name, resource })
+    })
+}
+
 pub fn print_public(package: &Package, symbols: &PackageSymbols, style: TextStyle) -> String {
-    let pinned = || {
-        let resources = package.types.iter().flat_map(|kind| kind.named().map(move |named| (kind, named)));
-        resources.filter_map(|(kind, (index, name, resource))| {
-            Some((kind, symbols.by_id(package.id_of(kind, index))?, name, resource))
-        })
-    };
-    let is_mostly_public = 2 * pinned().filter(|(.., resource)| resource.is_public).count() > symbols.symbols().len();
-    let mut defaults = PinDefaults { visibility: Visibility::of(is_mostly_public), ..PinDefaults::default() };
-    if style == TextStyle::Apktool {
-        let resources = || pinned().map(|(_, symbol, _, resource)| (symbol.id, resource));
-        let unusual = resources().filter(|(_, it)| it.is_public != is_mostly_public);
-        defaults.visibilities = unusual.map(|(id, it)| (id, Visibility::of(it.is_public))).collect();
-        let varying = resources().filter(|(_, it)| !it.also_varies.is_empty());
-        defaults.variations = varying.map(|(id, it)| (id, it.also_varies)).collect();
-    }
+    let defaults = PinDefaults::for_package(package, symbols, style);
     let mut out = String::with_capacity(96 * (symbols.symbols().len() + 2));
     out.extend([DECLARATION, "<resources"]);
-    let root_end = out.len();
-    markup::declare_extensions(&mut out, root_end);
-    push_attribute(&mut out, "arscribe:visibility", defaults.visibility);
-    out += &as_attribute(VISIBILITIES, &defaults.visibilities);
-    out += &as_attribute(VARIATIONS, &defaults.variations);
+    if style != TextStyle::Apktool {
+        let root_end = out.len();
+        markup::declare_extensions(&mut out, root_end);
+        push_attribute(&mut out, "arscribe:visibility", defaults.visibility);
+    }
     out += ">\n";
-    for (kind, symbol, table_name, resource) in pinned() {
+    for Pinned { kind, symbol, table_name, resource } in pinned(package, symbols) {
         let is_private_attr = style == TextStyle::Apktool && kind.name == PRIVATE_ATTR;
         let type_name = if is_private_attr { PRIVATE_ATTR } else { symbol.resource_type.as_str() };
         _ = write!(out, "{INDENT}<public type=\"{type_name}\" name=\"{}\" id=\"{}\"", symbol.name, symbol.id);
+        let annotations_start = out.len();
         let implied = defaults.of(Some(symbol.id));
         if resource.is_public != implied.is_public {
             push_attribute(&mut out, "arscribe:visibility", Visibility::of(resource.is_public));
@@ -147,6 +200,10 @@ pub fn print_public(package: &Package, symbols: &PackageSymbols, style: TextStyl
         if table_name != symbol.name {
             push_text_attribute(&mut out, "arscribe:name", table_name);
             push_attribute(&mut out, "arscribe:for", Fingerprint::of_text(&symbol.name));
+        }
+        // A declaration on the root would be one more line that is not Apktool's.
+        if style == TextStyle::Apktool && out.len() > annotations_start {
+            markup::declare_extensions(&mut out, annotations_start);
         }
         out.push_str(" />\n");
     }

@@ -17,8 +17,10 @@ use crate::text::source::{Element, SourceFile};
 pub struct ByName<T>(IndexMap<String, T>);
 
 /// Values by id. Neighbours with one value are written as a run: `0x01010000-0x010100ff`.
+#[derive(Debug, Clone, PartialEq)]
 pub struct ById<T>(Vec<Run<T>>);
 
+#[derive(Debug, Clone, PartialEq)]
 struct Run<T> {
     first: u32,
     last: u32,
@@ -40,12 +42,17 @@ impl<T> Default for ById<T> {
 impl<T: Copy> ByName<T> {
     /// Reads an annotation of the root. One that is not there is an empty list.
     pub fn read(root: Element, annotation: &str, file: &SourceFile, parse: Parse<T>) -> Result<Self, Diagnostic> {
-        let mut list = Self::default();
-        read_groups(root, annotation, file, parse, |name, value| {
-            list.insert(name, value);
-            Ok(())
-        })?;
-        Ok(list)
+        read_annotation(root, annotation, file, |text| {
+            let mut list = Self::default();
+            read_groups(text, parse, |name, value| match list.0.insert(name.to_owned(), value) {
+                _ if name.is_empty() => {
+                    Err(Diagnostic::error("expected a name on each side of a comma, and after `=`"))
+                }
+                Some(_) => Err(Diagnostic::error(format!("this list has `{name}` twice"))),
+                None => Ok(()),
+            })?;
+            Ok(list)
+        })
     }
 
     pub fn insert(&mut self, name: &str, value: T) {
@@ -60,8 +67,12 @@ impl<T: Copy> ByName<T> {
 impl<T: Copy + PartialEq> ById<T> {
     /// Reads an annotation of the root. One that is not there is an empty list.
     pub fn read(root: Element, annotation: &str, file: &SourceFile, parse: Parse<T>) -> Result<Self, Diagnostic> {
+        read_annotation(root, annotation, file, |text| Self::parse(text, parse))
+    }
+
+    pub fn parse(list: &str, parse: Parse<T>) -> Result<Self, Diagnostic> {
         let mut runs = Vec::new();
-        read_groups(root, annotation, file, parse, |text, value| {
+        read_groups(list, parse, |text, value| {
             let (first, last) = text.split_once('-').unwrap_or((text, text));
             match (parse_hex(first), parse_hex(last)) {
                 (Some(first), Some(last)) if first <= last => runs.push(Run { first, last, value }),
@@ -72,7 +83,7 @@ impl<T: Copy + PartialEq> ById<T> {
         runs.sort_by_key(|run| run.first);
         if let Some(pair) = runs.windows(2).find(|pair| pair[1].first <= pair[0].last) {
             let id = ResId::from_bits(pair[1].first);
-            return Err(file.error(root.span(), format!("`arscribe:{annotation}` has {id} twice")));
+            return Err(Diagnostic::error(format!("this list has {id} twice")));
         }
         Ok(Self(runs))
     }
@@ -121,22 +132,44 @@ pub fn as_attribute(annotation: &str, list: &impl Display) -> String {
 /// Reads the value of a group.
 type Parse<T> = fn(&str) -> Result<T, Diagnostic>;
 
-fn read_groups<T: Copy>(
+/// A warning for each name in one of the root's lists that is not among the `defined`.
+pub fn undefined_names<'a>(
     root: Element,
     annotation: &str,
     file: &SourceFile,
+    defined: impl Iterator<Item = &'a str>,
+) -> Vec<Diagnostic> {
+    let Some(attribute) = root.attribute_in(EXTENSIONS, annotation) else { return Vec::new() };
+    // A list that can't be read is reported where its values are needed.
+    let list = ByName::read(root, annotation, file, |_| Ok(())).unwrap_or_default();
+    let defined: foldhash::HashSet<&str> = defined.collect();
+    let undefined = list.0.keys().filter(|name| !defined.contains(name.as_str()));
+    let message = |name| format!("`arscribe:{annotation}` lists `{name}`, which this file does not define");
+    undefined.map(|name| file.warning(attribute.value_span(), message(name))).collect()
+}
+
+fn read_annotation<List: Default>(
+    root: Element,
+    annotation: &str,
+    file: &SourceFile,
+    parse: impl FnOnce(&str) -> Result<List, Diagnostic>,
+) -> Result<List, Diagnostic> {
+    let Some(attribute) = root.attribute_in(EXTENSIONS, annotation) else { return Ok(List::default()) };
+    parse(attribute.value()).map_err(|fault| file.place(fault, attribute.value_span()))
+}
+
+fn read_groups<T: Copy>(
+    list: &str,
     parse: Parse<T>,
     mut add: impl FnMut(&str, T) -> Result<(), Diagnostic>,
 ) -> Result<(), Diagnostic> {
-    let Some(attribute) = root.attribute_in(EXTENSIONS, annotation) else { return Ok(()) };
-    let read = attribute.value().split_ascii_whitespace().try_for_each(|group| {
+    list.split_ascii_whitespace().try_for_each(|group| {
         let Some((value, members)) = group.split_once('=') else {
             return Err(Diagnostic::error(format!("expected `value=first,second`, found `{group}`")));
         };
         let value = parse(value)?;
         members.split(',').try_for_each(|member| add(member, value))
-    });
-    read.map_err(|fault| file.place(fault, attribute.value_span()))
+    })
 }
 
 fn write_groups<T: Display + Hash + Eq>(

@@ -1,7 +1,8 @@
 //! The first pass over a values file: what it defines and pins. Values are read later, once every name has an id.
 
+use super::id_value::OTHER_IDS;
 use super::pins::{self, Pin, PinDefaults};
-use super::root_lists::ByName;
+use super::root_lists::{ByName, undefined_names};
 use super::{ARRAY_ELEMENTS, COPIES, ITEM_ELEMENTS};
 use crate::Diagnostic;
 use crate::binary::{ResId, parse_hex};
@@ -101,7 +102,14 @@ struct Scanner<'s, 'a> {
     contents: Contents<'a>,
 }
 
-pub fn scan<'a>(root: Element<'a>, file: &'a SourceFile<'a>, package: &str, product: Option<&'a str>) -> Contents<'a> {
+/// `pin_defaults` are what the tree's settings say of this file's pins.
+pub fn scan<'a>(
+    root: Element<'a>,
+    file: &'a SourceFile<'a>,
+    package: &str,
+    product: Option<&'a str>,
+    pin_defaults: Option<&PinDefaults>,
+) -> Contents<'a> {
     let mut scanner = Scanner {
         file,
         package,
@@ -110,7 +118,7 @@ pub fn scan<'a>(root: Element<'a>, file: &'a SourceFile<'a>, package: &str, prod
         copies: ByName::default(),
         contents: Contents::default(),
     };
-    if let Err(fault) = scanner.root(root) {
+    if let Err(fault) = scanner.root(root, pin_defaults) {
         scanner.contents.diagnostics.push(fault);
     }
     scanner.contents
@@ -178,17 +186,23 @@ pub(super) fn unexpected(element: Element, expected: &[&str], file: &SourceFile)
 }
 
 impl<'a> Scanner<'_, 'a> {
-    fn root(&mut self, root: Element<'a>) -> Result<(), Diagnostic> {
+    fn root(&mut self, root: Element<'a>, of_settings: Option<&PinDefaults>) -> Result<(), Diagnostic> {
         if root.name() != "resources" || !root.namespace().is_empty() {
             return Err(unexpected(root, &["resources"], self.file));
         }
-        self.pin_defaults = PinDefaults::read(root, self.file)?;
+        let pin_defaults = PinDefaults::read(root, self.file)?.or_else(|| of_settings.cloned());
+        let is_decoded = pin_defaults.is_some();
+        self.pin_defaults = pin_defaults.unwrap_or_default();
         self.copies = ByName::read(root, COPIES, self.file, parse_copy)?;
         self.each_child(root, Self::top_level);
+        let Contents { definitions, diagnostics, .. } = &mut self.contents;
+        let ids = definitions.iter().filter(|it| it.resource_type == ResourceType::Id);
+        diagnostics.extend(undefined_names(root, OTHER_IDS, self.file, ids.map(|it| it.name)));
+        diagnostics.extend(undefined_names(root, COPIES, self.file, definitions.iter().map(|it| it.name)));
         // In any namespace, so that a mistyped one does not hide it.
         self.contents.removals.extend(root.elements().filter(|it| it.name() == "remove" && !it.namespace().is_empty()));
         // To aapt2, making an id public also defines it. In a decoded tree a pin only keeps a number.
-        if root.attribute_in(EXTENSIONS, "visibility").is_none() {
+        if !is_decoded {
             let ids =
                 self.contents.pins.iter().filter(|pin| pin.resource_type == ResourceType::Id && !pin.is_in_group());
             self.contents.implied_ids.extend(ids.map(|pin| pin.name));

@@ -7,6 +7,7 @@ mod extract_utils;
 mod smali;
 mod style;
 mod style_corpus;
+mod style_edits;
 
 use std::fs;
 use std::io::Read;

@@ -10,6 +10,7 @@ use crate::tree::{Tree, differing_entries, entries};
 const STYLE: [&str; 2] = ["--style", "apktool"];
 const MANIFEST: &str = "AndroidManifest.xml";
 const SETTINGS: &str = "apktool.yml";
+const TOML: &str = "arscribe.toml";
 const PINS: &str = "res/values/public.xml";
 const ANDROID: &str = r#"xmlns:android="http://schemas.android.com/apk/res/android""#;
 const EXTENSIONS: &str = r#"xmlns:arscribe="urn:arscribe:extensions""#;
@@ -148,9 +149,11 @@ fn versions_that_stay_in_the_manifest_are_announced() {
 #[test]
 fn a_setting_that_cannot_be_obeyed_is_refused() {
     for (old, new, message) in [
-        ("versionCode: 22", "versionCode: many", "`versionCode`"),
+        ("versionCode: 22", "versionCode: many", "apktool.yml:10:1: `versionCode`: expected a whole number"),
+        ("minSdkVersion: 21", "minSdkVersion: 2l", "apktool.yml:7:1: `minSdkVersion`: expected an API level"),
+        ("minSdkVersion: 21", "minSdkVersion:\n  - 19\n  - 21", "`sdkInfo.minSdkVersion` takes one value"),
         ("minSdkVersion", "minSdkVerson", "`sdkInfo.minSdkVerson` can't be set here"),
-        ("packageId: 127", "packageId: 126", "`resourcesInfo.packageId` can't be set here"),
+        ("packageId: 127", "packageId: 126", "can't be set here: it is `id` under [[package]]"),
         ("keepRawValues: true", "sparseEntries: true", "`resourcesInfo.sparseEntries` can't be set here"),
     ] {
         let tree = settings();
@@ -158,6 +161,8 @@ fn a_setting_that_cannot_be_obeyed_is_refused() {
         assert_has(&tree.build().expect_status(2).stderr, &[SETTINGS, message]);
     }
     let tree = settings();
+    tree.write(SETTINGS, "");
+    assert_has(&tree.build().expect_status(2).stderr, &[SETTINGS, "should have the app's versions"]);
     tree.remove(SETTINGS);
     assert_has(&tree.build().expect_status(2).stderr, &[SETTINGS, "missing"]);
 
@@ -220,20 +225,30 @@ fn the_root_says_what_single_lines_would() {
     edited.write_values("res/values/layouts.xml", r#"<item type="layout" name="alias">@layout/tile</item>"#);
     let tree = restyled(&edited);
 
-    let lists = r#"arscribe:visibilities="public=0x7f0d0000-0x7f0d0001" arscribe:variations="uiMode=0x7f0d0002">"#;
-    assert_has(&tree.read(PINS), &[lists, r#"id="0x7f0d0000" />"#, r#"id="0x7f0d0002" />"#]);
+    assert_has(&tree.read(TOML), &[r#"visibilities = "public=0x7f0d0000-0x7f0d0001""#, r#""uiMode=0x7f0d0002""#]);
+    assert!(!tree.read(PINS).contains("arscribe"));
     let lists = r#"arscribe:copies="1=tile_text" arscribe:references="dynamic=0x0106000c">"#;
     assert_has(&tree.read(colors), &[lists, r#"<color name="tile_text">@android:color/black</color>"#]);
     assert_has(&tree.read("res/values/layouts.xml"), &[r#"<layout name="alias">@layout/tile</layout>"#]);
 
-    let pins = tree.read(PINS);
+    tree.replace(colors, "1=tile_text", "1=tile_text,nosuch");
+    assert_has(&tree.build().ok().stderr, &["`arscribe:copies` lists `nosuch`, which this file does not define"]);
+    let text = tree.read(colors);
+    for (list, message) in [("1=a 2=a", "has `a` twice"), ("1=a, 2=b", "expected a name")] {
+        tree.write(colors, text.replace("1=tile_text,nosuch", list));
+        assert_has(&tree.build().expect_status(2).stderr, &[message]);
+    }
+    tree.write(colors, text.replace("arscribe:copies", r#"arscribe:other-ids="bag=zzz" arscribe:copies"#));
+    assert_has(&tree.build().ok().stderr, &["`arscribe:other-ids` lists `zzz`"]);
+
+    let toml = tree.read(TOML);
     for (list, message) in [
         ("public", "expected `value=first,second`"),
         ("open=0x7f0d0000", "expected `public` or `private`"),
         ("public=0x7f0d0001-0x7f0d0000", "expected an id or a run of ids"),
         ("public=0x7f0d0000-0xffffffff private=0x7f0d0001", "has 0x7f0d0001 twice"),
     ] {
-        tree.write(PINS, pins.replace("public=0x7f0d0000-0x7f0d0001", list));
+        tree.write(TOML, toml.replace("public=0x7f0d0000-0x7f0d0001", list));
         assert_has(&tree.build().expect_status(2).stderr, &[message]);
     }
 }

@@ -15,8 +15,10 @@ use crate::tree::Tree;
 const HUNK: usize = 7;
 
 /// The kinds of file for which `docs/apktool-style.md` gives a lower share than 95%.
-const LOWER_SHARES: [(&str, f64); 3] =
-    [("apktool.yml", 85.0), ("values/public-final.xml", 0.0), ("values/public-staging.xml", 0.0)];
+const LOWER_SHARES: [(&str, f64); 1] = [("apktool.yml", 85.0)];
+
+/// The files that arscribe does not write, since each package of a table has a folder of its own.
+const NOT_WRITTEN: [&str; 2] = ["values/public-final.xml", "values/public-staging.xml"];
 
 #[derive(Default)]
 struct Hunks {
@@ -92,6 +94,9 @@ fn apktools_hunks_are_in_our_trees() {
     for (kind, Hunks { all, found }) in &kinds {
         let share = 100.0 * *found as f64 / *all as f64;
         println!("{kind}: {found} of {all}, {share:.2}%");
+        if NOT_WRITTEN.contains(&kind.as_str()) {
+            continue;
+        }
         if share < LOWER_SHARES.iter().find(|(lower, _)| lower == kind).map_or(95.0, |(_, least)| *least) {
             too_low.push(kind);
         }
