@@ -83,6 +83,6 @@ fn is_apk_file(path: &Path) -> bool {
     has_extension(path, "apk") && path.is_file()
 }
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }

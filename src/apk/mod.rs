@@ -38,7 +38,7 @@ pub use archive::{Archive, Entry};
 pub use atomic::{write_all_atomically, write_atomically};
 pub use blob::Blob;
 pub use container::{Container, is_partition_image};
-pub use find_apks::files_below;
+pub use find_apks::{files_below, has_extension};
 pub use input::Input;
 pub use jar_signature::JarSignature;
 pub use key_material::KeyMaterial;
@@ -82,6 +82,11 @@ pub const MEDIA_EXTENSIONS: [&str; 34] = [
 /// Whether compilers leave an entry of this name uncompressed.
 pub fn is_usually_stored(name: &str) -> bool {
     name.rsplit_once('.').is_some_and(|(_, extension)| MEDIA_EXTENSIONS.contains(&extension))
+}
+
+/// Android loads `classes.dex`, `classes2.dex` and so on, until one is missing.
+pub fn dex_name(number: usize) -> String {
+    if number == 1 { "classes.dex".to_owned() } else { format!("classes{number}.dex") }
 }
 
 /// Whether an entry has a name that Android loads code from: `classes.dex`, `classes2.dex` and so on.

@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::Console;
+use super::apps::AboutApp;
 use super::console::write_json;
 use super::remedies::error_with_flags;
 use crate::Diagnostic;
@@ -21,15 +22,6 @@ pub struct Output<'a> {
     page_path: Option<&'a Path>,
     heading: Heading,
     page: Page,
-}
-
-/// A line of JSON about an app.
-#[derive(Serialize)]
-struct AboutApp<'a, T> {
-    apk: &'a str,
-    package: &'a str,
-    #[serde(flatten)]
-    rest: T,
 }
 
 #[derive(Serialize)]
@@ -62,7 +54,7 @@ impl<'a> Output<'a> {
         self.console.report(|out| {
             for difference in &app.differences {
                 if self.is_json {
-                    write_json(out, &AboutApp { apk: &app.apk, package: &app.package, rest: difference })?;
+                    write_json(out, &AboutApp { apk: &app.apk, package: &app.package, fields: difference })?;
                 } else {
                     writeln!(out, "  {}", difference.to_string().replace('\n', "\n  "))?;
                 }
@@ -90,7 +82,7 @@ impl<'a> Output<'a> {
                 _ => None,
             },
         };
-        self.console.report(|out| write_json(out, &AboutApp { apk: &app.apk, package: &app.package, rest: summary }))
+        self.console.report(|out| write_json(out, &AboutApp { apk: &app.apk, package: &app.package, fields: summary }))
     }
 
     /// As for two APKs, nothing is printed if nothing differs.

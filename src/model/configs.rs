@@ -37,6 +37,6 @@ impl ImpliedVersions {
     }
 }
 
-pub(super) fn with_implied_version(config: &Config) -> Config {
+pub(crate) fn with_implied_version(config: &Config) -> Config {
     config.with_sdk_version(config.sdk_version().max(config.implied_sdk_version()))
 }

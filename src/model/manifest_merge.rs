@@ -63,7 +63,7 @@ enum Operation {
 /// `piece` has its `tools:` attributes still. `manifest` is what earlier pieces have made of the app's `original`. This one
 /// wins over them, so it is in conflict only with the original. With `piece_wins`, there are no conflicts.
 pub fn merge_manifest(manifest: &mut Element, piece: &Element, original: &Element, piece_wins: bool) -> Vec<Objection> {
-    let package = manifest.attribute("package").and_then(Value::as_str).unwrap_or_default().to_owned();
+    let package = manifest.text("package").unwrap_or_default().to_owned();
     let merger = |with_original| Merger { package: package.clone(), piece_wins, with_original, objections: Vec::new() };
     let with_original = merger(None).merge(&mut original.clone(), piece.clone());
     merger(Some(with_original)).merge(manifest, piece.clone())
@@ -305,7 +305,7 @@ fn is_marker(attribute: &Attribute) -> bool {
 
 /// The text of `tools:name`.
 fn marker<'e>(element: &'e Element, name: &str) -> Option<&'e str> {
-    element.attribute(&format!("{{{TOOLS}}}{name}"))?.as_str()
+    element.text(&format!("{{{TOOLS}}}{name}"))
 }
 
 /// The attributes that a marker such as `tools:replace="android:label, icon"` lists.

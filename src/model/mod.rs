@@ -59,7 +59,7 @@ mod value;
 pub use self::apk::{Apk, OpenOptions};
 pub(crate) use self::app_edits::AppEdits;
 pub use self::change::Change;
-pub(crate) use self::configs::ImpliedVersions;
+pub(crate) use self::configs::{ImpliedVersions, with_implied_version};
 pub(crate) use self::damage::passed_over;
 pub use self::element::{Attribute, Element, Node};
 pub(crate) use self::exposure::Membership;

@@ -180,7 +180,7 @@ impl Snapshot {
 
     /// Empty until the table has been read.
     pub fn newer_forms(&self) -> &[NewerForm] {
-        if let Some(Ok(read)) = self.table.0.get() { &read.newer_forms } else { &[] }
+        if let Some(Ok(read)) = self.table.if_known() { &read.newer_forms } else { &[] }
     }
 
     /// Reads the table from the content that its entry was just made of, which spares inflating that.
@@ -328,10 +328,10 @@ impl Snapshot {
     /// passes over.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut diagnostics = Vec::new();
-        if let Some(Ok(read)) = self.frameworks.0.get() {
+        if let Some(Ok(read)) = self.frameworks.if_known() {
             diagnostics.extend_from_slice(&read.notes);
         }
-        if let Some(Ok(ReadTable { flaws: Some(flaws), .. })) = self.table.0.get() {
+        if let Some(Ok(ReadTable { flaws: Some(flaws), .. })) = self.table.if_known() {
             diagnostics.push(damage::passed_over(TABLE_ENTRY, flaws));
         }
         diagnostics.extend(self.archive().into_iter().flat_map(damage::in_archive));

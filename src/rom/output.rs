@@ -15,7 +15,7 @@ use super::{Form, Rom, magisk};
 use crate::Diagnostic;
 use crate::apk::bundle::is_apk;
 use crate::apk::search::is_same_file;
-use crate::apk::{Blob, files_below, write_atomically};
+use crate::apk::{Blob, files_below, has_extension, write_atomically};
 use crate::diagnostic::counted;
 use crate::error::{Context, Result, bail, error};
 use crate::remedy::Remedy;
@@ -65,7 +65,9 @@ impl<'a> Output<'a> {
             (Destination::Path(folder), Form::Folder | Form::Zip) if folder.is_file() => {
                 return Err(error!(AlreadyExists, "this is a file, and a ROM's output is a folder")).in_file(folder);
             }
-            (Destination::Path(folder), Form::Folder | Form::Zip) if is_named_like_zip(folder) && !folder.is_dir() => {
+            (Destination::Path(folder), Form::Folder | Form::Zip)
+                if has_extension(folder, "zip") && !folder.is_dir() =>
+            {
                 let refusal =
                     error!(InvalidArgument, "a ROM's output is a folder, and a zip only if it is a Magisk module");
                 return Err(refusal).in_file(folder);
@@ -228,10 +230,6 @@ impl<'a> Output<'a> {
             warning.in_file(folder.display().to_string())
         }))
     }
-}
-
-fn is_named_like_zip(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
 }
 
 fn nearest_existing(folder: &Path) -> PathBuf {

@@ -114,7 +114,7 @@ impl Mapping {
         if let Some(warning) = terms.declaration.warning_of_unread_map(shown_level) {
             say(warning);
         }
-        let shown = map_at(shown_level)?;
+        let shown = if shown_level == file_level { in_file } else { map_at(shown_level)? };
         let rows = shown.pairings.iter().map(|it| MappingRow::new(it, it.target.map_or(0, policies_of))).collect();
         Ok(Self { target, overlay, rows, diagnostics, pairs, file_level })
     }

@@ -67,11 +67,12 @@ impl Permission {
     /// written in full gets one only if it is very near to a listed one.
     pub fn doubt(&self) -> Option<Diagnostic> {
         let word = self.full_name.strip_prefix(USUAL_PREFIX)?;
-        if androids(word).is_some_and(|known| known == self.full_name) {
+        let known = androids(word);
+        if known.as_ref() == Some(&self.full_name) {
             return None;
         }
         let is_near = |other: &&str| self.is_guess || strsim::osa_distance(other, &word.to_uppercase()) <= 1;
-        let help = match androids(word) {
+        let help = match known {
             Some(known) => Some(format!("did you mean `{known}`?")),
             None => did_you_mean(word, listed().map(last_word).filter(is_near)),
         };

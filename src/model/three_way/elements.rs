@@ -3,6 +3,7 @@
 use super::pairing::{Outline, Pairs, are_namesakes, label_of, may_be_versions};
 use super::{Merger, Versions};
 use crate::model::element::{Attribute, Element, Node};
+use crate::model::value::Value;
 
 impl Merger {
     /// Merges a file's root. If some edit has no sure place in the current file, the result is the wanted file whole.
@@ -208,16 +209,19 @@ impl Document<'_> {
     /// Each side may have put one view in another place.
     fn check_ids(&mut self, merged: &Element) {
         let merged = Outline::of(merged);
+        let (all, current, wanted) = (ids_in(&merged), ids_in(&self.current), ids_in(&self.wanted));
         for place in &merged.places {
             let Some(id) = place.element.attribute("android:id") else { continue };
-            let count = |outline: &Outline| {
-                outline.places.iter().filter(|it| it.element.attribute("android:id") == Some(id)).count()
-            };
-            if count(&merged) > count(&self.current).max(count(&self.wanted)) {
+            let count = |ids: &[&Value]| ids.iter().filter(|other| **other == id).count();
+            if count(&all) > count(&current).max(count(&wanted)) {
                 return self.give_up(place.element);
             }
         }
     }
+}
+
+fn ids_in<'a>(outline: &Outline<'a>) -> Vec<&'a Value> {
+    outline.places.iter().filter_map(|place| place.element.attribute("android:id")).collect()
 }
 
 fn have_same_texts(a: &Element, b: &Element) -> bool {

@@ -7,6 +7,7 @@ use super::output::Records;
 use crate::apk::{NewEntry, ZipLayout};
 use crate::binary::table::Package;
 use crate::binary::{ResId, TABLE_ENTRY};
+use crate::diagnostic::first_few;
 use crate::error::{Context, Result};
 use crate::project::paths::SETTINGS;
 use crate::project::record::TableRecord;
@@ -46,9 +47,9 @@ pub fn check_files(
             diagnostics.push(Diagnostic::warning(message).with_help(help).in_file(path));
         }
     }
-    if let [first, others @ ..] = &missing[..] {
-        let others = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
-        let note = Diagnostic::note(format!("[files] lists {first}{others}, which the tree does not have"));
+    if !missing.is_empty() {
+        let missing = first_few(&missing, 1);
+        let note = Diagnostic::note(format!("[files] lists {missing}, which the tree does not have"));
         let help = "a file that was renamed is treated as its new path implies, unless its line is renamed too";
         diagnostics.push(note.with_help(help.to_owned()).in_file(SETTINGS));
     }

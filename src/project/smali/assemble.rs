@@ -9,7 +9,7 @@ use super::dex::{self, LOWEST_API_LEVEL, USUAL_MAX_API_LEVEL};
 use super::folders::{self, Folder};
 use super::original::{self, Original};
 use super::programs::{Complaints, Program};
-use crate::apk::{Blob, is_code};
+use crate::apk::{Blob, dex_name, is_code};
 use crate::error::{Context, Error, Result, bail};
 use crate::project::paths::SETTINGS;
 use crate::project::settings::SmaliSettings;
@@ -208,10 +208,9 @@ impl Assembler<'_> {
 
 /// Android loads `classes.dex`, `classes2.dex` and so on, up to the first that is missing.
 fn gap_in_numbers(tree: &Tree) -> Option<Diagnostic> {
-    let name_of = |number: usize| if number == 1 { "classes.dex".to_owned() } else { format!("classes{number}.dex") };
-    let loaded: Vec<String> = (1..).map(name_of).take_while(|name| tree.files.contains_key(name)).collect();
+    let loaded: Vec<String> = (1..).map(dex_name).take_while(|name| tree.files.contains_key(name)).collect();
     let stranded = tree.files.keys().find(|path| is_code(path) && !loaded.contains(path))?;
-    let missing = name_of(loaded.len() + 1);
+    let missing = dex_name(loaded.len() + 1);
     Some(Diagnostic::warning(format!("Android will not load {stranded}, since there is no {missing}")))
 }
 

@@ -3,9 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::difference::Subject;
 use crate::diagnostic::did_you_mean;
 use crate::error::{Error, Result, bail, error};
-use crate::model::Snapshot;
+use crate::model::{Reference, Snapshot, with_implied_version};
 use crate::{Apk, Config, ResourceName, ResourceType, Rom};
 
 /// Narrows a comparison to some resources. The default takes everything.
@@ -42,14 +43,24 @@ impl Filter {
 
     /// Whether it takes the value that an app's resource has in a configuration.
     pub fn takes_value(&self, package: &str, resource: &ResourceName, config: &Config) -> bool {
-        let complete = |it: &Config| it.with_sdk_version(it.sdk_version().max(it.implied_sdk_version()));
-        self.config.as_ref().is_none_or(|wanted| complete(wanted) == complete(config))
+        self.config.as_ref().is_none_or(|wanted| with_implied_version(wanted) == with_implied_version(config))
             && self.takes_resource(package, resource)
     }
 
     /// Whether it takes what is no resource, such as the manifest, assets and code. Only the default filter does.
     pub fn takes_non_resources(&self) -> bool {
         self.only.is_empty() && self.config.is_none()
+    }
+
+    /// Whether it takes what a difference in this app is about.
+    pub(crate) fn takes_subject(&self, package: &str, subject: &Subject) -> bool {
+        match subject {
+            Subject::Value { resource, config, .. } => self.takes_value(package, resource, &config.config),
+            Subject::Visibility(name) | Subject::Overlayable(Reference::Name(name)) => {
+                self.config.is_none() && self.takes_resource(package, name)
+            }
+            _ => self.takes_non_resources(),
+        }
     }
 
     /// A pattern that matches nothing would read as "no difference", so that is an error.

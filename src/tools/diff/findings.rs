@@ -1,13 +1,12 @@
 //! The differences that a filter takes, each with the values that it is about.
 
 use super::comparison::{ChangedResource, Comparison};
-use super::difference::{Difference, Subject};
+use super::difference::Difference;
 use super::filter::Filter;
 use super::index::Key;
 use super::values::Pair;
 use crate::Diagnostic;
 use crate::error::Result;
-use crate::model::Reference;
 
 pub struct Finding<'a> {
     pub difference: Difference,
@@ -43,12 +42,7 @@ impl<'a> Comparison<'a> {
             others = self.beyond_values(notes)?;
         } else if filter.config.is_none() {
             others = self.declarations(notes);
-            others.retain(|difference| match &difference.subject {
-                Subject::Visibility(name) | Subject::Overlayable(Reference::Name(name)) => {
-                    filter.takes_resource(package, name)
-                }
-                _ => false,
-            });
+            others.retain(|difference| filter.takes_subject(package, &difference.subject));
         }
         findings.extend(others.into_iter().map(|difference| Finding { difference, values: None }));
         Ok(findings)

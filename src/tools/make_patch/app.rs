@@ -44,7 +44,7 @@ pub fn write(old: &Apk, new: &Apk, filter: &Filter, sink: &dyn Sink, folder: &st
     let in_new = |name: &ResourceName| new.resources.iter().find(|(key, _)| key.is_named(name)).map(|(_, it)| it);
     let mut last_entry = None;
     for difference in comparison.beyond_values(&mut Vec::new())? {
-        if !super::takes(filter, package, &difference.subject) {
+        if !filter.takes_subject(package, &difference.subject) {
             continue;
         }
         match difference.subject {

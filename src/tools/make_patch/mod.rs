@@ -10,9 +10,8 @@ use super::apply::{ApplyOptions, Job, Patch, Remarks, Targets, apply_to};
 use super::in_order::for_each_in_order;
 use crate::apk::search::frameworks_around;
 use crate::diagnostic::counted;
-use crate::diff::{Filter, Subject};
+use crate::diff::Filter;
 use crate::error::Result;
-use crate::model::Reference;
 use crate::project::{Staging, is_portable_name};
 use crate::rom::{App, AppPair};
 use crate::tools::merge::ReadOnlyInput;
@@ -143,7 +142,7 @@ pub fn write_patch_between(
 fn what_remains(patched: &Apk, new: &Apk, filter: &Filter) -> Result<Vec<Diagnostic>> {
     let package = patched.original().manifest().map_or("", |manifest| &manifest.package);
     let mut differences = patched.diff(new)?.differences;
-    differences.retain(|difference| takes(filter, package, &difference.subject));
+    differences.retain(|difference| filter.takes_subject(package, &difference.subject));
     let warning = |it: &crate::diff::Difference| {
         Diagnostic::warning(format!("the patch does not bring about: {} {}", it.kind, it.subject))
     };
@@ -162,14 +161,4 @@ fn warnings_of(checked: Result<Vec<Diagnostic>>) -> Vec<Diagnostic> {
             None => error.to_warning(|cause| format!("the patch does not apply: {cause}")),
         }]
     })
-}
-
-fn takes(filter: &Filter, package: &str, subject: &Subject) -> bool {
-    match subject {
-        Subject::Value { resource, config, .. } => filter.takes_value(package, resource, &config.config),
-        Subject::Visibility(name) | Subject::Overlayable(Reference::Name(name)) => {
-            filter.config.is_none() && filter.takes_resource(package, name)
-        }
-        _ => filter.takes_non_resources(),
-    }
 }

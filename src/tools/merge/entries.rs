@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 
 use super::parts::Part;
 use crate::Diagnostic;
-use crate::apk::{NewEntry, SOURCE_STAMP_ENTRY, is_signature_file};
+use crate::apk::{NewEntry, SOURCE_STAMP_ENTRY, dex_name, is_signature_file};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Result};
 use crate::model::files::free_entry_name;
@@ -77,11 +77,6 @@ impl MergedEntries {
         }
         Ok(new_paths)
     }
-}
-
-/// Android loads `classes.dex`, `classes2.dex` and so on, until one is missing.
-pub fn dex_name(number: usize) -> String {
-    if number == 1 { "classes.dex".to_owned() } else { format!("classes{number}.dex") }
 }
 
 /// The names of the entries that are resources' values.

@@ -5,9 +5,9 @@ use std::ops::Range;
 use foldhash::HashMap;
 use indexmap::IndexSet;
 
-use super::entries::dex_name;
 use super::parts::{Part, SplitApp};
 use crate::Diagnostic;
+use crate::apk::dex_name;
 use crate::binary::xml::{Element, Node, Xml};
 use crate::binary::{ResId, Value, attr_id};
 
