@@ -43,6 +43,7 @@ mod limits;
 mod lossless;
 mod progress;
 mod remedy;
+mod sequence_diff;
 #[cfg(test)]
 mod test_support;
 
@@ -85,6 +86,10 @@ pub use tools::decode::decode;
 pub use tools::sign_splits::SignedSplits;
 pub use tools::verify::{Verification, verify};
 pub use tools::{apply, diff, find, lint, merge, overlay, translations};
+
+/// The most files that one thread takes on at a time. Sizes vary so much that with larger batches, one thread would
+/// still be busy long after the others had finished.
+const FILES_PER_TASK: usize = 16;
 
 /// The guide's examples run as tests.
 #[cfg(all(doctest, feature = "sign"))]

@@ -29,6 +29,7 @@ pub fn is_plain(text: &str) -> bool {
     memchr::memchr(0xef, text.as_bytes()).is_none() || !text.contains(MARK)
 }
 
+#[inline]
 pub fn push(text: &mut String, unit: Unit) {
     let code = match unit {
         Unit::Char(MARK) => REAL_MARK,

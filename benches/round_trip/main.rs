@@ -1,4 +1,4 @@
-//! Runs arscribe beside Apktool and `unzip` on the same files, and on generated inputs of two sizes.
+//! Runs arscribe beside Apktool, `cp` and `unzip` on the same files, and on generated inputs of two sizes.
 //!
 //! `cargo bench` runs all parts; `cargo bench -- peers` runs one. `docs/performance.md` has the method.
 
@@ -6,14 +6,17 @@ mod generate;
 mod measure;
 mod rom;
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 use std::{env, fs};
 
 use crate::generate::Shape;
 use crate::measure::{Cost, measure};
 
-const ARSCRIBE: &str = env!("CARGO_BIN_EXE_arscribe");
+/// This build, or another that is to be measured in the same way.
+static ARSCRIBE: LazyLock<OsString> =
+    LazyLock::new(|| env::var_os("ARSCRIBE_BINARY").unwrap_or(env!("CARGO_BIN_EXE_arscribe").into()));
 const FRAMEWORK: &str = "/usr/share/android-framework-res/framework-res.apk";
 
 type Part = fn(&Path);
@@ -24,12 +27,20 @@ fn main() {
         return;
     }
     let chosen: Vec<String> = env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    println!("Processor: {}\n", processor());
     let parts: [(&str, Part); 5] =
         [("peers", peers), ("small", small), ("growth", growth), ("asset", asset), ("rom", rom::rom)];
     for (_, part) in parts.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|it| it == name)) {
         part(tempfile::tempdir().unwrap().path());
         println!();
     }
+}
+
+fn processor() -> String {
+    let description = fs::read_to_string("/proc/cpuinfo").unwrap();
+    let name = description.lines().find_map(|line| line.strip_prefix("model name")?.split_once(": "));
+    let cores = std::thread::available_parallelism().unwrap();
+    format!("{}, {cores} cores", name.map_or("unknown", |(_, name)| name))
 }
 
 fn shared(path: &str) -> PathBuf {
@@ -52,33 +63,49 @@ fn round_trip(program: &[&dyn AsRef<OsStr>], apk: &Path, scratch: &Path) -> [Cos
 
 /// The same for arscribe, which must give the original.
 fn our_round_trip(apk: &Path, scratch: &Path) -> [Cost; 2] {
-    let costs = round_trip(&[&ARSCRIBE], apk, scratch);
+    let costs = round_trip(&[&*ARSCRIBE], apk, scratch);
     measure::run(&[&"cmp", &apk, &scratch.join("out.apk")]);
     costs
 }
 
+/// Builds the tree that a round trip has left, after a change to one text.
+fn rebuild_after_edit(scratch: &Path) -> Cost {
+    let (tree, output) = (scratch.join("tree"), scratch.join("edited.apk"));
+    let strings = tree.join("res/values/strings.xml");
+    let text = fs::read_to_string(&strings).unwrap();
+    let mut starts = text.match_indices("\">").map(|(at, tag_end)| at + tag_end.len());
+    let start = starts.find(|&start| text[start..].starts_with(char::is_uppercase)).unwrap();
+    fs::write(&strings, [&text[..start], "Edited ", &text[start..]].concat()).unwrap();
+    measure(&[&*ARSCRIBE, &"b", &tree, &"-o", &output], &[&output])
+}
+
 fn peers(scratch: &Path) {
     println!(
-        "| APK | Apktool decode / build | peak | arscribe decode / build | peak | round trip | `unzip` |\n|---|---|---|---|---|---|---|"
+        "| APK | Apktool decode / build | peak | arscribe decode / build | peak | round trip | build after an edit | \
+         `cp -r` | `unzip` |\n|---|---|---|---|---|---|---|---|---|"
     );
     let mut apktools_last = Cost::default();
     for apk in [shared("corpus/cm12.1/Trebuchet.apk"), peer("ApiDemos-debug.apk"), FRAMEWORK.into()] {
         let [decode, build] = our_round_trip(&apk, scratch);
-        let unzipped = scratch.join("unzipped");
-        let unzip = measure(&[&"unzip", &"-qo", &apk, &"-d", &unzipped], &[&unzipped]);
+        let edited = rebuild_after_edit(scratch);
+        let copied = scratch.join("copied");
+        let copy = measure(&[&"cp", &"-r", &scratch.join("tree"), &copied], &[&copied]);
+        let unzip = measure(&[&"unzip", &"-qo", &apk, &"-d", &copied], &[&copied]);
         let [their_decode, their_build] = round_trip(&[&"java", &"-jar", &peer("apktool_3.0.3.jar")], &apk, scratch);
         let (ours, theirs) = (decode + build, their_decode + their_build);
         println!(
-            "| `{}` | {their_decode} / {their_build} | {} MiB | {decode} / {build} | {} MiB | {:.0}× faster | {unzip} |",
+            "| `{}` | {their_decode} / {their_build} | {} MiB | {decode} / {build} | {} MiB | {:.0}× faster | \
+             {edited}, {} MiB | {copy} | {unzip} |",
             apk.file_name().unwrap().display(),
             theirs.mebibytes(),
             ours.mebibytes(),
             theirs.seconds / ours.seconds,
+            edited.mebibytes(),
         );
         apktools_last = theirs;
     }
     let output = scratch.join("set.apk");
-    let set = measure(&[&ARSCRIBE, &"set", &FRAMEWORK, &"string/ok=Fine", &"-o", &output], &[&output]);
+    let set = measure(&[&*ARSCRIBE, &"set", &FRAMEWORK, &"string/ok=Fine", &"-o", &output], &[&output]);
     println!(
         "\n`set` on the framework: {set}, {} MiB, {:.0}× faster than Apktool's round trip",
         set.mebibytes(),
@@ -88,9 +115,9 @@ fn peers(scratch: &Path) {
 
 fn small(scratch: &Path) {
     let (apk, tree) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/Settings.apk"), scratch.join("tree"));
-    println!("`decode` of `testdata/Settings.apk`: {}", measure(&[&ARSCRIBE, &"d", &apk, &"-o", &tree], &[&tree]));
+    println!("`decode` of `testdata/Settings.apk`: {}", measure(&[&*ARSCRIBE, &"d", &apk, &"-o", &tree], &[&tree]));
     for (name, path) in [("the corpus", shared("corpus")), ("the framework", FRAMEWORK.into())] {
-        let verify = measure(&[&ARSCRIBE, &"verify", &path], &[]);
+        let verify = measure(&[&*ARSCRIBE, &"verify", &path], &[]);
         println!("`verify` of {name}: {verify}, {} MiB", verify.mebibytes());
     }
 }
@@ -98,7 +125,7 @@ fn small(scratch: &Path) {
 fn generated(shape: Shape, scratch: &Path) -> PathBuf {
     let (source, apk) = (scratch.join("source"), scratch.join("generated.apk"));
     shape.write(&source);
-    measure::run(&[&ARSCRIBE, &"b", &source, &"-o", &apk]);
+    measure::run(&[&*ARSCRIBE, &"b", &source, &"-o", &apk]);
     fs::remove_dir_all(source).unwrap();
     apk
 }

@@ -14,7 +14,7 @@ const FRAMEWORK: &str = "system/framework/framework-res.apk";
 pub fn rom(scratch: &Path) {
     let (rom, patch, out) = (shared("roms/cm7.2"), scratch.join("patch"), scratch.join("out"));
     write_translation(&rom, &patch);
-    let apply = measure(&[&ARSCRIBE, &"apply", &rom, &patch, &"-o", &out], &[&out]);
+    let apply = measure(&[&*ARSCRIBE, &"apply", &rom, &patch, &"-o", &out], &[&out]);
     let Loop { cost, rebuilt } = apktool_loop(&rom, &patch, scratch);
     println!(
         "Adding a language: {apply}, {} MiB. Apktool takes {cost} for the {rebuilt} APKs that it rebuilds: {:.0}× as long.\n",
@@ -39,10 +39,10 @@ pub fn rom(scratch: &Path) {
 
     let costs_of = |rom: &Path, changed: &Path| {
         [
-            ("verify", measure(&[&ARSCRIBE, &"verify", &rom], &[])),
-            ("find", measure(&[&ARSCRIBE, &"find", &rom, &"battery level"], &[])),
-            ("diff", measure(&[&ARSCRIBE, &"diff", &rom, &changed], &[])),
-            ("apply", measure(&[&ARSCRIBE, &"apply", &rom, &patch, &"-o", &out], &[&out])),
+            ("verify", measure(&[&*ARSCRIBE, &"verify", &rom], &[])),
+            ("find", measure(&[&*ARSCRIBE, &"find", &rom, &"battery level"], &[])),
+            ("diff", measure(&[&*ARSCRIBE, &"diff", &rom, &changed], &[])),
+            ("apply", measure(&[&*ARSCRIBE, &"apply", &rom, &patch, &"-o", &out], &[&out])),
         ]
     };
     let (small, large) = (costs_of(&rom, &changed), costs_of(&large, &large_changed));
@@ -66,7 +66,7 @@ fn copy(from: &Path, to: &Path) {
 
 /// Every text of every app in a new language. Without its copy of the source, `apply` takes an export as translated.
 fn write_translation(rom: &Path, patch: &Path) {
-    measure::run(&[&ARSCRIBE, &"translations", &rom, &"--locale", &LOCALE, &"--export", &patch]);
+    measure::run(&[&*ARSCRIBE, &"translations", &rom, &"--locale", &LOCALE, &"--export", &patch]);
     measure::run(&[&"find", &patch, &"-name", &".arscribe", &"-prune", &"-exec", &"rm", &"-r", &"{}", &"+"]);
 }
 

@@ -11,6 +11,7 @@ use foldhash::HashMap;
 use super::blob::Blob;
 use super::inflate::MAX_RATIO;
 use super::new_entry::NewEntry;
+use super::read_ahead::ReadAhead;
 use super::records::{self, CentralRecord, DEFLATED, Directory, Header, STORED, Sizes};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Error, Result, bail, error};
@@ -83,6 +84,7 @@ impl Archive {
         let mut rest = bytes.as_slice();
         let offset_of = |rest: &[u8]| directory.offset + directory.size - rest.len() as u64;
         let (mut records, mut unreadable) = (Vec::new(), Vec::new());
+        let mut headers = ReadAhead::new(&file);
         for index in 0..directory.count {
             let offset = offset_of(rest);
             let place = || format!("central directory record {index} at {offset:#x}");
@@ -93,7 +95,7 @@ impl Archive {
             // offset is out of range, or if the entry is the manifest or the table.
             let is_vital =
                 || !(1..directory.offset).contains(&local_offset) || [MANIFEST_ENTRY, TABLE_ENTRY].contains(&&*name());
-            let found = records::find_data(&file, local_offset, record.name);
+            let found = records::find_data(&mut headers, local_offset, record.name);
             match found.within_with(|| format!("local header at {local_offset:#x}")) {
                 Ok(data_offset) => records.push(FoundRecord { record, central_offset: offset, data_offset }),
                 Err(reason) if reason.is_io() || is_vital() => return Err(reason.within(name())),

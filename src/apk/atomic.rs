@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::blob::Blob;
+use super::rename::replace_file;
 use crate::error::{Context, Result, bail};
 
 const BUFFER_SIZE: usize = 256 << 10;
@@ -22,17 +23,29 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>)
 
 /// The same for several files, of which none is renamed before all have been written.
 pub fn write_all_atomically(files: &[(PathBuf, Blob)]) -> Result<()> {
-    let mut taken = foldhash::HashSet::default();
-    for (path, _) in files {
-        if !taken.insert(std::path::absolute(path).in_file(path)?) {
-            bail!(InvalidArgument, "{}: two of the outputs would be this one file", path.display());
-        }
-    }
+    check_outputs_differ(files.iter().map(|(path, _)| path))?;
     let mut written = Vec::new();
     for (path, content) in files {
         written.extend(write_beside(path, |out| content.write_to(out))?.1);
     }
     written.into_iter().try_for_each(Pending::put_in_place)
+}
+
+/// Refuses two paths that name one file, of which the later would silently replace the earlier.
+pub fn check_outputs_differ<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let mut taken = foldhash::HashSet::default();
+    for path in paths {
+        let whole = std::path::absolute(path).in_file(path)?;
+        if !taken.insert(if cfg!(windows) { whole.to_string_lossy().to_lowercase().into() } else { whole }) {
+            bail!(InvalidArgument, "{}: two of the outputs would be this one file", path.display());
+        }
+    }
+    Ok(())
+}
+
+/// Whether this is what Windows has for `/dev/null`.
+pub fn is_windows_null(path: &Path) -> bool {
+    cfg!(windows) && path.as_os_str().eq_ignore_ascii_case("nul")
 }
 
 /// A complete file beside its place. Dropping it removes it.
@@ -43,8 +56,7 @@ struct Pending {
 
 impl Pending {
     fn put_in_place(self) -> Result<()> {
-        // Unlike `persist`, this can replace a file that is still open on Windows, as an input is.
-        fs::rename(&self.temporary, &self.target).in_file(&self.target)
+        replace_file(&self.temporary, &self.target).in_file(&self.target)
     }
 }
 
@@ -74,6 +86,7 @@ fn write_beside<T>(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> Resu
 /// The file that `path` leads to, which need not exist, or `None` if it is a stream that must not be replaced.
 fn replaceable_target(path: &Path) -> Result<Option<PathBuf>> {
     match path.metadata() {
+        _ if is_windows_null(path) => return Ok(None),
         Ok(existing) if existing.is_dir() => bail!(Io(std::io::ErrorKind::IsADirectory), "is a folder, not a file"),
         Ok(existing) if !existing.is_file() => return Ok(None),
         _ if path.to_string_lossy().ends_with(std::path::is_separator) => {
@@ -126,6 +139,7 @@ mod tests {
         assert_eq!(fs::read(&path).unwrap(), b"abab");
     }
 
+    // On Windows a link takes a privilege, and a file has no mode.
     #[cfg(unix)]
     #[test]
     fn links_and_permissions_stay() {
@@ -144,10 +158,9 @@ mod tests {
         assert_eq!((fs::read(&file).unwrap(), mode(&file)), (b"second".to_vec(), 0o640));
     }
 
-    #[cfg(unix)]
     #[test]
     fn what_is_not_a_file_is_never_replaced() {
-        for stream in ["/dev/null", "/dev/stdout"] {
+        for stream in if cfg!(windows) { ["NUL", "nul"] } else { ["/dev/null", "/dev/stdout"] } {
             assert_eq!(replaceable_target(Path::new(stream)).unwrap(), None);
         }
         assert!(replaceable_target(&std::env::temp_dir()).is_err());

@@ -9,9 +9,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::inflate::Inflater;
-use crate::error::{Context, Result, bail, error};
+use crate::error::{Context, Error, Result, bail, error};
 
 /// How much of a blob is held at once while it is streamed.
 const CHUNK_SIZE: u64 = 128 << 10;
@@ -147,12 +148,18 @@ impl Blob {
         Ok(Self { source: self.source.clone(), start: self.start + start, len: end - start })
     }
 
+    /// The same bytes, for many small readings: a file is opened now, and not for each of them.
+    pub fn kept_open(&self) -> Result<Self> {
+        let Source::Path { path, len } = &*self.source else { return Ok(self.clone()) };
+        Self::from_file(open_at(path, *len, 0).in_file(path)?, *len).slice(self.start..self.start + self.len)
+    }
+
     /// Whether each reading opens a file.
     pub fn is_unopened_file(&self) -> bool {
         matches!(*self.source, Source::Path { .. })
     }
 
-    fn in_memory(&self) -> Option<&[u8]> {
+    pub(super) fn in_memory(&self) -> Option<&[u8]> {
         let Source::Memory(bytes) = &*self.source else { return None };
         bytes.get(self.start as usize..(self.start + self.len) as usize)
     }
@@ -164,6 +171,11 @@ impl Blob {
         }
         let len = usize::try_from(self.len)
             .map_err(|_| error!(Io(io::ErrorKind::OutOfMemory), "{} bytes don't fit in memory", self.len))?;
+        if let Source::Path { path, len: whole } = &*self.source
+            && self.len == *whole
+        {
+            return read_file_of_length(path, len).in_file(path).map(Cow::Owned);
+        }
         let mut bytes = vec![0; len];
         self.reader()?.read_exact(&mut bytes)?;
         Ok(Cow::Owned(bytes))
@@ -218,13 +230,23 @@ impl Blob {
         Ok(())
     }
 
+    /// The same in pieces of any size, so that the parts of a concatenation need no copying.
+    fn for_each_piece(&self, visit: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        match &*self.source {
+            Source::Parts(parts) if parts.last().is_some_and(|last| last.end == self.len) => {
+                parts.iter().try_for_each(|part| part.blob.for_each_piece(visit))
+            }
+            _ => self.for_each_chunk(visit),
+        }
+    }
+
     pub fn write_to(&self, out: &mut impl Write) -> Result<()> {
-        self.for_each_chunk(|chunk| Ok(out.write_all(chunk)?))
+        self.for_each_piece(&mut |piece| Ok(out.write_all(piece)?))
     }
 
     pub(super) fn feed(&self, mut update: impl FnMut(&[u8])) -> Result<()> {
-        self.for_each_chunk(|chunk| {
-            update(chunk);
+        self.for_each_piece(&mut |piece| {
+            update(piece);
             Ok(())
         })
     }
@@ -233,6 +255,19 @@ impl Blob {
         let mut hasher = Sha256::new();
         self.feed(|chunk| hasher.update(chunk))?;
         Ok(hasher.finalize().into())
+    }
+
+    /// Many times quicker than [`sha256`](Self::sha256), but no proof against someone who seeks a collision.
+    pub fn xxh3(&self) -> Result<u128> {
+        let mut hasher = Xxh3Default::new();
+        self.feed(|chunk| hasher.update(chunk))?;
+        Ok(hasher.digest128())
+    }
+
+    pub fn xxh3_64(&self) -> Result<u64> {
+        let mut hasher = Xxh3Default::new();
+        self.feed(|chunk| hasher.update(chunk))?;
+        Ok(hasher.digest())
     }
 
     pub fn crc32(&self) -> Result<u32> {
@@ -320,10 +355,26 @@ impl Read for Reader {
     }
 }
 
+/// Asks for a byte more than there should be, which shows a change of length with no further call to the system.
+fn read_file_of_length(path: &Path, len: usize) -> Result<Vec<u8>> {
+    let mut file = File::open(path)?;
+    let mut bytes = vec![0; len + 1];
+    let first = file.read(&mut bytes)?;
+    bytes.truncate(first);
+    if first < len {
+        file.take((len + 1 - first) as u64).read_to_end(&mut bytes)?;
+    }
+    if bytes.len() == len { Ok(bytes) } else { Err(changed_meanwhile()) }
+}
+
+fn changed_meanwhile() -> Error {
+    error!(Io(io::ErrorKind::Other), "the file changed while it was being read")
+}
+
 fn open_at(path: &Path, len: u64, offset: u64) -> Result<File> {
     let mut file = File::open(path)?;
     if file.metadata()?.len() != len {
-        bail!(Io(io::ErrorKind::Other), "the file changed while it was being read");
+        return Err(changed_meanwhile());
     }
     if offset != 0 {
         file.seek(SeekFrom::Start(offset))?;

@@ -40,8 +40,8 @@ struct OverflowFile {
 impl Compressor {
     pub fn compress(&self, name: &str, content: &Blob) -> Result<Blob> {
         let level = match name {
-            _ if content.len() <= SMALL => Compression::best(),
             TABLE_ENTRY => FOR_TABLES,
+            _ if content.len() <= SMALL => Compression::best(),
             _ => Compression::default(),
         };
         if content.len() > LARGE {
@@ -72,7 +72,7 @@ impl Compressor {
 /// Each stream gets a new encoder, so that its bytes can't depend on what the thread compressed before.
 fn deflate<W: Write>(content: &Blob, out: W, level: Compression) -> Result<W> {
     let mut encoder = DeflateEncoder::new(out, level);
-    content.write_to(&mut encoder)?;
+    content.for_each_chunk(|chunk| Ok(encoder.write_all(chunk)?))?;
     Ok(encoder.finish()?)
 }
 

@@ -1,10 +1,11 @@
 //! The record of how an archive was laid out, and its exact replay.
 
-use rayon::prelude::*;
+use std::io::{BufRead, BufReader, Read};
+
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::archive::{Archive, Entry};
-use super::blob::Blob;
+use super::blob::{Blob, Reader};
 use super::records::{CentralRecord, END_SIZE, Header, Sizes, Skeleton};
 use crate::error::{Result, bail, error};
 use crate::limits::Limits;
@@ -138,29 +139,29 @@ impl Archive {
             layout.local_order = self.local_order.clone();
         }
 
-        let mut skeleton = Vec::new();
+        let mut walk = Walk::over(file)?;
+        let mut crc32s = vec![0; entries.len()];
         let mut previous: Option<usize> = None;
-        // Reads on from the previous entry's data. Returns the gap before `next`, and the bytes from there to `end`.
-        let mut read_up_to = |layout: &mut ZipLayout, previous: Option<usize>, next: u64, end: u64| -> Result<_> {
-            let start = previous.map_or(0, |index| entries[index].data_end());
-            let mut gap = file.read_range(start..end)?;
-            skeleton.extend_from_slice(&gap);
-            let records = gap.split_off((next - start) as usize);
+        // Returns the gap between the previous entry's data and `next`.
+        let read_gap = |walk: &mut Walk, layout: &mut ZipLayout, previous: Option<usize>, next: u64| -> Result<_> {
+            let mut gap = walk.skeleton_up_to(next)?.to_vec();
             if let Some(index) = previous {
                 layout.entries[index].claim_descriptor(&mut gap, entries[index].data.len());
             }
-            Ok((gap, records))
+            Ok(gap)
         };
         for &index in &self.local_order {
             let entry = &entries[index];
-            let (gap, local) = read_up_to(&mut layout, previous, entry.local_offset, entry.data_offset)?;
-            let recorded = &mut layout.entries[index];
-            recorded.gap = gap;
+            layout.entries[index].gap = read_gap(&mut walk, &mut layout, previous, entry.local_offset)?;
+            let (local, recorded) = (walk.skeleton_up_to(entry.data_offset)?, &mut layout.entries[index]);
             recorded.local_extra = local[(entry.local_extra_offset() - entry.local_offset) as usize..].to_vec();
             recorded.descriptor = if local[14..26] == [0; 12] { Descriptor::Replaces } else { Descriptor::Repeats };
+            crc32s[index] = walk.crc32_up_to(entry.data_end())?;
             previous = Some(index);
         }
-        (layout.gap, _) = read_up_to(&mut layout, previous, self.signing_block.start, file.len())?;
+        layout.gap = read_gap(&mut walk, &mut layout, previous, self.signing_block.start)?;
+        walk.skeleton_up_to(file.len())?;
+        let skeleton = walk.skeleton;
 
         let comment = self.comment_range()?;
         layout.signing_block = file.read_range(self.signing_block.clone())?;
@@ -168,7 +169,8 @@ impl Archive {
         layout.trailing = file.read_range(comment.end..file.len())?;
         layout.comment = file.read_range(comment)?;
 
-        let data: Vec<Data> = entries.par_iter().map(|entry| Data::new(entry.data.clone())).collect::<Result<_>>()?;
+        let data: Vec<Data> =
+            entries.iter().zip(crc32s).map(|(entry, crc32)| Data { bytes: entry.data.clone(), crc32 }).collect();
         layout.fingerprint = fingerprint(&skeleton, &data);
         let predicted = layout.predict(&data).filter(|predicted| predicted.bytes.len() == skeleton.len());
         let predicted = predicted.ok_or_else(|| error!(Malformed, "the zip archive's records overlap"))?;
@@ -180,6 +182,41 @@ impl Archive {
         let start = self.end_offset + END_SIZE;
         let len = self.blob().read_range(start - 2..start)?;
         Ok(start..self.blob().len().min(start + u64::from(u16::from_le_bytes([len[0], len[1]]))))
+    }
+}
+
+/// Goes once through an archive, from its start. That takes far fewer calls to the system than reading each entry.
+struct Walk {
+    reader: BufReader<Reader>,
+    offset: u64,
+    /// All so far that was no entry's data.
+    skeleton: Vec<u8>,
+}
+
+impl Walk {
+    fn over(file: &Blob) -> Result<Self> {
+        Ok(Self { reader: BufReader::with_capacity(64 << 10, file.reader()?), offset: 0, skeleton: Vec::new() })
+    }
+
+    /// Adds the bytes from here to `end` to the skeleton, and returns them.
+    fn skeleton_up_to(&mut self, end: u64) -> Result<&[u8]> {
+        let start = self.skeleton.len();
+        self.skeleton.resize(start + (end - self.offset) as usize, 0);
+        self.reader.read_exact(&mut self.skeleton[start..])?;
+        self.offset = end;
+        Ok(&self.skeleton[start..])
+    }
+
+    fn crc32_up_to(&mut self, end: u64) -> Result<u32> {
+        let mut hasher = crc32fast::Hasher::new();
+        let mut data = self.reader.by_ref().take(end - self.offset);
+        while let piece @ [_, ..] = data.fill_buf()? {
+            hasher.update(piece);
+            let length = piece.len();
+            data.consume(length);
+        }
+        self.offset = end;
+        Ok(hasher.finalize())
     }
 }
 

@@ -23,7 +23,9 @@ pub mod layout;
 mod new_entry;
 mod plan;
 mod planned;
+mod read_ahead;
 mod records;
+mod rename;
 mod rewrite;
 pub mod search;
 #[cfg(feature = "sign")]
@@ -35,7 +37,7 @@ mod tests;
 mod zip_place;
 
 pub use archive::{Archive, Entry};
-pub use atomic::{write_all_atomically, write_atomically};
+pub use atomic::{check_outputs_differ, is_windows_null, write_all_atomically, write_atomically};
 pub use blob::Blob;
 pub use container::{Container, is_partition_image};
 pub use find_apks::{files_below, has_extension};
@@ -46,6 +48,7 @@ pub use layout::ZipLayout;
 pub use new_entry::NewEntry;
 pub use plan::{ChangeKind, Plan, PlannedContent};
 pub use records::Header;
+pub use rename::{rename, replace_file};
 #[cfg(feature = "sign")]
 pub use sign::{KeyFolder, PasswordOf, Passwords, SigningKey};
 pub use signer::Signer;
@@ -58,10 +61,6 @@ pub const SOURCE_STAMP_ENTRY: &str = "stamp-cert-sha256";
 pub fn is_signature_file(name: &str) -> bool {
     is_v1_signature_file(name) || name == SOURCE_STAMP_ENTRY
 }
-
-/// The most entries that one thread takes on at a time. Sizes vary so much that with larger batches, one thread would
-/// still be busy long after the others had finished.
-pub const FILES_PER_TASK: usize = 16;
 
 /// Whether an entry belongs to a JAR signature, the scheme that Android calls v1.
 pub fn is_v1_signature_file(name: &str) -> bool {

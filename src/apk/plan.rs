@@ -5,7 +5,6 @@ use std::io::Write;
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::FILES_PER_TASK;
 use super::archive::is_directory;
 use super::blob::Blob;
 use super::deflate::Compressor;
@@ -13,6 +12,7 @@ use super::layout::{EntryLayout, ZipLayout};
 use super::new_entry::NewEntry;
 use super::planned::{Planned, check_name};
 use super::rewrite::Sections;
+use crate::FILES_PER_TASK;
 use crate::error::{Context, Result};
 
 /// How a resource or an entry differs from the original's.
@@ -73,6 +73,15 @@ impl Plan {
     pub fn without(mut self, is_unwanted: impl Fn(&str) -> bool) -> Self {
         self.entries.retain(|entry| !is_unwanted(&entry.name));
         Self::of_planned(self.entries, self.layout)
+    }
+
+    /// The plan as it would be had these entries been given as stored.
+    pub fn storing(mut self, is_stored: impl Fn(&str) -> bool) -> Result<Self> {
+        for entry in self.entries.iter_mut().filter(|entry| !entry.stored && is_stored(&entry.name)) {
+            let stored = NewEntry::new(&entry.name, entry.content.clone(), true);
+            *entry = Planned::new(&stored, entry.origin, &Compressor::default()).within(&stored.name)?;
+        }
+        Ok(Self::of_planned(self.entries, self.layout))
     }
 
     fn of_planned(entries: Vec<Planned>, layout: ZipLayout) -> Self {

@@ -1,6 +1,7 @@
 //! The zip format's records, read and written side by side. Names follow PKWARE's APPNOTE.
 
 use super::blob::Blob;
+use super::read_ahead::ReadAhead;
 use crate::error::{Result, bail, error};
 
 pub const LOCAL_SIGNATURE: &[u8] = b"PK\x03\x04";
@@ -167,10 +168,9 @@ impl<'a> CentralRecord<'a> {
 }
 
 /// Where the data begins, of the entry whose local header is at `offset`. Android takes little else from that header.
-pub fn find_data(file: &Blob, offset: u64, name: &[u8]) -> Result<u64> {
+pub fn find_data(file: &mut ReadAhead, offset: u64, name: &[u8]) -> Result<u64> {
     let name_end = offset.saturating_add(LOCAL_SIZE + name.len() as u64);
-    let bytes = file.read_range(offset..name_end)?;
-    let mut fields = Cursor(&bytes);
+    let mut fields = Cursor(file.read_range(offset..name_end)?);
     fields.signature(LOCAL_SIGNATURE)?;
     fields.bytes(22)?;
     let (name_len, extra_len) = (fields.u16()?, fields.number(2)?);

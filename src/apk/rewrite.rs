@@ -159,7 +159,7 @@ fn fields_where(extra: &[u8], is_wanted: impl Fn(u16) -> bool) -> Vec<u8> {
 
 /// `extra` without the fields that could change or spoil how the entry reads.
 fn harmless(extra: &[u8]) -> Vec<u8> {
-    if extra.len() > MAX_KEPT_EXTRA {
+    if extra.is_empty() || extra.len() > MAX_KEPT_EXTRA {
         return Vec::new();
     }
     let kept = fields_where(extra, |id| !OVERRIDING_EXTRAS.contains(&id));

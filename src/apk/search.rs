@@ -1,8 +1,8 @@
 //! Where on this machine frameworks are: in the unpacked ROM around an APK, or among the installed ones.
 
 use std::collections::BTreeMap;
-use std::env;
 use std::path::{Path, PathBuf};
+use std::{env, io};
 
 use indexmap::IndexSet;
 
@@ -34,7 +34,8 @@ pub fn frameworks_around(apk: &Path) -> Vec<FrameworkFolder> {
         candidates.extend(FRAMEWORK_FOLDERS.map(|folder| partition.join(folder)));
     }
     candidates.extend(apk.parent().map(|parent| parent.join("framework")));
-    let existing: IndexSet<PathBuf> = candidates.iter().filter_map(|folder| canonical_path(folder).ok()).collect();
+    let existing: IndexSet<PathBuf> =
+        candidates.iter().filter_map(|folder| plain_canonical_path(folder).ok()).collect();
 
     let mut found = Vec::new();
     for path in existing {
@@ -90,6 +91,15 @@ pub fn data_folder() -> Option<PathBuf> {
 /// The one spelling of an existing file's path.
 pub fn canonical_path(path: &Path) -> Result<PathBuf> {
     path.canonicalize().in_file(path)
+}
+
+/// The same for people and for other programs: on Windows, without `\\?\` if it can do without. So one such path need
+/// not start with that of its folder.
+pub fn plain_canonical_path(path: &Path) -> io::Result<PathBuf> {
+    #[cfg(windows)]
+    return dunce::canonicalize(path);
+    #[cfg(not(windows))]
+    path.canonicalize()
 }
 
 /// Whether two paths lead to one existing file.

@@ -6,9 +6,9 @@ use std::ffi::OsString;
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, CommandFactory, Parser};
 
-use super::Cli;
 use super::apktool::is_running_as_apktool;
 use super::apktool_flags::{command_named, is_followed_by_value, owner_of};
+use super::{Cli, wildcards};
 
 /// A flag that was taken off the command line, since it is another command's.
 pub struct PassedOver {
@@ -19,11 +19,20 @@ pub struct PassedOver {
 /// Ends the process if the command line is wrong, or asks for help.
 pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> (Cli, Vec<PassedOver>) {
     let mut arguments = with_usual_spellings(arguments);
+    // Describing all the commands to clap is a tenth of a small job, so the usual line has that done only once.
+    let starts_with_command = arguments.get(1).is_some_and(|word| !word.to_string_lossy().starts_with('-'));
+    if starts_with_command
+        && !cfg!(windows)
+        && let Ok(cli) = Cli::try_parse_from(&arguments)
+    {
+        return (cli, Vec::new());
+    }
     let program = Cli::command();
     let command = put_command_first(&mut arguments, &program);
     let mut passed_over = Vec::new();
     loop {
         let error = match Cli::try_parse_from(&arguments) {
+            Ok(_) if cfg!(windows) => return (with_wildcards_expanded(&arguments, &program), passed_over),
             Ok(cli) => return (cli, passed_over),
             Err(error) => error,
         };
@@ -46,6 +55,13 @@ pub(super) fn parse(arguments: impl Iterator<Item = OsString>) -> (Cli, Vec<Pass
             arguments.remove(at);
         }
         passed_over.push(PassedOver { flag, reason });
+    }
+}
+
+fn with_wildcards_expanded(arguments: &[OsString], program: &Command) -> Cli {
+    match wildcards::expand(arguments, program) {
+        Ok(expanded) => Cli::parse_from(expanded),
+        Err(error) => clap::Error::raw(ErrorKind::InvalidValue, format!("{error}\n")).with_cmd(program).exit(),
     }
 }
 

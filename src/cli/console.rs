@@ -67,6 +67,9 @@ impl Write for Stdout {
 impl Console {
     pub fn new(global: &GlobalArguments) -> Self {
         let has_color = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        // A console of Windows shows the codes as text until it is asked not to. A terminal that sets TERM is no console.
+        let has_color = has_color
+            && (anstyle_query::windows::enable_ansi_colors() != Some(false) || std::env::var_os("TERM").is_some());
         Self {
             limits: global.limits.to_limits(),
             is_verbose: global.verbose,

@@ -7,7 +7,7 @@ use super::arguments::{FrameworkArguments, read_only_input};
 use super::console::write_json;
 use super::diff_output::{Output, heading};
 use super::{Console, Outcome};
-use crate::apk::Container;
+use crate::apk::{Container, is_windows_null};
 use crate::diagnostic::printable;
 use crate::error::{Context, Result, bail};
 use crate::project::bytes_of;
@@ -19,8 +19,6 @@ use crate::{Apk, Config, Diagnostic, Limits, Rom};
 
 /// Byte differences beyond this many are listed only with -v.
 const MOST_BYTE_DIFFERENCES: usize = 50;
-/// What git gives for the side of a file that was added or deleted, on every system.
-const ABSENT: &str = "/dev/null";
 
 /// Show what was added, removed or changed, by resource name and configuration
 ///
@@ -137,7 +135,7 @@ impl Arguments {
         let open_options = self.frameworks.to_open_options(console.limits);
         let (old, new) = (read_only_input(a, console)?, read_only_input(b, console)?);
         let open = |input: &ReadOnlyInput| {
-            if input.path == Path::new(ABSENT) {
+            if is_absent(input.path) {
                 Apk::from_blob(empty_zip(), None, &open_options)
             } else {
                 input.open_to_compare(&open_options)
@@ -168,8 +166,7 @@ impl Arguments {
 
     fn compare_bytes(&self, a: &Path, b: &Path, console: &Console) -> Result<bool> {
         let options = self.frameworks.to_open_options(console.limits);
-        let read =
-            |path: &Path| if path == Path::new(ABSENT) { Ok(Vec::new().into()) } else { bytes_of(path, &options) };
+        let read = |path: &Path| if is_absent(path) { Ok(Vec::new().into()) } else { bytes_of(path, &options) };
         let most = if console.is_verbose { usize::MAX } else { MOST_BYTE_DIFFERENCES };
         if !a.is_dir() && !b.is_dir() {
             self.frameworks.warn_if_given(console, "--bytes names no resource of another package");
@@ -207,4 +204,9 @@ fn are_roms(a: &Path, b: &Path, limits: &Limits) -> Result<bool> {
     let what = if rom.is_dir() { "not a tree, so it is taken for a ROM" } else { "a ROM" };
     let (rom, other) = (rom.display(), other.display());
     bail!(InvalidArgument, "{rom} is {what}, and {other} is not one; name two ROMs, or an app of each")
+}
+
+/// Whether this is what git gives for the side of a file that was added or deleted. Its shell on Windows may respell that.
+fn is_absent(path: &Path) -> bool {
+    path == Path::new("/dev/null") || is_windows_null(path)
 }

@@ -35,6 +35,7 @@ mod sign;
 mod translations;
 mod verify;
 mod version;
+mod wildcards;
 
 use std::io;
 use std::process::ExitCode;
@@ -119,7 +120,7 @@ pub fn main() -> ExitCode {
     let (Cli { command, global }, passed_over) = apktool_line::parse(std::env::args_os());
     let console = Console::new(&global);
     passed_over.iter().for_each(|it| console.has_no_effect(&it.flag, &it.reason));
-    let outcome = start_threads(global.jobs).and_then(|()| run(command, &console));
+    let outcome = start_threads(global.jobs, &command).and_then(|()| run(command, &console));
     if outcome.is_ok() {
         console.sum_up();
     }
@@ -163,8 +164,17 @@ fn run(command: Command, console: &Console) -> Result<Outcome> {
     }
 }
 
-fn start_threads(jobs: Option<u16>) -> Result<()> {
-    let Some(jobs) = jobs else { return Ok(()) };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.into());
-    pool.build_global().map_err(|cause| error!(Io(io::ErrorKind::Other), "cannot start {jobs} threads: {cause}"))
+fn start_threads(jobs: Option<u16>, command: &Command) -> Result<()> {
+    // A thread reuses only the memory that it has freed itself, so for one APK this thread is one of the workers. The
+    // commands for many APKs need it to wait for their results, and on Windows its stack is smaller than a worker's.
+    let is_worker = matches!(command, Command::Decode(_) | Command::Build(_) | Command::Set(_)) && !cfg!(windows);
+    if jobs.is_none() && !is_worker {
+        return Ok(());
+    }
+    // To rayon, 0 means one for each core.
+    let mut pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.unwrap_or(0).into());
+    if is_worker {
+        pool = pool.use_current_thread();
+    }
+    pool.build_global().map_err(|cause| error!(Io(io::ErrorKind::Other), "cannot start the threads: {cause}"))
 }

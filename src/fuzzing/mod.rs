@@ -2,8 +2,17 @@
 //!
 //! A check may refuse its input. It panics if the input is taken and then mishandled.
 
+mod arguments;
+mod containers;
+mod folder;
+mod inspect;
+#[cfg(feature = "sign")]
+mod keys;
 mod meaning;
+mod patch;
+mod rom;
 mod seeds;
+mod settings;
 #[cfg(test)]
 mod tests;
 
@@ -21,7 +30,7 @@ use crate::model::Snapshot;
 use crate::project::{Compiled, FORMAT_1_MARK, RECORD_MARK, Tree, decode_in_memory};
 use crate::text::TextStyle;
 use crate::tools::byte_diff;
-use crate::{BuildOptions, Config, DecodeOptions, Limits, LocaleStyle, Result};
+use crate::{BuildOptions, Config, DecodeOptions, Limits, LocaleStyle, OpenOptions, Result};
 
 /// Low enough to keep each run short.
 const LIMITS: Limits =
@@ -56,6 +65,25 @@ pub const DOCUMENT: Target = Target { seeds: seeds::documents, check: |text| sou
 pub const QUALIFIERS: Target = Target { seeds: seeds::qualifiers, check: qualifiers };
 /// A byte that picks a file of `.arscribe/` and its format, then what that file holds beneath its checksum.
 pub const RECORD: Target = Target { seeds: seeds::records, check: record };
+/// A byte of options, then the files of a patch.
+pub const PATCH: Target = Target { seeds: patch::seeds, check: patch::check };
+/// The arguments of `set` or of `find`, or a name.
+pub const ARGUMENTS: Target = Target { seeds: arguments::seeds, check: arguments::check };
+/// A tree's `arscribe.toml`, `apktool.yml`, `arscribe.symbols` and manifest.
+pub const SETTINGS: Target = Target { seeds: settings::seeds, check: settings::check };
+/// A ROM's property files and its configuration of overlays.
+pub const ROM: Target = Target { seeds: rom::seeds, check: rom::check };
+/// A key or a keystore.
+#[cfg(feature = "sign")]
+pub const KEYS: Target = Target { seeds: keys::seeds, check: keys::check };
+/// A byte that picks a signature's part, a dex file or a zip of APKs, then that.
+pub const CONTAINERS: Target = Target { seeds: containers::seeds, check: containers::check };
+/// A byte that picks an entry of an APK, then what that entry holds.
+pub const INSPECT: Target = Target { seeds: inspect::seeds, check: inspect::check };
+
+fn open_options(limits: Limits) -> OpenOptions {
+    OpenOptions { limits, ..OpenOptions::default() }
+}
 
 fn decode(file: &Blob, limits: Limits) -> Result<Tree> {
     decode_as(TextStyle::default(), file, limits)
@@ -85,6 +113,11 @@ fn round_trip(file: Blob) {
     if let Ok(tree) = decode_as(style_for(&file), &file, LIMITS) {
         rebuilds(&file, tree);
     }
+}
+
+/// What we wrote must decode, and rebuild.
+fn assert_sound(apk: Blob) {
+    rebuilds(&apk, must("what was written does not decode", decode(&apk, ROOMY)));
 }
 
 fn rebuilds(file: &Blob, tree: Tree) {
@@ -117,7 +150,7 @@ fn source(path: &str, text: &[u8]) {
     let files = [(MANIFEST_ENTRY, seeds::MANIFEST), ("res/values/base.xml", seeds::BASE_VALUES), (path, text)];
     let files = files.map(|(path, text)| (path.to_owned(), text.to_vec().into()));
     if let Ok(apk) = build(Tree { files: files.into() }, LIMITS) {
-        rebuilds(&apk, must("what was built does not decode", decode(&apk, ROOMY)));
+        assert_sound(apk);
     }
 }
 

@@ -53,16 +53,16 @@ const VALUES: [&str; 9] = [
     r#"<macro name="m">2dp</macro><dimen name="m">@macro/m</dimen><style name="T"><item name="a">@macro/m</item></style>"#,
 ];
 
-fn read(blob: &Blob) -> Vec<u8> {
+pub fn read(blob: &Blob) -> Vec<u8> {
     must("a seed is unreadable", blob.bytes()).into_owned()
 }
 
-fn entries_of(apk: &[u8]) -> Vec<(String, Blob)> {
+pub fn entries_of(apk: &[u8]) -> Vec<(String, Blob)> {
     let archive = must("a seed is no archive", Archive::from_blob(apk.to_vec().into(), &ROOMY));
     archive.entries().iter().map(|entry| (entry.name.clone(), entry.content())).collect()
 }
 
-fn compiled(files: &[(&str, &[u8])]) -> Blob {
+pub fn compiled(files: &[(&str, &[u8])]) -> Blob {
     let base = [(MANIFEST_ENTRY, MANIFEST), ("res/values/base.xml", BASE_VALUES)];
     let files = base.iter().chain(files).map(|(path, text)| (path.to_string(), text.to_vec().into()));
     must("a seed does not compile", build(Tree { files: files.collect() }, ROOMY))

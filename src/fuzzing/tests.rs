@@ -43,4 +43,15 @@ mutation_tests! {
     mutated_documents: DOCUMENT, 100;
     mutated_qualifiers: QUALIFIERS, 1000;
     mutated_records: RECORD, 100;
+    mutated_patches: PATCH, 40;
+    mutated_arguments: ARGUMENTS, 60;
+    mutated_settings: SETTINGS, 60;
+    mutated_roms: ROM, 30;
+    mutated_containers: CONTAINERS, 200;
+    mutated_apks_are_inspected: INSPECT, 60;
+}
+
+#[cfg(feature = "sign")]
+mutation_tests! {
+    mutated_keys: KEYS, 100;
 }

@@ -28,6 +28,9 @@ const COMPONENTS: [&str; 5] = ["activity", "activity-alias", "provider", "receiv
 /// The attributes that tell an element from others with its tag.
 const KEYS: [&str; 3] = ["android:name", "android:glEsVersion", "android:authorities"];
 
+/// The one placeholder that needs no build script.
+const APPLICATION_ID: &str = "${applicationId}";
+
 /// Something in the piece that was not obeyed, or may not be meant.
 #[derive(PartialEq)]
 pub struct Objection {
@@ -66,7 +69,22 @@ pub fn merge_manifest(manifest: &mut Element, piece: &Element, original: &Elemen
     let package = manifest.text("package").unwrap_or_default().to_owned();
     let merger = |with_original| Merger { package: package.clone(), piece_wins, with_original, objections: Vec::new() };
     let with_original = merger(None).merge(&mut original.clone(), piece.clone());
-    merger(Some(with_original)).merge(manifest, piece.clone())
+    let mut objections = merger(Some(with_original)).merge(manifest, piece.clone());
+    let is_mistake = |objection: &Objection| objection.kind == ObjectionKind::Mistake;
+    if !objections.iter().any(is_mistake) && changes_again(manifest, piece) {
+        let message = "applying this a second time would change the manifest again; look for an element that it has twice, \
+                       or names by a package that it replaces";
+        objections.push(Objection { line: piece.line, kind: ObjectionKind::Mistake, message: message.to_owned() });
+    }
+    objections
+}
+
+/// Whether a piece undoes or repeats a part of its own work in the manifest that it was merged into.
+fn changes_again(merged: &Element, piece: &Element) -> bool {
+    let package = merged.text("package").unwrap_or_default().to_owned();
+    let mut again = merged.clone();
+    Merger { package, piece_wins: false, with_original: None, objections: Vec::new() }.merge(&mut again, piece.clone());
+    !again.means(merged)
 }
 
 struct Merger {
@@ -79,10 +97,12 @@ struct Merger {
 
 impl Merger {
     fn merge(mut self, manifest: &mut Element, mut piece: Element) -> Vec<Objection> {
-        piece.walk_mut(|element| fill_in_package(element, &self.package));
+        let application_id = self.package_after(&piece);
+        piece.walk_mut(|element| fill_in_package(element, &application_id));
         // The markers within an element that is added whole are never obeyed, so all are checked here.
         piece.walk_mut(|element| self.check_operation(element));
         piece.walk_mut(|element| self.drop_markers_for_others(element));
+        piece.walk_mut(|element| self.check_listed_attributes(element));
         if piece.name == "manifest" {
             self.attributes(manifest, &piece);
             self.children(manifest, &piece);
@@ -90,6 +110,15 @@ impl Merger {
             self.object(&piece, ObjectionKind::Mistake, format!("expected <manifest>, found <{}>", piece.name));
         }
         self.objections
+    }
+
+    /// The app's package, once the piece is merged in.
+    fn package_after(&self, piece: &Element) -> String {
+        let is_replaced = self.piece_wins || listed(piece, "replace").iter().any(|name| name == "package");
+        match piece.text("package") {
+            Some(package) if is_replaced && !package.contains(APPLICATION_ID) => package.to_owned(),
+            _ => self.package.clone(),
+        }
     }
 
     fn object(&mut self, element: &Element, kind: ObjectionKind, message: String) {
@@ -128,31 +157,40 @@ impl Merger {
         }
     }
 
+    fn check_listed_attributes(&mut self, element: &Element) {
+        for name in listed(element, "replace").iter().filter(|name| element.attribute(name).is_none()) {
+            let message = format!("tools:replace names {name}, which this element does not set");
+            self.object(element, ObjectionKind::Mistake, message);
+        }
+        for name in listed(element, "remove").iter().filter(|name| element.attribute(name).is_some()) {
+            let message = format!("tools:remove names {name}, which this element sets; did you mean tools:replace?");
+            self.object(element, ObjectionKind::Mistake, message);
+        }
+    }
+
     fn children(&mut self, parent: &mut Element, piece: &Element) {
         // First, so that a piece can take out all of a tag and then put in its own.
         for all in piece.elements().filter(|child| marker(child, "node") == Some("removeAll")) {
-            let stays = |old: &Element| {
-                let mut added =
-                    piece.elements().filter(|it| marker(it, "node").is_none_or(|it| !it.starts_with("remove")));
-                old.name != all.name || added.any(|new| without_markers(new).means(old))
-            };
-            parent.retain_elements(stays);
+            parent.retain_elements(|old| old.name != all.name || adds(piece.elements(), old));
         }
-        for new in piece.elements() {
+        for (position, new) in piece.elements().enumerate() {
             let operation = operation_of(new).unwrap_or(Operation::Merge);
             if operation == Operation::Remove {
                 if !parent.elements().any(|old| self.is_match(old, new)) {
                     let message = format!("{} is not there to be removed{}", label_of(new), self.nearest(parent, new));
                     self.object(new, ObjectionKind::NothingToRemove, message);
                 }
-                parent.retain_elements(|old| !self.is_match(old, new));
+                // One that the piece goes on to add again keeps its place, so that a second run changes nothing.
+                let comes_back = |old: &Element| adds(piece.elements().skip(position), old);
+                parent.retain_elements(|old| !self.is_match(old, new) || comes_back(old));
             } else if operation != Operation::RemoveAll {
-                self.child(parent, new, operation);
+                self.child(parent, piece, new, operation);
             }
         }
     }
 
-    fn child(&mut self, parent: &mut Element, new: &Element, operation: Operation) {
+    /// `new` is a child of `piece`.
+    fn child(&mut self, parent: &mut Element, piece: &Element, new: &Element, operation: Operation) {
         let plain = without_markers(new);
         if let Some(old) = parent.elements_mut().find(|old| old.means(&plain)) {
             // Nothing is left to set, but a removal within it may miss.
@@ -163,8 +201,11 @@ impl Merger {
             return;
         }
         // An intent filter is never merged into another: a component may have many with the same actions.
-        let may_match = new.name != "intent-filter" || operation != Operation::Merge;
-        let Some(old) = parent.elements_mut().find(|old| may_match && self.is_match(old, new)) else {
+        // Nor does it replace one that the piece has too.
+        let may_match = |old: &Element| {
+            new.name != "intent-filter" || operation != Operation::Merge && !adds(piece.elements(), old)
+        };
+        let Some(old) = parent.elements_mut().find(|old| self.is_match(old, new) && may_match(old)) else {
             self.remove_attributes(&mut plain.clone(), new);
             if parent.name == "application" && COMPONENTS.contains(&new.name.as_str()) {
                 let message =
@@ -206,10 +247,6 @@ impl Merger {
     fn attributes(&mut self, old: &mut Element, new: &Element) {
         self.remove_attributes(old, new);
         let replaced = listed(new, "replace");
-        for name in replaced.iter().filter(|name| new.attribute(name).is_none()) {
-            let message = format!("tools:replace names {name}, which this element does not set");
-            self.object(new, ObjectionKind::Mistake, message);
-        }
         for attribute in new.attributes.iter().filter(|attribute| !is_marker(attribute)) {
             let (name, value) = (attribute.name(), attribute.value.clone());
             let Some(old_value) = old.attribute(&name) else {
@@ -223,7 +260,7 @@ impl Merger {
                 continue;
             }
             let higher_wins = ["manifest", "uses-sdk"].contains(&new.name.as_str()) && name != "package";
-            if replaced.contains(&name) || higher_wins || self.piece_wins {
+            if replaced.contains(&name) || higher_wins {
                 old.set_attribute(&name, value);
             } else if name == "android:required" {
                 // It is required if either says so.
@@ -315,6 +352,11 @@ fn listed(element: &Element, marker_name: &str) -> Vec<String> {
     names.map(|name| if is_complete(name) { name.to_owned() } else { format!("android:{name}") }).collect()
 }
 
+/// Whether one of these elements of a piece would add `element` just as it is.
+fn adds<'a>(mut of_piece: impl Iterator<Item = &'a Element>, element: &Element) -> bool {
+    of_piece.any(|it| !is_removal(it) && without_markers(it).means(element))
+}
+
 /// The element as it goes into the app.
 fn without_markers(element: &Element) -> Element {
     let mut plain = element.clone();
@@ -327,12 +369,10 @@ fn without_markers(element: &Element) -> Element {
     plain
 }
 
-/// `${applicationId}` is the one placeholder that needs no build script.
 fn fill_in_package(element: &mut Element, package: &str) {
-    const PLACEHOLDER: &str = "${applicationId}";
     for attribute in &mut element.attributes {
-        if let Some(text) = attribute.value.as_str().filter(|text| text.contains(PLACEHOLDER)) {
-            attribute.value = text.replace(PLACEHOLDER, package).into();
+        if let Some(text) = attribute.value.as_str().filter(|text| text.contains(APPLICATION_ID)) {
+            attribute.value = text.replace(APPLICATION_ID, package).into();
             attribute.value_as_read = None;
         }
     }

@@ -13,6 +13,7 @@ use super::signature::{self, Fidelity, Lineage, Signing};
 use super::snapshot::Snapshot;
 use crate::Diagnostic;
 use crate::apk::{Blob, NewEntry, Plan, ZipLayout};
+use crate::binary::table::Table;
 use crate::binary::{Manifest, ResId, TABLE_ENTRY};
 use crate::error::{Error, Result, bail};
 
@@ -49,6 +50,8 @@ pub struct History {
     pub private_ids: BTreeSet<ResId>,
     /// The faults that the draft itself can't show: those that an overlay brings into its target.
     pub faults_elsewhere: Vec<NewFault>,
+    /// What the table's entry was encoded from, if an edit of texts can be checked on that.
+    pub edited_table: Option<Table>,
 }
 
 pub struct Packed {
@@ -84,7 +87,14 @@ impl Draft {
         let original = self.history.original.take().unwrap_or_default();
         let mut faults = std::mem::take(&mut self.history.faults_elsewhere);
         let private_ids = std::mem::take(&mut self.history.private_ids);
-        let table = self.table();
+        let (content, mut edited_table) = (self.table(), self.history.edited_table.take());
+        if !matches!(original, Original::Texts(..)) {
+            edited_table = None;
+        }
+        let with_table = |result: Snapshot| match edited_table {
+            Some(table) => result.knowing_table(table),
+            None => result.knowing_table_content(content),
+        };
         let mut packed = self.pack(signing)?;
         // A value that was edited since may have been mended.
         faults.retain(|fault| !packed.changes.iter().any(|change| fault.resources.contains(&change.name)));
@@ -96,7 +106,7 @@ impl Draft {
             private_ids: &private_ids,
         };
         if edit.needs_check() {
-            match open(packed.file.clone()).and_then(|result| edit.new_faults(&result.knowing_table(table))) {
+            match open(packed.file.clone()).and_then(|result| edit.new_faults(&with_table(result))) {
                 Ok(found) => faults.extend(found),
                 Err(error) if is_strict => return Err(error),
                 Err(error) => packed.diagnostics.push(error.to_warning(|cause| format!("not checked: {cause}"))),
@@ -156,22 +166,20 @@ fn plan(
     manifest: &Manifest,
     signing: &Signing,
 ) -> Result<Plan> {
-    let is_wrongly_compressed = |entry: &NewEntry| {
-        let is_library = entry.name.starts_with("lib/") && entry.name.ends_with(".so");
-        let is_mapped = if is_library {
+    let is_mapped = |name: &str| {
+        if name.starts_with("lib/") && name.ends_with(".so") {
             !manifest.extracts_native_libs
         } else {
-            entry.name == TABLE_ENTRY && manifest.needs_stored_table()
-        };
-        is_mapped && !entry.stored
-    };
-    if !signing.has_key() && entries.iter().any(is_wrongly_compressed) {
-        let as_given = Plan::new(entries.clone(), layout)?;
-        if as_given.is_exact() {
-            return Ok(as_given);
+            name == TABLE_ENTRY && manifest.needs_stored_table()
         }
+    };
+    let mut to_store: Vec<_> = entries.iter_mut().filter(|entry| !entry.stored && is_mapped(&entry.name)).collect();
+    let may_be_original = layout.is_some() && !signing.has_key();
+    if may_be_original && !to_store.is_empty() {
+        let as_given = Plan::new(entries, layout)?;
+        return if as_given.is_exact() { Ok(as_given) } else { as_given.storing(is_mapped) };
     }
-    for entry in entries.iter_mut().filter(|entry| is_wrongly_compressed(entry)) {
+    for entry in &mut to_store {
         entry.stored = true;
         entry.stream = None;
     }

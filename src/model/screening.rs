@@ -15,7 +15,8 @@ use rayon::prelude::*;
 
 use super::files::possible_path;
 use super::signature::{Lineage, Signing};
-use crate::apk::{FILES_PER_TASK, KeyMaterial, Plan, PlannedContent, is_code, is_signature_file};
+use crate::FILES_PER_TASK;
+use crate::apk::{KeyMaterial, Plan, PlannedContent, is_code, is_signature_file};
 use crate::binary::table::Table;
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Error, Result};

@@ -184,10 +184,16 @@ impl Snapshot {
     }
 
     /// Reads the table from the content that its entry was just made of, which spares inflating that.
-    pub(super) fn knowing_table(self, content: Option<Blob>) -> Self {
+    pub(super) fn knowing_table_content(self, content: Option<Blob>) -> Self {
         if let Some(content) = content.filter(|content| content.len() <= self.limits.max_resource_size) {
             self.table.get(|| self.parse_table(&content.bytes().within(TABLE_ENTRY)?));
         }
+        self
+    }
+
+    /// Takes the table that its entry was just encoded from. Nothing is then known of how that is laid out.
+    pub(super) fn knowing_table(self, table: Table) -> Self {
+        self.table.get(|| Ok(ReadTable { table, ..ReadTable::default() }));
         self
     }
 

@@ -11,8 +11,9 @@ use crate::error::Result;
 use crate::{Diagnostic, Limits};
 
 const DATA: &str = ".arscribe/cache/data";
-/// Up to this size the data is read at once, rather than with a call for each file.
-const READ_AT_ONCE: u64 = 32 << 20;
+/// Data below this size has a hash, and its small parts are kept in memory once they are read.
+const SMALL_DATA: u64 = 32 << 20;
+const SMALL_PART: u64 = 16 << 10;
 
 /// What is kept for one file of the tree.
 pub struct Cached {
@@ -32,7 +33,7 @@ pub struct NinePatch {
 #[derive(Default)]
 pub struct Index {
     pub files: Vec<IndexedFile>,
-    /// Only to tell damage by, and only of data that is read at once. Each part is checked when it is used.
+    /// Only to tell damage by, and only of small data. Each part is checked when it is used.
     pub data_hash: Option<u64>,
 }
 
@@ -63,17 +64,18 @@ pub fn save(files: Vec<Cached>, sink: &dyn Sink) -> Result<()> {
         data.extend(stream);
         data.extend(nine_patch.map(|it| it.compiled));
     }
-    let mut data = Blob::concat(data);
+    let data = Blob::concat(data);
     if data.is_empty() {
         return Ok(());
     }
-    if data.len() < READ_AT_ONCE {
-        let bytes = data.bytes()?.into_owned();
-        index.data_hash = Some(xxh3_64(&bytes));
-        data = bytes.into();
-    }
-    index.save(sink)?;
-    sink.put(DATA, data)
+    let describe = || {
+        if data.len() < SMALL_DATA {
+            index.data_hash = Some(data.xxh3_64()?);
+        }
+        index.save(sink)
+    };
+    let (described, written) = rayon::join(describe, || sink.put(DATA, data.clone()));
+    described.and(written)
 }
 
 #[derive(Default)]
@@ -108,7 +110,13 @@ impl Cache {
         if length == 0 {
             return None;
         }
-        self.data.as_ref()?.slice(start..start + length).ok()
+        let data = self.data.as_ref()?;
+        let part = data.slice(start..start + length).ok()?;
+        if length <= SMALL_PART && data.len() < SMALL_DATA {
+            Some(part.bytes().ok()?.into_owned().into())
+        } else {
+            Some(part)
+        }
     }
 
     /// The original's stream for a file. The container uses it only if it inflates to what was freshly encoded.
@@ -134,10 +142,6 @@ impl Cache {
 
 /// The data, if it is what the index describes.
 fn sound_data(tree: &Tree, length: u64, hash: Option<u64>) -> Option<Blob> {
-    let data = tree.files.get(DATA).filter(|data| data.len() == length)?;
-    if length >= READ_AT_ONCE {
-        return Some(data.clone());
-    }
-    let bytes = data.bytes().ok()?;
-    if Some(xxh3_64(&bytes)) == hash { Some(bytes.into_owned().into()) } else { None }
+    let data = tree.files.get(DATA).filter(|data| data.len() == length)?.kept_open().ok()?;
+    if length >= SMALL_DATA || data.xxh3_64().ok() == Some(hash?) { Some(data) } else { None }
 }

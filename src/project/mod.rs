@@ -6,6 +6,7 @@ mod declarations;
 mod decode;
 mod digests;
 mod folders;
+mod identity;
 pub(crate) mod patch;
 mod paths;
 mod record;
@@ -26,4 +27,4 @@ pub use self::smali::SmaliOptions;
 pub(crate) use self::staging::Staging;
 pub(crate) use self::tree::Sink;
 #[cfg(any(fuzzing, test))]
-pub(crate) use self::{record::FORMAT_1_MARK, record::MARK as RECORD_MARK, tree::Tree};
+pub(crate) use self::{record::FORMAT_1_MARK, record::MARK as RECORD_MARK, smali::dex, tree::Tree};

@@ -1,6 +1,7 @@
 //! Writes a tree beside its destination, and moves it there when it is whole.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -9,7 +10,8 @@ use tempfile::TempDir;
 
 use super::paths::{APKTOOL_SETTINGS, SETTINGS, is_litter};
 use super::tree::Sink;
-use crate::apk::Blob;
+use crate::apk::search::plain_canonical_path;
+use crate::apk::{Blob, rename};
 use crate::error::{Context, Result, bail, error};
 use crate::remedy::Remedy;
 
@@ -68,13 +70,13 @@ impl Staging {
     pub fn commit(self) -> Result<()> {
         let Self { destination, scratch, root, .. } = self;
         if fs::symlink_metadata(&destination).is_err() {
-            return fs::rename(&root, &destination).in_file(&destination);
+            return rename(&root, &destination).in_file(&destination);
         }
         let old = scratch.path().join("old");
-        fs::rename(&destination, &old).in_file(&destination)?;
+        rename(&destination, &old).in_file(&destination)?;
         let kept = || KEPT.iter().filter(|name| fs::symlink_metadata(old.join(name)).is_ok());
-        let moved = fs::rename(&root, &destination)
-            .and_then(|()| kept().try_for_each(|name| fs::rename(old.join(name), destination.join(name))));
+        let moved = rename(&root, &destination)
+            .and_then(|()| kept().try_for_each(|name| rename(&old.join(name), &destination.join(name))));
         // From here a failure must not take the old tree with it.
         moved.map_err(|cause| {
             error!(
@@ -113,21 +115,28 @@ fn check_replaceable(folder: &Path, may_replace: bool, source: &Path) -> Result<
     if holds(Path::new(".")) {
         bail!(AlreadyExists, "it holds the current folder; run the command from outside it");
     }
-    Ok(real)
+    Ok(plain_canonical_path(folder)?)
 }
 
 impl Sink for Staging {
+    fn make_folder(&self, path: &str) -> Result<()> {
+        // The lock is not held while the folder is made, which is slow, and which two threads may safely both do.
+        let folders = || self.folders.lock().unwrap_or_else(PoisonError::into_inner);
+        if !folders().contains(path) {
+            fs::create_dir_all(self.root.join(path))?;
+            folders().insert(path.to_owned());
+        }
+        Ok(())
+    }
+
     fn put(&self, path: &str, content: Blob) -> Result<()> {
         let write = || {
             if let Some((folder, _)) = path.rsplit_once('/') {
-                let mut folders = self.folders.lock().unwrap_or_else(PoisonError::into_inner);
-                if !folders.contains(folder) {
-                    fs::create_dir_all(self.root.join(folder))?;
-                    folders.insert(folder.to_owned());
-                }
+                self.make_folder(folder)?;
             }
             // Never over another file: this file system may take two names for one.
-            content.write_to(&mut File::create_new(self.root.join(path))?)
+            let mut file = File::create_new(self.root.join(path))?;
+            content.for_each_chunk(|chunk| Ok(file.write_all(chunk)?))
         };
         write().within(path)
     }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::paths::PRIVATE;
+use super::paths::{PRIVATE, path_below};
 use crate::apk::Blob;
 use crate::error::{Context, Error, Result, bail, error};
 use crate::{Diagnostic, Limits};
@@ -21,6 +21,11 @@ pub struct Tree {
 /// Where `decode` puts files, from any thread.
 pub trait Sink: Sync {
     fn put(&self, path: &str, content: Blob) -> Result<()>;
+
+    /// Makes a folder ahead of its files. [`Sink::put`] makes any that is missing.
+    fn make_folder(&self, _path: &str) -> Result<()> {
+        Ok(())
+    }
 }
 
 impl Sink for std::sync::Mutex<Tree> {
@@ -80,6 +85,12 @@ impl Tree {
         } else {
             Err(Error::from_diagnostics(errors))
         }
+    }
+
+    /// A tree of only the files below `.arscribe/`.
+    pub fn private_files(&self) -> Self {
+        let private = self.files.iter().filter(|(path, _)| path_below(PRIVATE, path).is_some());
+        Self { files: private.map(|(path, file)| (path.clone(), file.clone())).collect() }
     }
 
     /// A file that has to be held in memory whole.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::files::{Form, RomFile};
 use super::partition::{Partition, PartitionKind};
 use crate::apk::Blob;
+use crate::binary::TABLE_ENTRY;
 use crate::error::{Error, Result};
 use crate::model::Snapshot;
 use crate::runtime::overlay::Declaration;
@@ -35,6 +36,8 @@ pub struct App {
     pub(crate) may_be_framework: bool,
     /// For a runtime resource overlay, all that its `<overlay>` says.
     pub(crate) overlay: Option<Declaration>,
+    /// In bytes. The time that an edit takes goes mostly by this.
+    pub(crate) table_size: u64,
     pub(super) file: RomFile,
 }
 
@@ -50,6 +53,7 @@ impl App {
             full_path: if form == Form::SingleApk { rom.to_owned() } else { rom.join(&file.path) },
             may_be_framework: false,
             overlay: None,
+            table_size: 0,
             file,
         };
         app.damage = app.read_manifest(limits).err();
@@ -63,6 +67,7 @@ impl App {
 
     fn read_manifest(&mut self, limits: &Limits) -> Result<()> {
         let apk = self.open_alone(limits)?;
+        self.table_size = apk.archive().and_then(|archive| archive.find(TABLE_ENTRY)).map_or(0, |table| table.size);
         let (Some(xml), Some(manifest)) = (apk.naming(apk.manifest_xml())?, apk.manifest()) else { return Ok(()) };
         self.package.clone_from(&manifest.package);
         self.split = manifest.split.as_ref().map(|split| split.name.clone());

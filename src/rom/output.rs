@@ -14,8 +14,8 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::{Form, Rom, magisk};
 use crate::Diagnostic;
 use crate::apk::bundle::is_apk;
-use crate::apk::search::is_same_file;
-use crate::apk::{Blob, files_below, has_extension, write_atomically};
+use crate::apk::search::{is_same_file, plain_canonical_path};
+use crate::apk::{Blob, check_outputs_differ, files_below, has_extension, replace_file, write_atomically};
 use crate::diagnostic::counted;
 use crate::error::{Context, Result, bail, error};
 use crate::remedy::Remedy;
@@ -102,7 +102,9 @@ impl<'a> Output<'a> {
         match (self.destination, self.rom.form) {
             (Destination::Module(file), _) | (Destination::Path(file), Form::SingleApk) => file.clone(),
             // The APK may have been named by a link, which stays one.
-            (Destination::InPlace, Form::SingleApk) => self.rom.path.canonicalize().unwrap_or(self.rom.path.clone()),
+            (Destination::InPlace, Form::SingleApk) => {
+                plain_canonical_path(&self.rom.path).unwrap_or(self.rom.path.clone())
+            }
             (Destination::InPlace | Destination::Nowhere, _) => self.rom.path.join(path),
             (Destination::Path(folder), _) => folder.join(path),
         }
@@ -184,6 +186,7 @@ impl<'a> Output<'a> {
             }
             _ => {
                 let targets: Vec<PathBuf> = staged.keys().map(|path| self.target_of(path)).collect();
+                check_outputs_differ(&targets)?;
                 for folder in targets.iter().filter_map(|target| target.parent()) {
                     fs::create_dir_all(folder).in_file(folder)?;
                 }
@@ -193,7 +196,7 @@ impl<'a> Output<'a> {
                 let mut moves: Vec<_> = staged.iter().zip(&targets).collect();
                 moves.sort_by_key(|((path, _), _)| frameworks.contains(path));
                 for ((_, file), target) in moves {
-                    fs::rename(&file.hidden, target).in_file(target)?;
+                    replace_file(&file.hidden, target).in_file(target)?;
                 }
                 warnings.extend(self.leftovers(&targets)?);
             }

@@ -114,13 +114,16 @@ impl PackageSymbols {
 
     pub(super) fn position_named(&self, resource_type: ResourceType, name: &str) -> Option<usize> {
         let wanted = name_hash(resource_type.as_str(), name);
-        let compare = |&(hash, at): &(u32, u32)| {
-            hash.cmp(&wanted).then_with(|| {
-                let symbol = &self.symbols[at as usize];
-                (&*symbol.name, &symbol.resource_type).cmp(&(name, &resource_type))
-            })
-        };
-        self.by_name.binary_search_by(compare).ok().map(|at| self.by_name[at].1 as usize)
+        // Comparing hashes alone takes no branch, and nearly always ends at the right name.
+        let candidates = &self.by_name[self.by_name.partition_point(|&(hash, _)| hash < wanted)..];
+        let &(_, first) = candidates.first().filter(|(hash, _)| *hash == wanted)?;
+        let name_at = |at: u32| (&*self.symbols[at as usize].name, self.symbols[at as usize].resource_type);
+        if name_at(first) == (name, resource_type) {
+            return Some(first as usize);
+        }
+        let found =
+            candidates.binary_search_by_key(&(wanted, (name, resource_type)), |&(hash, at)| (hash, name_at(at)));
+        found.ok().map(|at| candidates[at].1 as usize)
     }
 }
 

@@ -33,10 +33,16 @@ fn needs_code(c: char) -> bool {
         || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fdd0}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
 }
 
-/// Whether a character that starts with this byte may need more than copying.
-fn may_be_special(byte: u8) -> bool {
-    matches!(byte, 0..0x20 | b'"' | b'&' | b'\'' | b'<' | b'>' | b'\\' | 0x7f | 0xc2 | 0xe1..=0xe3 | 0xef)
-}
+/// For each byte, whether a character that starts with it may need more than copying.
+const MAY_BE_SPECIAL: [bool; 256] = {
+    let (mut table, mut at) = ([false; 256], 0);
+    while at < table.len() {
+        table[at] =
+            matches!(at as u8, 0..0x20 | b'"' | b'&' | b'\'' | b'<' | b'>' | b'\\' | 0x7f | 0xc2 | 0xe1..=0xe3 | 0xef);
+        at += 1;
+    }
+    table
+};
 
 /// Where escaped text stands.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +56,7 @@ enum Place {
 fn push_escaped(out: &mut String, text: &str, place: Place) {
     let is_sparing = place == Place::ApktoolContent;
     let (mut copied, mut at) = (0, 0);
-    while let Some(distance) = text.as_bytes()[at..].iter().position(|&byte| may_be_special(byte)) {
+    while let Some(distance) = text.as_bytes()[at..].iter().position(|&byte| MAY_BE_SPECIAL[usize::from(byte)]) {
         let start = at + distance;
         let Some(c) = text[start..].chars().next() else { break };
         at = start + c.len_utf8();
@@ -86,13 +92,16 @@ fn push_escaped(out: &mut String, text: &str, place: Place) {
 /// Appends a run of text between tags.
 pub fn push_content(out: &mut String, text: &str, quoting: Quoting, style: TextStyle) {
     let is_apktool = style == TextStyle::Apktool;
-    let has_double_space = || text.as_bytes().windows(2).any(|pair| pair == b"  ");
     let has_outer_space = text.starts_with(' ') || text.ends_with(' ');
     // One space between two tags would look like indentation, and ` @+id/a` would make an id.
     let is_misleading = text == " " && !is_apktool || text.starts_with(" @+");
     let loses_space = quoting == Quoting::WholeValue && has_outer_space;
     let replaces_escapes = is_apktool && text.contains(['\'', '\n']);
-    let quoted = quoting == Quoting::Always || is_misleading || loses_space || replaces_escapes || has_double_space();
+    let quoted = quoting == Quoting::Always
+        || is_misleading
+        || loses_space
+        || replaces_escapes
+        || has_double_space(text.as_bytes());
     if quoted {
         out.push('"');
     } else if text.starts_with(['@', '?']) && (!is_apktool || may_be_reference(text)) {
@@ -175,6 +184,18 @@ pub fn count_quotes(text: &str) -> usize {
     memchr::memchr_iter(b'"', text.as_bytes()).filter(|at| !is_escaped(at)).count()
 }
 
+/// Whether text has no quote, no escape and no white space but single spaces. Most has none, and a test without
+/// branches is vectorised.
+fn reads_as_written(text: &[u8]) -> bool {
+    let is_special = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\'') | (byte == b'\\');
+    !text.iter().fold(false, |found, &byte| found | is_special(byte)) && !has_double_space(text)
+}
+
+fn has_double_space(text: &[u8]) -> bool {
+    let pairs = text.iter().zip(text.get(1..).unwrap_or_default());
+    pairs.fold(false, |found, (&first, &second)| found | ((first == b' ') & (second == b' ')))
+}
+
 /// Reads the runs of text in one string. Quotes reach across `<xliff:g>`, but not across a span, which starts anew.
 #[derive(Default)]
 pub struct ContentReader {
@@ -185,6 +206,14 @@ pub struct ContentReader {
 impl ContentReader {
     pub fn read(&mut self, text: &str, out: &mut String) -> Result<(), EscapeError> {
         let bytes = text.as_bytes();
+        if let [first, .., last] = *bytes
+            && !(self.after_space && first == b' ')
+            && reads_as_written(bytes)
+        {
+            self.after_space = last == b' ' && !self.in_quotes;
+            out.push_str(text);
+            return Ok(());
+        }
         let (mut copied, mut at) = (0, 0);
         while let Some(&byte) = bytes.get(at) {
             if byte > b'\'' && byte != b'\\' {

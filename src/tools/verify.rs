@@ -58,7 +58,7 @@ pub(crate) fn verify_blob(file: Blob, path: &Path, options: &DecodeOptions) -> R
 }
 
 fn round_trip(input: &Snapshot, options: &DecodeOptions) -> Result<Verification> {
-    let (tree, mut report) = decode_in_memory(input, options)?;
+    let (tree, mut report) = decode_in_memory(input, &DecodeOptions { is_never_edited: true, ..options.clone() })?;
     let build_options = BuildOptions {
         limits: options.limits,
         progress: options.progress.clone(),

@@ -20,7 +20,7 @@ fn a_map_is_written_and_read_back() {
 
     let read = objects(&arscribe!("idmap", file, "--json").ok());
     assert_eq!(read[0]["target_path"], "/system/a.apk");
-    assert_eq!(read[0]["overlay_path"], overlay.to_str().unwrap());
+    assert_eq!(read[0]["overlay_path"], std::path::absolute(&overlay).unwrap().to_str().unwrap());
     let mut archive = zip::ZipArchive::new(fs::File::open(&target).unwrap()).unwrap();
     assert_eq!(read[0]["target_crc"], archive.by_name("resources.arsc").unwrap().crc32());
     assert_eq!(read[1]["target"], made[0]["target"]);

@@ -18,6 +18,7 @@ mod editing;
 mod error_kinds;
 mod errors;
 mod extensions;
+mod file_systems;
 mod guides;
 mod idmap;
 mod imports;
@@ -42,3 +43,6 @@ mod silence;
 mod source_options;
 mod support;
 mod tree;
+// It compares this system with Windows.
+#[cfg(unix)]
+mod wine;

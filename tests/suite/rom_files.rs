@@ -61,6 +61,18 @@ fn each_entry_of_a_zip_is_verified_or_named() {
     }
 }
 
+// Linux tells such names apart.
+#[cfg(windows)]
+#[test]
+fn apps_whose_names_differ_only_in_case_are_not_written_over_each_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let [zip, out, patch] = ["rom.zip", "out", "patch"].map(|name| folder.path().join(name));
+    write_zip(&zip, &[("system/app/Clock.apk", Stored), ("system/app/CLOCK.apk", Stored)]);
+    crate::support::copy_folder(&testdata("patches/asturian/org.example.clock"), &patch.join("org.example.clock"));
+    let ran = arscribe!("apply", zip, patch, "-o", out).expect_status(2);
+    assert!(ran.stderr.contains("two of the outputs would be this one file") && !out.exists(), "{}", ran.stderr);
+}
+
 #[test]
 fn a_zip_of_images_says_how_to_unpack_them() {
     let folder = tempfile::tempdir().unwrap();
@@ -74,6 +86,7 @@ fn a_zip_of_images_says_how_to_unpack_them() {
     }
 }
 
+// On Windows a link takes a privilege, and Wine makes none.
 #[cfg(unix)]
 #[test]
 fn links_out_of_a_rom_are_not_followed() {

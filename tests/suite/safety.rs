@@ -15,7 +15,7 @@ fn names_in(folder: &Path) -> Vec<String> {
 }
 
 /// `Settings.apk` with more entries, whose content is their number. `edit` gets the bytes of the whole file.
-fn apk_with(folder: &Path, names: &[String], edit: impl Fn(&mut Vec<u8>)) -> std::path::PathBuf {
+pub fn apk_with(folder: &Path, names: &[String], edit: impl Fn(&mut Vec<u8>)) -> std::path::PathBuf {
     let mut writer = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     let originals = entries(&testdata("Settings.apk")).into_iter().map(|(name, entry)| (name, entry.content));
     for (name, content) in
@@ -207,6 +207,7 @@ fn a_path_in_the_settings_reads_nothing_outside_the_tree() {
     assert_eq!(differing_entries(&tree.original, &tree.root.join("dist/tree.apk")), [""; 0]);
 }
 
+// On Windows a link takes a privilege, and Wine makes none.
 #[cfg(unix)]
 #[test]
 fn links_may_not_lead_outside_the_tree() {
@@ -228,7 +229,8 @@ fn links_may_not_lead_outside_the_tree() {
     );
 }
 
-/// A limit on file size fails a write just as a full disk does, and its signal kills in the middle of one.
+/// A limit on file size fails a write just as a full disk does, and its signal kills in the middle of one. Windows has
+/// no such limit.
 #[cfg(unix)]
 #[test]
 fn a_full_disk_or_a_kill_leaves_the_old_output() {
@@ -247,7 +249,6 @@ fn a_full_disk_or_a_kill_leaves_the_old_output() {
     }
 }
 
-#[cfg(unix)]
 #[test]
 fn a_closed_pipe_ends_quietly() {
     let (reader, writer) = std::io::pipe().unwrap();

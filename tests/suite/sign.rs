@@ -36,6 +36,7 @@ fn the_debug_key_is_made_once_and_kept_private() {
     assert!(first == sign_in_place());
     assert_ne!(entry_of(&apk, "META-INF/CERT.RSA"), entry_of(&testdata("Settings.apk"), "META-INF/CERT.RSA"));
     assert!(arscribe!("diff", testdata("Settings.apk"), apk).ok().stderr.contains("the signatures differ"));
+    // On Windows a file has no mode.
     #[cfg(unix)]
     {
         use std::os::unix::fs::PermissionsExt;

@@ -95,7 +95,8 @@ fn a_fault_in_a_folder_names_its_file() {
     // It has the name of the tree's own folder, and is another.
     scratch.write("res/values/values.xml", r#"<resources><bool name="on">yes</bool></resources>"#);
     let outside = fs::canonicalize(scratch.path("res")).unwrap();
-    scratch.assert_refused("--res app/theme --res res", &[&format!("{}/values/values.xml:1", outside.display())]);
+    let outside = outside.to_str().unwrap().trim_start_matches(r"\\?\");
+    scratch.assert_refused("--res app/theme --res res", &[&format!("error: {outside}/values/values.xml:1")]);
 
     scratch.assert_refused("--res missing", &["missing"]);
     scratch.assert_refused("--res app", &["name the res/ in it"]);

@@ -128,8 +128,21 @@ impl Ran {
     }
 }
 
+/// Starts a program. Now and then Wine fails to create a process, before any of the program has run, so that is tried again.
+pub fn start<T>(mut attempt: impl FnMut() -> std::io::Result<T>) -> std::io::Result<T> {
+    const ERROR_INTERNAL_ERROR: i32 = 1359;
+    for _ in 0..3 {
+        match attempt() {
+            Err(error) if cfg!(windows) && error.raw_os_error() == Some(ERROR_INTERNAL_ERROR) => {}
+            outcome => return outcome,
+        }
+    }
+    attempt()
+}
+
 pub fn run(command: &mut Command) -> Ran {
-    let Output { status, stdout, stderr } = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let Output { status, stdout, stderr } =
+        start(|| command.output()).unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
     Ran { status: status.code().unwrap_or(-1), stdout: text(stdout), stderr: text(stderr) }
 }

@@ -23,19 +23,21 @@ impl SigningKey {
     pub fn debug(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE_NAME);
         if !path.try_exists().in_file(&path)? {
-            create(folder, &path).in_file(&path)?;
+            create(folder).in_file(&path)?;
         }
         Self::load(&path, None, None, &mut || Err(error!(Signing, "the debug key must not have a password")))
     }
 }
 
-fn create(folder: &Path, path: &Path) -> Result<()> {
+fn create(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder)?;
+    // On Windows, `persist_noclobber` takes a long path only in this form.
+    let folder = folder.canonicalize().unwrap_or(folder.to_owned());
     // A temporary file is private from the start.
-    let mut file = tempfile::NamedTempFile::new_in(folder)?;
+    let mut file = tempfile::NamedTempFile::new_in(&folder)?;
     file.write_all(generate()?.as_bytes())?;
     file.as_file().sync_all()?;
-    match file.persist_noclobber(path) {
+    match file.persist_noclobber(folder.join(FILE_NAME)) {
         // Where two processes race, both go on with the winner's key.
         Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => Err(failure.error.into()),
         _ => Ok(()),

@@ -7,8 +7,9 @@ use cbc::cipher::{BlockCipherDecrypt, BlockModeDecrypt, KeyInit, KeyIvInit};
 use des::{Des, TdesEde3};
 use md5::Md5;
 use pkcs8::der::asn1::AnyRef;
-use pkcs8::der::{Decode, Tag, Tagged};
-use pkcs8::pkcs5::{EncryptionScheme, pbes2::Kdf};
+use pkcs8::der::{Decode, SliceReader, Tag, Tagged};
+use pkcs8::pkcs5::EncryptionScheme;
+use pkcs8::pkcs5::pbes2::{Kdf, Pbkdf2Params, SCRYPT_OID, ScryptParams};
 use pkcs8::spki::AlgorithmIdentifierRef;
 use pkcs8::{EncryptedPrivateKeyInfoRef, ObjectIdentifier, PrivateKeyInfoRef};
 use pkcs12::kdf::{Pkcs12KeyType, derive_key};
@@ -27,7 +28,7 @@ const JCEKS_PROTECTOR: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.3.6.1.
 /// The limit on scrypt's cost × block size × parallelism. scrypt needs 128 bytes for each unit, so this is 1 GiB.
 const MAX_SCRYPT_WORK: u64 = 1 << 23;
 /// How often an older scheme may hash the password. Java has the same limit.
-const MAX_ROUNDS: i32 = 5_000_000;
+const MAX_ROUNDS: i64 = 5_000_000;
 const SHA1_SIZE: usize = 20;
 
 pub struct EncryptedKey<'a> {
@@ -105,9 +106,7 @@ pub fn obsolete_encryption() -> Error {
 
 fn salt_and_rounds(parameters: Option<AnyRef>) -> Result<Pkcs12PbeParams> {
     let parameters: Pkcs12PbeParams = parameters.and_then(|any| any.decode_as().ok()).ok_or_else(damaged)?;
-    if !(1..=MAX_ROUNDS).contains(&parameters.iterations) {
-        bail!(Signing, "the key asks for {} rounds of hashing, and not 1 to {MAX_ROUNDS}", parameters.iterations);
-    }
+    check_rounds(parameters.iterations.into(), MAX_ROUNDS)?;
     Ok(parameters)
 }
 
@@ -116,13 +115,44 @@ fn parse_pbes2(der: &[u8]) -> Result<EncryptedPrivateKeyInfoRef<'_>> {
     let EncryptionScheme::Pbes2(parameters) = &encrypted.encryption_algorithm else {
         return Err(obsolete_encryption());
     };
-    if let Kdf::Scrypt(scrypt) = &parameters.kdf {
-        let blocks = u64::from(scrypt.block_size) * u64::from(scrypt.parallelization);
-        if scrypt.cost_parameter.saturating_mul(blocks) > MAX_SCRYPT_WORK {
-            bail!(Signing, "the key's scrypt parameters ask for too much memory");
-        }
+    match &parameters.kdf {
+        Kdf::Scrypt(scrypt) => check_scrypt(scrypt)?,
+        Kdf::Pbkdf2(pbkdf2) => check_rounds(pbkdf2.iteration_count.into(), Pbkdf2Params::MAX_ITERATION_COUNT.into())?,
+        _ => {}
     }
     Ok(encrypted)
+}
+
+fn check_rounds(rounds: i64, most: i64) -> Result<()> {
+    if !(1..=most).contains(&rounds) {
+        bail!(Signing, "the key asks for {rounds} rounds of hashing, and not 1 to {most}");
+    }
+    Ok(())
+}
+
+fn check_scrypt(scrypt: &ScryptParams) -> Result<()> {
+    // The `pkcs5` crate panics at a cost of 0.
+    if !scrypt.cost_parameter.is_power_of_two() {
+        return Err(damaged());
+    }
+    let blocks = u64::from(scrypt.block_size) * u64::from(scrypt.parallelization);
+    if scrypt.cost_parameter.saturating_mul(blocks) > MAX_SCRYPT_WORK {
+        bail!(Signing, "the key's scrypt parameters ask for too much memory");
+    }
+    Ok(())
+}
+
+/// Checks the scrypt parameters anywhere in a PKCS#12 keystore, whose crate decrypts the keys without showing them first.
+pub fn check_scrypt_in(keystore: &[u8]) -> Result<()> {
+    let name = SCRYPT_OID.as_bytes();
+    for at in memchr::memmem::find_iter(keystore, name) {
+        let parameters =
+            SliceReader::new(&keystore[at + name.len()..]).and_then(|mut it| ScryptParams::decode(&mut it));
+        if let Ok(parameters) = parameters {
+            check_scrypt(&parameters)?;
+        }
+    }
+    Ok(())
 }
 
 fn decrypt_cbc<C: BlockCipherDecrypt + KeyInit>(key: &[u8], iv: &[u8], data: &[u8]) -> Option<Vec<u8>> {

@@ -5,7 +5,7 @@ use pkcs8::der::{Tag, Tagged};
 use sha2::{Digest, Sha256};
 
 use super::asn1::fields;
-use super::encryption::EncryptedKey;
+use super::encryption::{EncryptedKey, check_scrypt_in};
 use super::jks::JavaKeystore;
 use super::key::{Certificate, PrivateKey, SigningKey};
 use super::passwords::{PasswordOf, Passwords};
@@ -123,6 +123,7 @@ fn open_java(file: &[u8], passwords: &mut Passwords) -> Result<(Vec<StoredKey>, 
 
 /// The keys, and the keystore's password.
 fn open_pkcs12(file: &[u8], passwords: &mut Passwords) -> Result<(Vec<StoredKey>, String)> {
+    check_scrypt_in(file)?;
     let open = |password: &str| p12_keystore::KeyStore::from_pkcs12(file, password, Pkcs12ImportPolicy::Relaxed);
     let (store, password) = if passwords.keystore.is_none()
         && let Ok(store) = open("")

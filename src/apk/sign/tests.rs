@@ -97,6 +97,7 @@ fn the_debug_key_is_made_once_and_signs_alike_every_time() {
     let folder = bench.path("new");
     let (first, second) = rayon::join(|| SigningKey::debug(&folder).unwrap(), || SigningKey::debug(&folder).unwrap());
     assert_eq!(folder.read_dir().unwrap().count(), 1);
+    // On Windows a file has no mode.
     #[cfg(unix)]
     assert_eq!(std::os::unix::fs::MetadataExt::mode(&folder.join("debug-key.pem").metadata().unwrap()) & 0o077, 0);
 

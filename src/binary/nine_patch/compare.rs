@@ -14,7 +14,8 @@ pub(crate) fn picture_difference(a: &[u8], b: &[u8], limits: &Limits) -> Option<
     if (old.width, old.height) != (new.width, new.height) {
         return Some(format!("the size was {}x{} and is {}x{}", old.width, old.height, new.width, new.height));
     }
-    let pixels = (0..old.height).flat_map(|y| old.row(y).iter().zip(new.row(y)));
+    let differing_rows = (0..old.height).filter(|&y| old.row(y) != new.row(y));
+    let pixels = differing_rows.flat_map(|y| old.row(y).iter().zip(new.row(y)));
     if let Some(most) = pixels.map(|(old, new)| distance(*old, *new)).max().filter(|most| *most > 0) {
         return Some(format!("pixels differ by up to {most} in 255"));
     }

@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use png::chunk::ChunkType;
-use png::{ColorType, Compression, Decoder, Encoder, Transformations};
+use png::{ColorType, Compression, Decoder, Encoder, Filter, Transformations};
 
 use crate::error::{Result, bail, error};
 use crate::limits::Limits;
@@ -66,10 +66,20 @@ impl Image {
 
     /// Writes a PNG with `chunks` before the pixels, which is where Android looks for them.
     pub fn encode(&self, chunks: &[(ChunkType, Vec<u8>)]) -> Result<Vec<u8>> {
+        self.encode_with(Filter::Adaptive, chunks)
+    }
+
+    /// Writes a PNG for a tree. It is a little larger than one for an APK, and several times quicker to write and read.
+    pub fn encode_quickly(&self) -> Result<Vec<u8>> {
+        self.encode_with(Filter::Up, &[])
+    }
+
+    fn encode_with(&self, filter: Filter, chunks: &[(ChunkType, Vec<u8>)]) -> Result<Vec<u8>> {
         let mut png = Vec::new();
         let mut encoder = Encoder::new(&mut png, self.width as u32, self.height as u32);
         encoder.set_color(ColorType::Rgba);
         encoder.set_compression(Compression::Fast);
+        encoder.set_filter(filter);
         let written = encoder.write_header().and_then(|mut writer| {
             chunks.iter().try_for_each(|(kind, data)| writer.write_chunk(*kind, data))?;
             writer.write_image_data(self.pixels.as_flattened())?;

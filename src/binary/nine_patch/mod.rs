@@ -36,7 +36,7 @@ pub(crate) fn to_source(compiled: &[u8], limits: &Limits) -> Result<Vec<u8>> {
         bail!(Unsupported, "the image has {feature}, which compiling it again would lose");
     }
     let source = Image::decode(compiled, limits)?.framed(limits)?;
-    border::draw(source, &regions)?.encode(&[])
+    border::draw(source, &regions)?.encode_quickly()
 }
 
 /// Compiles a PNG with a border, to the same chunks as aapt2.

@@ -61,7 +61,8 @@ fn a_border_becomes_chunks_and_back() {
     assert_eq!((x.padding, x.optical), (Insets { start: 1, end: 2 }, Insets { start: 1, end: 2 }));
     assert_eq!((y.padding, y.optical), (Insets { start: 1, end: 1 }, Insets { start: 1, end: 0 }));
     assert!(is_compiled(&button) && !is_compiled(&drawing(BUTTON)));
-    assert_eq!(to_source(&button, &Limits::default()).unwrap(), drawing(BUTTON));
+    let pixels = |png: &[u8]| Image::decode(png, &Limits::default()).unwrap();
+    assert_eq!(pixels(&to_source(&button, &Limits::default()).unwrap()), pixels(&drawing(BUTTON)));
 }
 
 #[test]

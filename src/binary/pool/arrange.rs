@@ -65,20 +65,19 @@ struct Draft<'a, 'u> {
 impl<'a> Draft<'a, '_> {
     /// Gives each listed site the index that it had.
     fn place_listed(&mut self, listing: &Listing) {
-        // A search of the sites alone touches far less memory than one of the uses.
-        let sites: Vec<u128> = self.uses.iter().map(|used| used.site.rank()).collect();
-        self.items = vec![None; listing.strings.len()];
         self.listed_leading = (listing.leading as usize).min(listing.strings.len());
-        let mut next = 0;
-        for (index, listed) in listing.strings.iter().enumerate() {
-            if let ListedString::Used(site) = listed
-                && let Some(at) = find_near(&sites, next, site.rank())
-                && self.indices[at] == UNPLACED
-            {
-                next = at + 1;
-                self.indices[at] = index as u32;
-                self.items[index] = Some(self.uses[at].item);
+        // All the searches come first. A processor then overlaps its waits for memory, here and in the loop below.
+        let sites = SiteIndex::of(self.uses);
+        let find = |listed: &ListedString| if let ListedString::Used(site) = listed { sites.find(*site) } else { None };
+        let positions: Vec<Option<u32>> = listing.strings.iter().map(find).collect();
+        drop(sites);
+        self.items = Vec::with_capacity(positions.len());
+        for (index, position) in (0..).zip(positions) {
+            let position = position.map(|at| at as usize).filter(|&at| self.indices[at] == UNPLACED);
+            if let Some(at) = position {
+                self.indices[at] = index;
             }
+            self.items.push(position.map(|at| self.uses[at].item));
         }
     }
 
@@ -178,11 +177,29 @@ impl<'a> Draft<'a, '_> {
     }
 }
 
-/// Where `wanted` is among sorted numbers. Neighbours in a pool are mostly used near each other, so it looks at `likely`
-/// and what follows first.
-fn find_near(sorted: &[u128], likely: usize, wanted: u128) -> Option<usize> {
-    let near = sorted[likely..].iter().take(8).position(|&it| it == wanted);
-    near.map(|distance| likely + distance).or_else(|| sorted.binary_search(&wanted).ok())
+/// Finds a use by its site. A search of the sites alone touches far less memory than one of the uses.
+struct SiteIndex {
+    ranks: Vec<u128>,
+    /// For each [`Site::outer`], where its sites start in `ranks`, and then their end.
+    starts: Vec<usize>,
+}
+
+impl SiteIndex {
+    fn of(uses: &[Use]) -> Self {
+        debug_assert!(uses.is_sorted_by_key(|used| used.site.outer));
+        let mut starts = Vec::new();
+        for (at, used) in uses.iter().enumerate() {
+            starts.resize(used.site.outer as usize + 1, at);
+        }
+        starts.push(uses.len());
+        Self { ranks: uses.iter().map(|used| used.site.rank()).collect(), starts }
+    }
+
+    fn find(&self, site: Site) -> Option<u32> {
+        let &[start, end] = self.starts.get(site.outer as usize..)?.first_chunk()?;
+        let at = self.ranks[start..end].binary_search(&site.rank()).ok()?;
+        Some((start + at) as u32)
+    }
 }
 
 #[cfg(test)]

@@ -54,17 +54,27 @@ impl Encoding {
     }
 
     pub(super) fn write(self, out: &mut Vec<u8>, text: &str) {
-        let units = lossless::utf16_length(text);
+        let is_ascii = text.is_ascii();
+        let is_basic = is_ascii || lossless::is_basic(text);
+        let units = match (is_ascii, is_basic) {
+            (true, _) => text.len(),
+            (false, true) => text.chars().count(),
+            (false, false) => lossless::utf16_length(text),
+        };
         if self == Self::Utf16 {
             if units > 0x7fff {
                 out.put_u16(0x8000 | (units >> 16) as u16);
             }
             out.put_u16(units as u16);
-            lossless::to_utf16(text).for_each(|unit| out.put_u16(unit));
+            if is_basic {
+                text.chars().for_each(|c| out.put_u16(c as u16));
+            } else {
+                lossless::to_utf16(text).for_each(|unit| out.put_u16(unit));
+            }
             return out.put_u16(0);
         }
         write_utf8_length(out, units);
-        if lossless::is_basic(text) {
+        if is_basic {
             write_utf8_length(out, text.len());
             out.extend_from_slice(text.as_bytes());
         } else {

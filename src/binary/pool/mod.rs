@@ -6,11 +6,12 @@ mod order;
 
 use std::ops::Range;
 
-use foldhash::{HashMap, HashMapExt};
+use foldhash::HashMap;
 
 pub use self::arrange::Use;
 pub use self::encoding::Encoding;
 use self::encoding::utf8_bytes;
+use self::order::first_indices;
 pub use self::order::{ListedString, Listing, PoolOrder, Site, UnusedString, UnusedText, UsedIndex};
 use super::chunk::{Budget, Chunk, ChunkType, NO_INDEX, OpenChunk, Put, Reader};
 use super::{ResId, Span, StringId, Strings};
@@ -309,14 +310,18 @@ pub fn write(out: &mut Vec<u8>, items: &[Item], style_count: usize, form: PoolFo
 
     chunk.point_here(out, STRINGS_START);
     let data = out.len();
-    let mut written = HashMap::with_capacity(if form.shares_text { items.len() } else { 0 });
+    let with_same_text =
+        if form.shares_text { first_indices(items.len(), |at| Some(Item::plain(items[at].text))) } else { Vec::new() };
     for (index, item) in items.iter().enumerate() {
-        let next = (out.len() - data) as u32;
-        let offset = if form.shares_text { *written.entry(item.text).or_insert(next) } else { next };
-        if offset == next {
-            encoding.write(out, item.text);
+        let place = offsets + 4 * index;
+        match with_same_text.get(index).map(|&first| offsets + 4 * first as usize) {
+            Some(earlier) if earlier < place => out.copy_within(earlier..earlier + 4, place),
+            _ => {
+                let offset = (out.len() - data) as u32;
+                out.set_u32(place, offset);
+                encoding.write(out, item.text);
+            }
         }
-        out.set_u32(offsets + 4 * index, offset);
     }
     out.pad_to_word();
     if style_count > 0 {
@@ -331,11 +336,13 @@ fn write_styles(out: &mut Vec<u8>, items: &[Item], style_count: usize, offsets: 
     let mut tags: HashMap<&str, u32> =
         styled.iter().flat_map(|item| item.spans).map(|span| (span.tag.as_str(), NO_INDEX)).collect();
     // A span names its tag by index: the first string with that text, preferably one that has no spans itself.
-    for plain_only in [false, true] {
-        for (index, item) in items.iter().enumerate().rev().filter(|(_, item)| !plain_only || item.spans.is_empty()) {
-            if let Some(tag) = tags.get_mut(item.text) {
-                *tag = index as u32;
-            }
+    let length_bit = |text: &str| 1u128 << text.len().min(127);
+    let tag_lengths = tags.keys().fold(0, |bits, tag| bits | length_bit(tag));
+    for (index, item) in items.iter().enumerate().filter(|(_, item)| tag_lengths & length_bit(item.text) != 0) {
+        if let Some(tag) = tags.get_mut(item.text)
+            && items.get(*tag as usize).is_none_or(|earlier| !earlier.spans.is_empty() && item.spans.is_empty())
+        {
+            *tag = index as u32;
         }
     }
     let data = out.len();

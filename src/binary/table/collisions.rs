@@ -45,11 +45,15 @@ pub fn find(table: &Table, min_sdk: u16) -> Vec<Collision> {
     pairs.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
+pub(super) fn holds_drawables(kind: &Type) -> bool {
+    matches!(&*kind.name, "drawable" | "mipmap")
+}
+
 /// The drawable files, by the pool index of their paths.
 fn drawables(table: &Table) -> HashMap<u32, ResId> {
     // Resources that share a path are one drawable to the cache, so the first stands for all.
     let mut drawables = HashMap::default();
-    for (id, _, body) in old_entries(table).filter(|(_, kind, _)| matches!(&*kind.name, "drawable" | "mipmap")) {
+    for (id, _, body) in old_entries(table).filter(|(_, kind, _)| holds_drawables(kind)) {
         for path in body.values().filter_map(|value| value.as_string()) {
             drawables.entry(path.0).or_insert(id);
         }

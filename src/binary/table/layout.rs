@@ -137,6 +137,11 @@ impl TableLayout {
         self.type_forms().any(|form| form.offsets == Offsets::Sparse)
     }
 
+    /// Whether any chunk has another form than the one that every Android reads.
+    pub(super) fn has_newer_forms(&self) -> bool {
+        self.type_forms().any(|form| form.is_compact || form.offsets != Offsets::Dense32)
+    }
+
     pub fn has_compact_entries(&self) -> bool {
         self.type_forms().any(|form| form.is_compact)
     }

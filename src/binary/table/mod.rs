@@ -5,6 +5,7 @@ mod extras;
 pub mod layout;
 mod model;
 mod newer_forms;
+mod pieces;
 mod plan;
 mod read;
 mod spec_chunk;
@@ -18,6 +19,7 @@ pub use self::extras::{Library, Overlayable, Policy, StagedAlias};
 pub use self::layout::TableLayout;
 pub use self::model::{Bag, BagItem, Body, Entry, FeatureFlag, Group, Package, ResourceSpec, Table, Type, Variant};
 pub use self::newer_forms::NewerForm;
+use self::pieces::Buffers;
 use super::Flaws;
 use super::pool::{Item, PoolOrder, UsedIndex};
 use super::residue::Residue;
@@ -30,6 +32,14 @@ pub struct UnfinishedLayout {
     /// Each use of the value pool, by site.
     uses: Vec<UsedIndex>,
     style_count: u32,
+}
+
+/// What [`Table::write_edited`] gives.
+pub struct EncodedTable {
+    pub bytes: Vec<u8>,
+    /// Whether reading `bytes` would show the checks nothing that the table doesn't. It would if the path of a drawable has
+    /// moved in the pool, which [`collisions`] go by, or if a chunk may have a [`NewerForm`].
+    pub is_like_table: bool,
 }
 
 impl UnfinishedLayout {
@@ -72,7 +82,14 @@ impl Table {
 
     /// Encodes the table, following `layout` wherever it still fits. The default layout is a current compiler's.
     pub fn write(&self, layout: &TableLayout) -> Result<Vec<u8>> {
-        self.write_within(layout, &Limits { max_resource_size: u64::from(u32::MAX), ..Limits::default() })
+        self.write_within(layout, &limits_of_the_format())
+    }
+
+    /// [`Table::write`] for a table that was read and then edited, to which no residue applies.
+    pub fn write_edited(&self, layout: &TableLayout) -> Result<EncodedTable> {
+        let output = write::write_to(Buffers::One, self, layout, &limits_of_the_format())?;
+        let is_like_table = output.keeps_path_ids && !layout.has_newer_forms();
+        Ok(EncodedTable { bytes: output.pieces.last, is_like_table })
     }
 
     /// Encodes a table that has no layout to follow, for an app with this `minSdkVersion`.
@@ -85,4 +102,16 @@ impl Table {
         let rewrite = |original: &[u8]| write::write(&Self::read(original, limits).ok()?, layout, limits).ok();
         Ok(Residue::restore(layout.residue.as_ref(), write::write(self, layout, limits)?, rewrite))
     }
+
+    /// The bytes of [`Table::write_within`], in pieces that are to be put end to end.
+    pub fn write_in_pieces(&self, layout: &TableLayout, limits: &Limits) -> Result<Vec<Vec<u8>>> {
+        if layout.residue.is_some() {
+            return Ok(vec![self.write_within(layout, limits)?]);
+        }
+        Ok(write::write_to(Buffers::Several, self, layout, limits)?.pieces.into_list())
+    }
+}
+
+fn limits_of_the_format() -> Limits {
+    Limits { max_resource_size: u64::from(u32::MAX), ..Limits::default() }
 }

@@ -1,8 +1,8 @@
-//! Layouts that no reader would give.
+//! Layouts that no reader would give, and the ways to write a table.
 
 use super::layout::{OddSpecFlags, PackagePart};
 use super::*;
-use crate::binary::Value;
+use crate::binary::{Span, Value};
 use crate::config::Dimensions;
 
 /// Writes one resource that has two values for one configuration, with a changed layout, and reads it back.
@@ -42,4 +42,37 @@ fn an_impossible_config_size_is_ignored() {
         chunk.form.config_size = u16::MAX;
     });
     assert_eq!(kind.groups.len(), 2);
+}
+
+fn settings_table() -> (Vec<u8>, Table, TableLayout) {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/Settings.apk");
+    let limits = Limits::default();
+    let bytes =
+        crate::apk::Archive::open(path.as_ref(), &limits).unwrap().find("resources.arsc").unwrap().read(&limits);
+    let bytes = bytes.unwrap();
+    let (table, layout) = Table::read_exactly(&bytes, &limits).unwrap();
+    (bytes, table, layout)
+}
+
+#[test]
+fn the_pieces_of_a_table_make_the_original() {
+    let (bytes, table, layout) = settings_table();
+    let pieces = table.write_in_pieces(&layout, &Limits::default()).unwrap();
+    assert!(pieces.len() > 1);
+    assert_eq!(pieces.concat(), bytes);
+}
+
+/// A string with spans must be among a pool's first, which moves the paths that were before it.
+#[test]
+fn an_edit_that_moves_the_paths_of_drawables_must_be_read_back() {
+    let is_like_table = |spans: Vec<Span>| {
+        let (_, mut table, layout) = settings_table();
+        let text = Body::Value(Value::string(table.strings.push_styled("edited", spans)));
+        let strings = table.packages[0].types.iter_mut().find(|kind| kind.name == "string").unwrap();
+        let variant = Variant::from("eo".parse::<crate::Config>().unwrap());
+        strings.group_or_insert(&variant).put(Entry::new(0, text));
+        table.write_edited(&layout).unwrap().is_like_table
+    };
+    assert!(is_like_table(Vec::new()));
+    assert!(!is_like_table(vec![Span { tag: "b".into(), first: 0, last: 1 }]));
 }

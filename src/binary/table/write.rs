@@ -6,10 +6,11 @@ use foldhash::HashMap;
 
 use super::extras::PACKAGE_NAME_UNITS;
 use super::layout::{PackageLayout, PackagePart, TableLayout, TablePart, placeholder_type_name};
+use super::pieces::{Buffers, Pieces};
 use super::plan::{ChunkNumbers, Planned, PlannedType, flag_site, key_site, plan, tag_sites, value_sites};
 use super::spec_chunk::write_spec;
 use super::type_chunk::{TypeContents, write_type};
-use super::{Library, Package, StagedAlias, Table};
+use super::{Library, Package, StagedAlias, Table, collisions};
 use crate::Limits;
 use crate::binary::Strings;
 use crate::binary::chunk::{ChunkType, OpenChunk, Put};
@@ -29,12 +30,28 @@ struct ValueIndices<'a> {
 }
 
 impl ValueIndices<'_> {
+    /// Whether the indices that a chunk uses are the ids of its strings.
+    fn are_ids_in(&self, chunk: &PlannedType) -> bool {
+        let ids = value_sites(chunk.number, chunk.entries).map(|(_, id)| id.0);
+        ids.eq(self.indices[self.ranges[&chunk.number].clone()].iter().copied())
+    }
+
     fn flag_name(&self, chunk: &PlannedType) -> Option<u32> {
         chunk.variant.flag.as_ref().map(|_| self.indices[self.ranges[&chunk.number].end - 1])
     }
 }
 
 pub(super) fn write(table: &Table, layout: &TableLayout, limits: &Limits) -> Result<Vec<u8>> {
+    Ok(write_to(Buffers::One, table, layout, limits)?.pieces.last)
+}
+
+pub(super) struct Output {
+    pub pieces: Pieces,
+    /// Whether the path of each drawable has its id for its index in the pool.
+    pub keeps_path_ids: bool,
+}
+
+pub(super) fn write_to(buffers: Buffers, table: &Table, layout: &TableLayout, limits: &Limits) -> Result<Output> {
     let fresh = PackageLayout::default();
     let layouts = layout.packages.iter().chain(std::iter::repeat(&fresh));
     let recorded =
@@ -48,13 +65,13 @@ pub(super) fn write(table: &Table, layout: &TableLayout, limits: &Limits) -> Res
     let mut type_chunks: Vec<&PlannedType> = plans.iter().flat_map(|(_, _, plan)| types_in(plan)).collect();
     type_chunks.sort_by_key(|chunk| chunk.number);
 
-    let mut out = Vec::new();
-    let chunk = OpenChunk::begin(&mut out, ChunkType::TABLE);
-    out.put_u32(table.packages.len() as u32);
-    chunk.end_header(&mut out);
-    let values = write_value_pool(&mut out, &table.strings, &type_chunks, layout);
-    let room = |chunk: &&PlannedType| 96 + 4 * chunk.kind.resources.len() + 16 * chunk.entries.len();
-    out.reserve(type_chunks.iter().map(room).sum::<usize>().min(64 << 20));
+    let mut out = Pieces::new(buffers);
+    let chunk = OpenChunk::begin(&mut out.last, ChunkType::TABLE);
+    out.last.put_u32(table.packages.len() as u32);
+    chunk.end_header(&mut out.last);
+    let chunk = out.as_parent(chunk);
+    let values = write_value_pool(&mut out.last, &table.strings, &type_chunks, layout);
+    out.expect(type_chunks.iter().map(|chunk| likely_length(chunk)).sum::<usize>().min(64 << 20));
 
     let mut flag_names: Vec<u32> = type_chunks.iter().filter_map(|chunk| values.flag_name(chunk)).collect();
     flag_names.sort_unstable();
@@ -71,20 +88,26 @@ pub(super) fn write(table: &Table, layout: &TableLayout, limits: &Limits) -> Res
                 }
             }
             TablePart::FlagList => {
-                let list = OpenChunk::begin(&mut out, ChunkType::FLAG_LIST);
-                flag_names.drain(..).for_each(|name| out.put_u32(name));
-                list.finish(&mut out);
+                let list = OpenChunk::begin(&mut out.last, ChunkType::FLAG_LIST);
+                flag_names.drain(..).for_each(|name| out.last.put_u32(name));
+                list.finish(&mut out.last);
             }
-            TablePart::Unknown(unknown) => unknown.write(&mut out),
+            TablePart::Unknown(unknown) => unknown.write(&mut out.last),
         }
     }
     check_size(&out, limits)?;
-    chunk.finish(&mut out);
-    Ok(out)
+    out.finish(chunk);
+    let mut drawables = type_chunks.iter().filter(|chunk| collisions::holds_drawables(chunk.kind));
+    Ok(Output { pieces: out, keeps_path_ids: drawables.all(|chunk| values.are_ids_in(chunk)) })
+}
+
+/// That of a dense chunk of single values.
+fn likely_length(chunk: &PlannedType) -> usize {
+    96 + 4 * chunk.kind.resources.len() + 16 * chunk.entries.len()
 }
 
 /// A dense chunk has a slot for every resource of its type, so a table can be far larger than its sources.
-fn check_size(out: &[u8], limits: &Limits) -> Result<()> {
+fn check_size(out: &Pieces, limits: &Limits) -> Result<()> {
     if u32::try_from(out.len()).is_err() {
         bail!(Unsupported, "the table would be larger than the 4 GiB that its format can state");
     }
@@ -152,13 +175,14 @@ fn write_value_pool<'a>(
 }
 
 fn write_package(
-    out: &mut Vec<u8>,
+    pieces: &mut Pieces,
     package: &Package,
     layout: &PackageLayout,
     plan: &[Planned],
     values: &ValueIndices,
     limits: &Limits,
 ) -> Result<()> {
+    let out = &mut pieces.last;
     let chunk = OpenChunk::begin(out, ChunkType::PACKAGE);
     out.put_u32(package.id.into());
     out.put_fixed_utf16(&package.name, PACKAGE_NAME_UNITS as usize, "package name")?;
@@ -175,6 +199,7 @@ fn write_package(
         out.set_u32(chunk.start + TYPE_STRINGS + 4, type_count);
         out.set_u32(chunk.start + KEY_STRINGS + 4, keys.count);
     }
+    let chunk = pieces.as_parent(chunk);
 
     let mut chunk_counts = [0u16; 256];
     if layout.counts_chunks {
@@ -189,13 +214,18 @@ fn write_package(
     };
     for run in plan.chunk_by(|a, b| flag_of(a) == flag_of(b)) {
         let flagged = flag_of(&run[0]).map(|(name, is_negated)| {
+            let out = &mut pieces.last;
             let flagged = OpenChunk::begin(out, ChunkType::FLAGGED);
             out.put_u32(name);
             out.put_u32(is_negated.into());
             flagged.end_header(out);
-            flagged
+            pieces.as_parent(flagged)
         });
         for planned in run {
+            if let Planned::Type(chunk) = planned {
+                pieces.make_room(likely_length(chunk));
+            }
+            let out = &mut pieces.last;
             match planned {
                 Planned::Spec(kind, odd_flags) => write_spec(out, kind, chunk_counts[usize::from(kind.id)], odd_flags),
                 Planned::Type(chunk) => write_group(out, chunk, &keys.by_type[&chunk.kind.id], values)?,
@@ -204,13 +234,13 @@ fn write_package(
                 Planned::StagedAliases => StagedAlias::write_all(out, &package.staged_aliases),
                 Planned::Unknown(unknown) => unknown.write(out),
             }
-            check_size(out, limits)?;
+            check_size(pieces, limits)?;
         }
         if let Some(flagged) = flagged {
-            flagged.finish(out);
+            pieces.finish(flagged);
         }
     }
-    chunk.finish(out);
+    pieces.finish(chunk);
     Ok(())
 }
 

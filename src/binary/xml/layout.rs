@@ -1,6 +1,6 @@
 //! The choices behind a compiled XML file's bytes that carry no meaning.
 
-use similar::{Algorithm, DiffOp};
+use similar::DiffOp;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Node, Xml};
@@ -8,6 +8,7 @@ use crate::binary::Flaws;
 use crate::binary::chunk::UnknownChunk;
 use crate::binary::pool::{Encoding, PoolForm, PoolOrder};
 use crate::binary::residue::Residue;
+use crate::sequence_diff;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct XmlLayout {
@@ -161,7 +162,7 @@ fn match_nodes(old: &[u8], new: &[u8]) -> Vec<Option<usize>> {
         return (0..new.len()).map(Some).collect();
     }
     let mut origins = vec![None; new.len()];
-    for operation in similar::capture_diff_slices(Algorithm::Myers, old, new) {
+    for operation in sequence_diff::steps(old, new) {
         if let DiffOp::Equal { old_index, new_index, len } = operation {
             (0..len).for_each(|step| origins[new_index + step] = Some(old_index + step));
         }

@@ -9,10 +9,11 @@ use rayon::prelude::*;
 
 use super::baseline::Baseline;
 use super::document::Document;
+use super::locales::mistaken_code;
 use super::markup::Flaw;
 use crate::Diagnostic;
 use crate::apk::Entry;
-use crate::binary::table::{Body, Table};
+use crate::binary::table::{Body, Group, Table, Type};
 use crate::binary::{MANIFEST_ENTRY, Manifest, ResId, Value, ValueType};
 use crate::config::{Config, Device, Dimensions};
 use crate::error::{Error, Result};
@@ -55,6 +56,15 @@ pub struct TextScope {
     pub translations: Option<Vec<Config>>,
 }
 
+impl TextScope {
+    /// Whether a plain text of this configuration has no bearing on the translations in question.
+    fn passes_over(&self, config: &Config) -> bool {
+        // A value under a mistaken code is held against those of another language.
+        let is_unrelated = |other: &Config| other.language() != config.language() && mistaken_code(other).is_none();
+        config.has_locale() && self.translations.as_ref().is_some_and(|configs| configs.iter().all(is_unrelated))
+    }
+}
+
 pub struct Subject<'a> {
     pub apk: &'a Snapshot,
     pub table: &'a Table,
@@ -68,7 +78,7 @@ pub struct Subject<'a> {
     pub edited_entries: Option<&'a BTreeSet<String>>,
     pub private_ids: Option<&'a BTreeSet<ResId>>,
     pub baseline: Option<&'a Baseline>,
-    /// The resources that have a value.
+    /// The resources that have a value. With a [`TextScope`], they may lack texts of the languages that are not in question.
     pub resources: BTreeMap<ResId, ResourceValues<'a>>,
     /// The manifest's first, and then those of each resource.
     pub uses: Vec<Use<'a>>,
@@ -153,7 +163,7 @@ impl<'a> Subject<'a> {
             edited_entries: scope.edited_entries,
             private_ids: scope.private_ids,
             baseline: scope.baseline,
-            resources: values_by_id(table),
+            resources: values_by_id(table, scope.texts),
             uses: Vec::new(),
             flaws: Vec::new(),
             unchecked: Vec::new(),
@@ -340,21 +350,11 @@ fn min_sdk_of(manifest: &Manifest) -> Option<u16> {
     Some(manifest.min_sdk.max(lowest))
 }
 
-fn values_by_id(table: &Table) -> BTreeMap<ResId, ResourceValues<'_>> {
+fn values_by_id<'a>(table: &'a Table, texts: Option<&TextScope>) -> BTreeMap<ResId, ResourceValues<'a>> {
     let mut resources: BTreeMap<ResId, ResourceValues> = BTreeMap::new();
     for (package, table_type) in table.types() {
         let resource_type = ResourceType::of(table_type);
-        let mut counts = vec![0; table_type.resources.len()];
-        for entry in table_type.groups.iter().flat_map(|group| &group.entries) {
-            counts[usize::from(entry.index)] += 1;
-        }
-        let mut by_entry: Vec<_> = counts.into_iter().map(Vec::with_capacity).collect();
-        for group in &table_type.groups {
-            for entry in &group.entries {
-                by_entry[usize::from(entry.index)]
-                    .push(ConfigValue { config: &group.variant.config, body: &entry.body });
-            }
-        }
+        let by_entry = values_by_entry(table_type, texts.filter(|_| resource_type == ResourceType::String));
         for (entry, values) in (0..=u16::MAX).zip(by_entry).filter(|(_, values)| !values.is_empty()) {
             resources
                 .entry(package.id_of(table_type, entry))
@@ -364,6 +364,28 @@ fn values_by_id(table: &Table) -> BTreeMap<ResId, ResourceValues<'_>> {
         }
     }
     resources
+}
+
+/// It leaves out the plain translations of plain texts that `texts` passes over, which are most of a ROM's values.
+fn values_by_entry<'a>(table_type: &'a Type, texts: Option<&TextScope>) -> Vec<Vec<ConfigValue<'a>>> {
+    let is_text = |body: &Body| matches!(body, Body::Value(value) if value.as_string().is_some());
+    let mut has_default_text = vec![false; table_type.resources.len()];
+    for group in table_type.groups.iter().filter(|group| group.variant.config.is_default()) {
+        group.entries.iter().for_each(|entry| has_default_text[usize::from(entry.index)] = is_text(&entry.body));
+    }
+    let has_default_text = &has_default_text;
+    let kept = |group: &'a Group| {
+        let is_passed_over = texts.is_some_and(|texts| texts.passes_over(&group.variant.config));
+        let entries = group.entries.iter().map(|entry| (usize::from(entry.index), &entry.body));
+        entries.filter(move |&(index, body)| !(is_passed_over && has_default_text[index] && is_text(body)))
+    };
+    let mut counts = vec![0; table_type.resources.len()];
+    table_type.groups.iter().flat_map(kept).for_each(|(index, _)| counts[index] += 1);
+    let mut by_entry: Vec<_> = counts.into_iter().map(Vec::with_capacity).collect();
+    for group in &table_type.groups {
+        kept(group).for_each(|(index, body)| by_entry[index].push(ConfigValue { config: &group.variant.config, body }));
+    }
+    by_entry
 }
 
 /// `place` says where the file is.

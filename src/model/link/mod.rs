@@ -27,9 +27,9 @@ impl Apk {
         let (archive, limits) = (self.original.archive(), self.original.limits());
         let mut history = self.history.clone().unwrap_or_default();
         let mut entries = Entries::new(archive, *limits);
-        let (zip_layout, table) = rayon::join(
-            || if self.history.is_none() { archive.map(Archive::layout).transpose() } else { Ok(None) },
+        let (table, zip_layout) = rayon::join(
             || self.apply_edits(linking, &mut entries, &mut history),
+            || if self.history.is_none() { archive.map(Archive::layout).transpose() } else { Ok(None) },
         );
         let table = table?;
         if let Some(layout) = zip_layout? {
@@ -93,8 +93,11 @@ impl Apk {
             return Ok(None);
         }
         mentions::check_removed_resources(&table, entries, &linker.removed)?;
-        let encoded = self.original.in_table(table.write(&layout))?;
-        Ok(Some(encoded.into()))
+        let encoded = self.original.in_table(table.write_edited(&layout))?;
+        if encoded.is_like_table {
+            history.edited_table = Some(table);
+        }
+        Ok(Some(encoded.bytes.into()))
     }
 }
 

@@ -60,7 +60,7 @@ impl Writer<'_> {
             attributes
                 .push(self.attribute(attribute).within_with(|| format!("<{}> {}", element.name, attribute.name()))?);
         }
-        for (ours, compiled) in element.attributes.iter().zip(&attributes) {
+        for (ours, compiled) in written.iter().zip(&attributes) {
             let is_new = ours.name_as_read.is_none() && compiled.id != ResId::NONE;
             if is_new && attributes.iter().filter(|other| other.id == compiled.id).count() > 1 {
                 bail!(InvalidArgument, "<{}> has {} twice, under two names", element.name, ours.name());

@@ -38,7 +38,19 @@ pub struct Merged {
 
 /// `None` if the three are not bags of one kind, nor all XML. Where there is a conflict the result has the wanted item if
 /// `wanted_wins`. Otherwise it has the current item, and an XML file stays as it is, since its parts depend on each other.
+///
+/// Also `None` if merging the edit into the result would change it again. The items were then paired by a guess, as can
+/// happen when a list has the same item twice.
 pub fn merge(values: &Versions<Value>, wanted_wins: bool) -> Option<Merged> {
+    let merged = merge_once(values, wanted_wins)?;
+    if merged.value.means(values.current) || merged.value.means(values.wanted) {
+        return Some(merged);
+    }
+    let again = merge_once(&Versions { current: &merged.value, ..*values }, wanted_wins)?;
+    again.value.means(&merged.value).then_some(merged)
+}
+
+fn merge_once(values: &Versions<Value>, wanted_wins: bool) -> Option<Merged> {
     let mut merger = Merger { wanted_wins, conflicts: Vec::new(), missed_items: Vec::new() };
     let value = match (values.base, values.current, values.wanted) {
         (Value::Array(base), Value::Array(current), Value::Array(wanted)) => {

@@ -11,8 +11,8 @@ impl Merger {
     pub(super) fn sequence(&mut self, lists: &Versions<[Value]>) -> Vec<Value> {
         let Versions { base, current, wanted } = *lists;
         // Any item may have become any other, but one that stayed is a far surer sign.
-        let align_with = |other| align(base, other, Value::means, |a, b| if a.means(b) { 3 } else { 1 });
-        let (mut in_current, in_wanted) = (align_with(current), align_with(wanted));
+        let in_wanted = align(base, wanted, Value::means, |a, b| if a.means(b) { 3 } else { 1 });
+        let mut in_current = align_with_current(lists, &in_wanted);
         for at in (0..base.len()).filter(|at| in_wanted[*at].is_none()) {
             pair_removed(at, lists, &mut in_current);
             if in_current[at].is_none() && !wanted.iter().any(|it| it.means(&base[at])) {
@@ -58,6 +58,23 @@ impl Merger {
         let kept = kept.into_iter().chain([None]);
         inserted.into_iter().zip(kept).flat_map(|(before, item)| before.into_iter().chain(item)).collect()
     }
+}
+
+/// For each item of the base, its position in the current list. An item that is already what the edit makes of the base's
+/// is a surer partner than any other that has changed, as when the edit has been applied before. For the same reason, one
+/// that the edit inserts is no rewording of any.
+fn align_with_current(lists: &Versions<[Value]>, in_wanted: &[Option<usize>]) -> Vec<Option<usize>> {
+    let Versions { base, current, wanted } = *lists;
+    let is_same = |&was: &usize, &now: &usize| base[was].means(&current[now]);
+    let inserted: Vec<usize> = (0..wanted.len()).filter(|at| !in_wanted.contains(&Some(*at))).collect();
+    let is_inserted: Vec<bool> = current.iter().map(|item| inserted.iter().any(|&at| wanted[at].means(item))).collect();
+    let likeness = |was: &usize, now: &usize| match in_wanted[*was] {
+        _ if is_same(was, now) => 3,
+        Some(edited) if wanted[edited].means(&current[*now]) => 2,
+        _ if is_inserted[*now] => 0,
+        _ => 1,
+    };
+    align(&Vec::from_iter(0..base.len()), &Vec::from_iter(0..current.len()), is_same, likeness)
 }
 
 /// For each item of `base`, its position in `other`. The pairs keep their order, and have the greatest likeness in all.

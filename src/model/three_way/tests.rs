@@ -37,6 +37,21 @@ fn an_arrays_edit_follows_its_item() {
     assert_eq!(merged(&array("abc"), &array("aXcd"), &array("aYc"), true).0, array("aYcd"));
 }
 
+#[test]
+fn an_insertion_merges_with_any_single_edit_of_the_other_side() {
+    const BASE: &str = "abcde";
+    let spliced = |at: usize, removed: usize, added: &str| array(&[&BASE[..at], added, &BASE[at + removed..]].concat());
+    for place in 0..=BASE.len() {
+        let wanted = spliced(place, 0, "X");
+        for current in (0..BASE.len()).flat_map(|at| [spliced(at, 1, ""), spliced(at, 1, "Y"), spliced(at, 0, "Y")]) {
+            let (Value::Array(mut items), conflicts) = merged(&array(BASE), &current, &wanted, false) else { panic!() };
+            let at = items.iter().position(|item| item.as_str() == Some("X")).unwrap();
+            items.remove(at);
+            assert_eq!((Value::Array(items), conflicts.len()), (current, 0));
+        }
+    }
+}
+
 /// A layout of views, each given as its id and its size.
 fn layout(views: &[(&str, i32)]) -> Value {
     let mut root = Element::new("LinearLayout");

@@ -16,7 +16,8 @@ use super::{
     BuildOptions, apktool_style, apktool_visibility, changes, entries, outdated, relink, sharing, sources, versions,
 };
 use crate::Diagnostic;
-use crate::apk::{FILES_PER_TASK, NewEntry};
+use crate::FILES_PER_TASK;
+use crate::apk::{Blob, NewEntry};
 use crate::binary::table::{Package, Table};
 use crate::binary::{Manifest, ResId};
 use crate::error::{Error, Result};
@@ -34,15 +35,16 @@ pub struct Parts {
     pub pinned: Vec<ResId>,
     /// For each package, if the options ask for `R`.
     pub code_names: Vec<CodeNames>,
+    /// `table` as bytes, if it could be encoded along with the files. Whatever changes `table` later must clear this.
+    pub encoded_table: Option<Blob>,
     pub manifest: Manifest,
     pub entries: Vec<NewEntry>,
     /// The entries that are nine-patches and were not edited.
     pub unedited_nine_patches: BTreeSet<String>,
 }
 
-pub fn compile(tree: &Tree, mut project: Project, options: &BuildOptions) -> Result<Compiled> {
+pub fn compile(tree: &Tree, mut project: Project, records: Records, options: &BuildOptions) -> Result<Compiled> {
     let mut diagnostics = std::mem::take(&mut project.notes);
-    let records = Records::load(tree, &options.limits, &mut diagnostics);
     outdated::check_files(&mut project.settings, tree, &records, &options.limits, &mut diagnostics)?;
     apktool_style::refuse_other_table_form(&project, &records)?;
     let manifest = &ManifestFacts::read(tree, &project, options);
@@ -61,13 +63,13 @@ pub fn compile(tree: &Tree, mut project: Project, options: &BuildOptions) -> Res
         let attempt =
             Attempt { tree, project: &project, frameworks: &[], splits, records: &records, manifest, options };
         let mut found = diagnostics.clone();
-        match rayon::join(|| LargeFiles::check(tree, &records.cache), || attempt.run(&mut found)) {
-            (large_files, Ok(mut parts)) => {
+        match rayon::join(|| attempt.run(&mut found), || LargeFiles::check(tree, &records.cache)) {
+            (Ok(mut parts), large_files) => {
                 large_files.apply_to(&mut parts.entries);
                 return Ok(Compiled::new(project, records, parts, found));
             }
-            (_, Err(error)) if options.frameworks.is_empty() => return Err(error),
-            (_, Err(_)) => {}
+            (Err(error), _) if !lacks_a_name(&error) || options.frameworks.is_empty() => return Err(error),
+            (Err(_), _) => {}
         }
     }
 
@@ -85,6 +87,11 @@ pub fn compile(tree: &Tree, mut project: Project, options: &BuildOptions) -> Res
     let parts = attempt.run(&mut diagnostics).map_err(|error| project.used_frameworks.explain(error))?;
     diagnostics.extend(relink::of_other_android(&parts.symbols, frameworks, manifest.compile_sdk));
     Ok(Compiled::new(project, records, parts, diagnostics))
+}
+
+/// Names are all that a framework can add, so any other fault would only be found again.
+fn lacks_a_name(error: &Error) -> bool {
+    error.diagnostics().iter().any(|fault| fault.undefined_name().is_some())
 }
 
 /// One try at compiling a tree, with one set of frameworks.
@@ -125,8 +132,10 @@ impl Attempt<'_> {
 
         let encoder =
             Encoder { project, records, symbols: &linked.symbols, conventions, min_sdk: manifest.min_sdk, options };
-        let mut encoded: Vec<Encoded> =
-            pending.par_iter().with_max_len(FILES_PER_TASK).map(|it| encoder.encode(it)).collect();
+        let (encoded_table, mut encoded): (_, Vec<Encoded>) = rayon::join(
+            || self.encode_table_early(&linked.table, diagnostics),
+            || pending.par_iter().with_max_len(FILES_PER_TASK).map(|it| encoder.encode(it)).collect(),
+        );
         for file in &mut encoded {
             diagnostics.append(&mut file.diagnostics);
         }
@@ -135,13 +144,23 @@ impl Attempt<'_> {
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(Error::from_diagnostics(std::mem::take(diagnostics)));
         }
-        self.assemble(linked, &pending, encoded, diagnostics)
+        self.assemble(linked, encoded_table, &pending, encoded, diagnostics)
+    }
+
+    /// Encoding a table takes one thread, so a decoded tree's is encoded while the others see to its files. If that fails,
+    /// the error is reported when the table is encoded in its turn.
+    fn encode_table_early(self, table: &Table, diagnostics: &[Diagnostic]) -> Option<Blob> {
+        if self.project.kind != Kind::Decoded || diagnostics.iter().any(Diagnostic::is_error) {
+            return None;
+        }
+        self.records.table.as_ref()?.encode_table(table, &self.project.limits).ok()
     }
 
     /// `encoded` has an item for each of `pending`.
     fn assemble(
         self,
         mut linked: Linked,
+        mut encoded_table: Option<Blob>,
         pending: &[PendingEntry],
         encoded: Vec<Encoded>,
         diagnostics: &mut Vec<Diagnostic>,
@@ -155,12 +174,25 @@ impl Attempt<'_> {
             manifest = manifest.or(encoded.manifest);
             files.push(EncodedEntry { pending, name, content: encoded.content });
         }
-        sharing::separate(&mut files, &mut linked, self.records.zip.as_ref())?;
+        let has_new_paths = sharing::separate(&mut files, &mut linked, self.records.zip.as_ref())?;
+        if has_new_paths {
+            encoded_table = None;
+        }
         let entries = entries::collect(files, self.project, self.records, diagnostics)?;
 
         let (Linked { table, symbols, retired, pinned, code_names, .. }, manifest) =
             (linked, manifest.unwrap_or_default());
-        let mut parts = Parts { table, symbols, retired, pinned, code_names, manifest, entries, unedited_nine_patches };
+        let mut parts = Parts {
+            table,
+            symbols,
+            retired,
+            pinned,
+            code_names,
+            encoded_table,
+            manifest,
+            entries,
+            unedited_nine_patches,
+        };
         if self.project.kind == Kind::Source {
             versions::add_copies(&mut parts, self.manifest.min_sdk, self.options)?;
         }

@@ -33,6 +33,7 @@ mod yaml;
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::output::Compiled;
+use self::output::Records;
 use self::project::Project;
 pub use self::r_files::RFileOptions;
 use self::res_folders::ResFolders;
@@ -40,7 +41,7 @@ pub use self::version_options::VersionOptions;
 use super::paths::{APKTOOL_SETTINGS, DIST, SETTINGS, is_portable_name};
 use super::tree::Tree;
 use crate::apk::{Blob, write_all_atomically};
-use crate::binary::{MANIFEST_ENTRY, to_hex};
+use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Context, Result, error};
 use crate::model::frameworks::Frameworks;
 use crate::model::{Apk, AppEdits, Change, Draft, OpenOptions, Packed, SaveOptions, Signing, Snapshot};
@@ -133,16 +134,16 @@ pub(crate) fn build_to(
         Some(path) => path.to_owned(),
         None => default_output(folder, &compiled.project.settings.original.name)?,
     };
-    let expected = compiled.project.settings.original.sha256.clone();
+    let original = compiled.original_identity();
     let merged_from = compiled.project.settings.original.merged_from.clone();
     let knows_original = compiled.knows_original();
     let packed = compiled.into_draft().and_then(|draft| pack(draft, options, signing));
     let Packed { file, changes, diagnostics, .. } = packed.in_file(folder)?;
     let mut outputs: Vec<_> = r_files.iter().map(|it| (it.path.clone(), it.text.as_bytes().to_vec().into())).collect();
     outputs.push((path.clone(), file.clone()));
-    let (sha256, written) = rayon::join(|| file.sha256(), || write_all_atomically(&outputs));
+    let (is_original, written) = rayon::join(|| original.matches(&file), || write_all_atomically(&outputs));
     let r_files = r_files.into_iter().map(|file| file.path).collect();
-    let is_identical = to_hex(&written.and(sha256)?).eq_ignore_ascii_case(&expected) && merged_from.is_none();
+    let is_identical = written.and(is_original)? && merged_from.is_none();
     Ok((
         path,
         BuildReport { is_identical, merged_from, changes: knows_original.then_some(changes), r_files, diagnostics },
@@ -218,9 +219,15 @@ impl Compiled {
     }
 
     fn of_layers(mut tree: Tree, res_folders: ResFolders, options: &BuildOptions) -> Result<Self> {
-        let mut project = Project::of(&mut tree, res_folders, options)?;
+        let (private_files, mut of_records) = (tree.private_files(), Vec::new());
+        let (project, records) = rayon::join(
+            || Project::of(&mut tree, res_folders, options),
+            || Records::load(&private_files, &options.limits, &mut of_records),
+        );
+        let mut project = project?;
         options::check(options, &tree, &mut project)?;
-        compile::compile(&tree, project, options)
+        project.notes.append(&mut of_records);
+        compile::compile(&tree, project, records, options)
     }
 }
 

@@ -9,12 +9,13 @@ use super::entries;
 use super::outdated;
 use super::project::{Kind, Project};
 use super::r_files::{self, RFile, RFileOptions};
-use crate::apk::{NewEntry, ZipLayout};
+use crate::apk::{Blob, NewEntry, ZipLayout};
 use crate::binary::{MANIFEST_ENTRY, TABLE_ENTRY};
 use crate::error::{Context, Result};
 use crate::model::checks::Original;
 use crate::model::{Draft, DraftContents, EarlierManifest, History, Lineage, follow_manifest};
 use crate::project::cache::Cache;
+use crate::project::identity::Identity;
 use crate::project::record::{FileKey, FilesRecord, Stored, TableRecord};
 use crate::project::settings::Contents;
 use crate::project::tree::Tree;
@@ -64,6 +65,10 @@ impl Compiled {
         }
     }
 
+    pub(super) fn original_identity(&self) -> Identity {
+        Identity::new(&self.project.settings.original.sha256, self.records.files.original.as_ref())
+    }
+
     pub(super) fn r_files(&mut self, options: &RFileOptions) -> Result<Vec<RFile>> {
         r_files::make(options, &self.project, &self.parts, &mut self.diagnostics)
     }
@@ -86,11 +91,13 @@ impl Compiled {
             history.diagnostics.extend(do_not_compress::idle_items(yaml, &entries, self.records.zip.as_ref()));
         }
         let mut contents = match table {
-            table if settings.contents == Contents::Table => DraftContents::BareTable(table.unwrap_or_default().into()),
+            table if settings.contents == Contents::Table => {
+                DraftContents::BareTable(table.unwrap_or_else(|| Vec::new().into()))
+            }
             Some(table) => {
                 let stored = settings.uncompressed.contains(TABLE_ENTRY);
                 let stream = if stored { None } else { self.records.cache.stream(&FileKey::table()) };
-                entries.insert(0, NewEntry { name: TABLE_ENTRY.into(), content: table.into(), stored, stream });
+                entries.insert(0, NewEntry { name: TABLE_ENTRY.into(), content: table, stored, stream });
                 DraftContents::Entries(entries)
             }
             None => DraftContents::Entries(entries),
@@ -147,16 +154,17 @@ impl Compiled {
     }
 
     /// `None` for an APK that has no table, or whose table is in the tree as it was compiled.
-    fn encode_table(&self) -> Result<Option<Vec<u8>>> {
+    fn encode_table(&self) -> Result<Option<Blob>> {
         match self.project.settings.contents {
             Contents::CompiledApk => return Ok(None),
             Contents::Apk if self.parts.table.packages.is_empty() => return Ok(None),
             _ => {}
         }
         let (table, limits) = (&self.parts.table, &self.project.limits);
-        let encoded = match &self.records.table {
-            Some(record) => table.write_within(&record.layout, limits),
-            None => table.write_anew(self.parts.manifest.min_sdk, limits),
+        let encoded = match (&self.parts.encoded_table, &self.records.table) {
+            (Some(encoded), _) => Ok(encoded.clone()),
+            (None, Some(record)) => record.encode_table(table, limits),
+            (None, None) => table.write_anew(self.parts.manifest.min_sdk, limits).map(Blob::from),
         };
         encoded.within(TABLE_ENTRY).map(Some)
     }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::BuildOptions;
 use crate::Diagnostic;
+use crate::FILES_PER_TASK;
 use crate::apk::Blob;
 use crate::error::Error;
 use crate::project::tree::read_whole;
@@ -36,7 +37,10 @@ pub fn load_all<'t>(
     options: &BuildOptions,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Option<SourceFile<'t>>> {
-    let texts = sources.par_iter().map(|source| source.as_ref().map(|it| load(it.path, it.content, options)));
+    let texts = sources
+        .par_iter()
+        .with_max_len(FILES_PER_TASK)
+        .map(|source| source.as_ref().map(|it| load(it.path, it.content, options)));
     without_faults(texts.collect(), diagnostics)
 }
 
@@ -46,7 +50,11 @@ pub fn parse_all<'a>(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Option<Parsed<'a>>> {
     let parse = |file| Document::parse(file, &options.limits).map(|document| Parsed { file, document });
-    let parsed = texts.par_iter().map(|text| text.as_ref().map(parse)).inspect(|_| options.progress.step());
+    let parsed = texts
+        .par_iter()
+        .with_max_len(FILES_PER_TASK)
+        .map(|text| text.as_ref().map(parse))
+        .inspect(|_| options.progress.step());
     without_faults(parsed.collect(), diagnostics)
 }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::BuildOptions;
 use super::selection::{forget_remarks_on, path_inside};
 use crate::Diagnostic;
+use crate::apk::search::plain_canonical_path;
 use crate::binary::MANIFEST_ENTRY;
 use crate::error::{Context, Result, bail};
 use crate::project::paths::{APKTOOL_SETTINGS, RESOURCES, SETTINGS, is_resource_litter, litter_left_out};
@@ -75,7 +76,7 @@ fn prefix_of(folder: &Path, root: &Path) -> Result<String> {
     }
     let path = match path_inside(folder, root) {
         Some(inside) => inside,
-        None => fs::canonicalize(folder)?.to_string_lossy().into_owned(),
+        None => plain_canonical_path(folder)?.to_string_lossy().into_owned(),
     };
     Ok(path + "/")
 }

@@ -14,16 +14,18 @@ use crate::error::{Context, Result};
 use crate::model::files::{free_entry_name, usual_entry};
 use crate::text::link::Linked;
 
-/// Renames the entries that can't be shared, and points their resources' values to the new names.
-pub fn separate(files: &mut [EncodedEntry], linked: &mut Linked, original: Option<&ZipLayout>) -> Result<()> {
+/// Renames the entries that can't be shared, and points their resources' values to the new names. Returns whether
+/// there were any.
+pub fn separate(files: &mut [EncodedEntry], linked: &mut Linked, original: Option<&ZipLayout>) -> Result<bool> {
     let mut by_name: IndexMap<&str, Vec<usize>, foldhash::fast::RandomState> = IndexMap::default();
     for (at, file) in files.iter().enumerate().filter(|(_, file)| file.pending.source.resource.is_some()) {
         by_name.entry(file.pending.entry()).or_default().push(at);
     }
     by_name.retain(|_, sharers| sharers.len() > 1);
     if by_name.is_empty() {
-        return Ok(());
+        return Ok(false);
     }
+    let mut has_renamed = false;
     let checksums = original.map(ZipLayout::checksums).unwrap_or_default();
     let mut taken: HashSet<String> = files.iter().map(|file| file.name.clone()).collect();
     for (name, sharers) in by_name {
@@ -40,9 +42,10 @@ pub fn separate(files: &mut [EncodedEntry], linked: &mut Linked, original: Optio
             files[at].name = free_entry_name(&usual, |name| taken.contains(name));
             taken.insert(files[at].name.clone());
             point_to(&files[at], linked);
+            has_renamed = true;
         }
     }
-    Ok(())
+    Ok(has_renamed)
 }
 
 /// The entry stays with the original's content if that can be told, and otherwise with the most copies.

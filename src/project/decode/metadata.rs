@@ -1,18 +1,15 @@
 //! The files that describe the others: `arscribe.toml`, `arscribe.symbols`, the record and the cache.
 
-use foldhash::HashMap;
-
 use super::DecodeReport;
 use super::files::Decoded;
 use crate::apk::{Archive, KeyMaterial};
 use crate::binary::TABLE_ENTRY;
 use crate::error::Result;
 use crate::model::Snapshot;
-use crate::model::checks::Baseline;
 use crate::project::cache::{self, Cached};
-use crate::project::paths::{DIST, SETTINGS, SYMBOLS};
-use crate::project::record::{FileKey, FilesRecord, Stored, XmlRecord, nine_patch_digest};
-use crate::project::settings::{Contents, FileSettings, Settings, Uncompressed};
+use crate::project::paths::{DIST, SYMBOLS};
+use crate::project::record::{FileKey, FilesRecord, XmlRecord, nine_patch_digest};
+use crate::project::settings::{FileSettings, Settings, Uncompressed};
 use crate::project::tree::Sink;
 use crate::symbols::{Symbols, print_listing};
 use crate::text::TextStyle;
@@ -72,16 +69,16 @@ fn is_misplaced_key(file: &Decoded) -> bool {
     is_elsewhere && matches!(KeyMaterial::of(&file.entry.content()), Ok(Some(_)))
 }
 
-/// Writes the files that describe the others. `has_table` says whether the table was decoded.
+/// Writes the cache, the symbols and git's files, and returns the record of the files. `has_table` says whether the
+/// table was decoded.
 pub(super) fn write_metadata(
     files: Vec<Decoded>,
     apk: &Snapshot,
     has_table: bool,
-    settings: &Settings,
     symbols: &Symbols,
     sink: &dyn Sink,
     report: &mut DecodeReport,
-) -> Result<()> {
+) -> Result<FilesRecord> {
     let mut cached = Vec::new();
     // Otherwise it is among the files.
     if has_table {
@@ -89,9 +86,7 @@ pub(super) fn write_metadata(
         cached.push(Cached { key: FileKey::table(), stream, nine_patch: None });
     }
     let mut record = FilesRecord::default();
-    let mut documents = HashMap::default();
     for file in files {
-        documents.extend(file.document.map(|document| (file.entry.name.as_str(), document)));
         if let Some(reason) = file.undecoded {
             report
                 .diagnostics
@@ -125,13 +120,6 @@ pub(super) fn write_metadata(
     sink.put(".gitattributes", GIT_ATTRIBUTES.as_bytes().to_vec().into())?;
     // A tree that this one replaces hands on its own `.gitignore` instead.
     sink.put(".gitignore", format!("/{DIST}/\n").into_bytes().into())?;
-    sink.put(SETTINGS, settings.to_string().into_bytes().into())?;
-    let save_record = || {
-        if settings.contents != Contents::CompiledApk {
-            record.baseline = Some(Baseline::with_documents(apk, documents)?);
-        }
-        record.save(sink)
-    };
-    let (record, cached) = rayon::join(save_record, || cache::save(cached, sink));
-    record.and(cached)
+    cache::save(cached, sink)?;
+    Ok(record)
 }

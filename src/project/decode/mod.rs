@@ -19,18 +19,20 @@ use self::metadata::{describe_files, usual_raw_text, write_metadata};
 pub(crate) use self::naming::dialect_of_entry;
 use self::placement::{Placement, ValuesFile};
 use super::digests::Digests;
-use super::paths::APKTOOL_SETTINGS;
-use super::record::{Stored, TableRecord};
+use super::identity::FileHashes;
+use super::paths::{APKTOOL_SETTINGS, SETTINGS};
+use super::record::{FilesRecord, Stored, TableRecord};
 use super::settings::{Compiler, Contents, FORMAT, Original, PackageSettings, Settings};
 use super::smali::{self, SmaliOptions};
 use super::staging::Staging;
 use super::tree::{Sink, Tree};
-use crate::apk::FILES_PER_TASK;
+use crate::FILES_PER_TASK;
 use crate::apk::bundle::has_bundle_extension;
 use crate::binary::table::{Table, collisions};
 use crate::binary::{ResId, to_hex};
 use crate::config::LocaleStyle;
 use crate::error::{Context, Result, bail};
+use crate::model::checks::Baseline;
 use crate::model::{Frameworks, Snapshot, TableSource};
 use crate::progress::Progress;
 use crate::remedy::Remedy;
@@ -62,6 +64,8 @@ pub struct DecodeOptions {
     /// Bounds on the input.
     pub limits: Limits,
     pub(crate) progress: Progress,
+    /// For `verify`, whose tree is never edited: leave out the original's hashes and faults.
+    pub(crate) is_never_edited: bool,
 }
 
 /// What a decode has to say.
@@ -105,6 +109,7 @@ pub(crate) fn default_folder(apk: &Path) -> PathBuf {
 
 /// What every file's decoding draws on.
 struct Decoder<'a> {
+    apk: &'a Snapshot,
     table: &'a Table,
     symbols: &'a Symbols,
     conventions: &'a Conventions,
@@ -129,18 +134,40 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     if options.without_resources && archive.is_none() {
         bail!(InvalidArgument, "only the manifest was asked for, and a bare table has none");
     }
-    let read_table = || if keeps_compiled { Ok(None) } else { apk.table_source() };
-    let read_rest = || {
-        if !keeps_compiled {
-            apk.frameworks()?;
-        }
+    let record_file = || {
         if let Some(archive) = archive {
             archive.layout()?.save(sink)?;
         }
-        apk.blob().sha256()
+        if options.is_never_edited { Ok(FileHashes::default()) } else { FileHashes::of(apk.blob()) }
     };
-    let (table_source, sha256) = rayon::join(read_table, read_rest);
-    let (table_source, sha256) = (table_source?, sha256?);
+    let (contents, hashes) = rayon::join(|| decode_contents(apk, sink, options), record_file);
+    let DecodedContents { mut settings, mut record, report } = contents?;
+    let hashes = hashes?;
+    settings.original.sha256 = to_hex(&hashes.sha256);
+    record.original = Some(hashes);
+    let (record, settings) =
+        rayon::join(|| record.save(sink), || sink.put(SETTINGS, settings.to_string().into_bytes().into()));
+    record.and(settings).map(|()| report)
+}
+
+/// What remains to be written once the hashes of the whole file are known.
+struct DecodedContents {
+    settings: Settings,
+    record: FilesRecord,
+    report: DecodeReport,
+}
+
+/// Writes the visible files, the table's record and the cache.
+fn decode_contents(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Result<DecodedContents> {
+    let (archive, keeps_compiled) = (apk.archive(), options.keep_compiled);
+    let table_source = if keeps_compiled {
+        None
+    } else {
+        let (table_source, frameworks) = rayon::join(|| apk.table_source(), || apk.frameworks());
+        let table_source = table_source?;
+        frameworks?;
+        table_source
+    };
     let has_table = table_source.is_some();
     let mut report = DecodeReport { diagnostics: apk.diagnostics(), ..DecodeReport::default() };
 
@@ -153,19 +180,19 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
     };
     let conventions = &Conventions { style: options.style, ..conventions.clone() };
     let own_package = if keeps_compiled { 0 } else { apk.own_package()? };
-    let decoder = Decoder { table, symbols, conventions, sink, options, text_size: AtomicU64::new(0) };
+    let decoder = Decoder { apk, table, symbols, conventions, sink, options, text_size: AtomicU64::new(0) };
     // A manifest that can't be read is carried as it is, and reported then.
     let min_sdk = apk.manifest().map_or(1, |manifest| manifest.min_sdk);
     let record_table = || table_source.map(|source| apk.in_table(decoder.record_table(source, min_sdk)));
     let write_files = || {
         let mut placement = Placement::new(table, symbols, archive, own_package, keeps_compiled, options)?;
         let left_out = partial::leave_out(&mut placement, options);
-        decoder.write_all(&placement).map(|files| (placement, files, left_out))
+        decoder.write_all(&placement).map(|written| (placement, written, left_out))
     };
     let (recorded, written) = rayon::join(record_table, write_files);
     // Any file may be the one that passes the limit on text, so that error is made here, where it names none.
     decoder.count_text(0)?;
-    let (placement, mut files, left_out) = recorded.transpose().and(written)?;
+    let (placement, Written { mut files, baseline }, left_out) = recorded.transpose().and(written)?;
 
     let contents = match archive {
         None => Contents::Table,
@@ -189,7 +216,7 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
         style: options.style,
         original: Original {
             name,
-            sha256: to_hex(&sha256),
+            sha256: String::new(),
             merged_from,
             package: apk.manifest().map(|manifest| manifest.package.clone()),
             min_sdk: apk.manifest().map(|manifest| manifest.min_sdk),
@@ -216,8 +243,15 @@ fn decode_into(apk: &Snapshot, sink: &dyn Sink, options: &DecodeOptions) -> Resu
         let has_android = packages.any(|package| package.id == ResId::FRAMEWORK);
         report.diagnostics.extend(missing_framework_hint(symbols, has_android));
     }
-    write_metadata(files, apk, has_table, &settings, symbols, sink, &mut report)?;
-    Ok(report)
+    let record = FilesRecord { baseline, ..write_metadata(files, apk, has_table, symbols, sink, &mut report)? };
+    Ok(DecodedContents { settings, record, report })
+}
+
+/// What writing the visible files gives.
+struct Written<'a> {
+    /// Those that were entries, by path.
+    files: Vec<Decoded<'a>>,
+    baseline: Option<Baseline>,
 }
 
 impl Decoder<'_> {
@@ -242,20 +276,40 @@ impl Decoder<'_> {
             .save(self.sink)
     }
 
-    /// Writes the visible files. Returns those that were entries, by path.
-    fn write_all<'a>(&self, placement: &Placement<'a>) -> Result<Vec<Decoded<'a>>> {
+    fn write_all<'a>(&self, placement: &Placement<'a>) -> Result<Written<'a>> {
         self.options.progress.expect(placement.values.len() + placement.files.len());
-        let values = || {
-            placement.roots.iter().enumerate().try_for_each(|(package, root)| self.lists(package, root))?;
-            placement.values.par_iter().try_for_each(|file| self.values(file))
-        };
         // Collected in two steps, so that the error reported is the first in order, not the first in time.
-        let (values, files): (_, Vec<_>) = rayon::join(values, || {
-            placement.files.par_iter().with_max_len(FILES_PER_TASK).map(|file| self.file(file)).collect()
-        });
-        let mut files: Vec<Decoded> = values.and(files.into_iter().collect())?;
+        let files = || placement.files.par_iter().with_max_len(FILES_PER_TASK).map(|it| self.file(it)).collect();
+        let (files, ()): (Vec<_>, _) = rayon::join(files, || self.make_values_folders(placement));
+        let mut files = files.into_iter().collect::<Result<Vec<Decoded>>>()?;
         files.sort_unstable_by(|a, b| a.path.cmp(&b.path));
-        Ok(files)
+
+        // The values come last, to keep the other threads busy while one works out the baseline.
+        let values = || {
+            let lists = || placement.roots.iter().enumerate().try_for_each(|(package, root)| self.lists(package, root));
+            let files = placement.values.par_iter().with_max_len(FILES_PER_TASK);
+            let (lists, files) = rayon::join(lists, || files.try_for_each(|file| self.values(file)));
+            lists.and(files)
+        };
+        let (baseline, values) = rayon::join(|| self.baseline(&mut files), values);
+        Ok(Written { baseline: values.and(baseline)?, files })
+    }
+
+    /// Only one folder can be made in `res/` at a time, so threads that each needed one would wait for each other.
+    fn make_values_folders(&self, placement: &Placement) {
+        for (folder, _) in placement.values.iter().filter_map(|file| file.path.rsplit_once('/')) {
+            // A failure is reported with the folder's first file.
+            _ = self.sink.make_folder(folder);
+        }
+    }
+
+    /// The faults that the APK has already. It takes the documents out of `files`.
+    fn baseline(&self, files: &mut [Decoded]) -> Result<Option<Baseline>> {
+        if self.options.keep_compiled || self.options.is_never_edited {
+            return Ok(None);
+        }
+        let documents = files.iter_mut().filter_map(|file| Some((file.entry.name.as_str(), file.document.take()?)));
+        Baseline::with_documents(self.apk, documents.collect()).map(Some)
     }
 
     /// A package's pins and overlayables.

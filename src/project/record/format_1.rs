@@ -292,7 +292,7 @@ pub struct Files {
 
 impl From<Files> for super::FilesRecord {
     fn from(it: Files) -> Self {
-        Self { xml: converted(it.xml), nine_patches: Vec::new(), baseline: None }
+        Self { xml: converted(it.xml), nine_patches: Vec::new(), baseline: None, original: None }
     }
 }
 

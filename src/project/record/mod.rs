@@ -18,12 +18,13 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::cache;
 use super::digests::Digests;
+use super::identity::FileHashes;
 use super::paths::RELOCATED;
 use super::tree::{Sink, Tree};
-use crate::apk::ZipLayout;
+use crate::apk::{Blob, ZipLayout};
 use crate::binary::TABLE_ENTRY;
-use crate::binary::table::TableLayout;
 use crate::binary::table::collisions::Collision;
+use crate::binary::table::{Table, TableLayout};
 use crate::binary::xml::XmlLayout;
 use crate::error::{Result, bail, error};
 use crate::model::checks::Baseline;
@@ -115,6 +116,13 @@ pub struct TableRecord {
     pub collisions: Vec<Collision>,
 }
 
+impl TableRecord {
+    /// Encodes a table in the recorded layout.
+    pub fn encode_table(&self, table: &Table, limits: &Limits) -> Result<Blob> {
+        Ok(Blob::concat(table.write_in_pieces(&self.layout, limits)?.into_iter().map(Blob::from).collect()))
+    }
+}
+
 impl Stored for TableRecord {
     const PATH: &str = ".arscribe/encoding/table";
     const SHARE: u64 = 16;
@@ -151,6 +159,8 @@ pub struct FilesRecord {
     /// The faults that the original had, of which `build` need not warn. `None` in format 1, and if the table was left
     /// compiled.
     pub baseline: Option<Baseline>,
+    /// `None` in format 1.
+    pub original: Option<FileHashes>,
 }
 
 pub struct XmlRecord {

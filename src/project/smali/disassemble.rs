@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::programs::Program;
 use super::{SmaliOptions, dex, folders, original};
-use crate::apk::{Blob, Entry, is_code};
+use crate::apk::{Blob, Entry, is_code, rename};
 use crate::error::{Context, Result, bail, error};
 use crate::project::paths::{PRIVATE, is_litter};
 use crate::project::settings::SmaliSettings;
@@ -88,7 +88,7 @@ fn disassemble_one(
     let digest = original::digest(&Blob::from(bytes), &files, limits)?;
     fs::create_dir_all(root.join(PRIVATE).join("smali"))?;
     fs::write(root.join(original::digest_path(folder)), digest + "\n")?;
-    fs::rename(dex_path, root.join(original::dex_path(folder)))?;
+    rename(&dex_path, &root.join(original::dex_path(folder)))?;
 
     let mut warnings = Vec::new();
     for (path, file) in &files {

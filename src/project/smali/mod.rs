@@ -2,7 +2,7 @@
 //! what they wrote.
 
 mod assemble;
-mod dex;
+pub(crate) mod dex;
 mod disassemble;
 mod folders;
 mod original;

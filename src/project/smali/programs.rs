@@ -102,7 +102,10 @@ impl Program {
 }
 
 fn on_path(name: &str) -> Option<PathBuf> {
-    let endings: &[&str] = if cfg!(windows) { &[".exe", ".bat", ".cmd", ".jar"] } else { &["", ".jar"] };
+    // On Windows, a file with no extension is a script for other systems.
+    let is_whole_name = !cfg!(windows) || Path::new(name).extension().is_some();
+    let mut endings = if is_whole_name { vec![""] } else { Vec::new() };
+    endings.extend(if cfg!(windows) { &[".exe", ".bat", ".cmd", ".jar"][..] } else { &[".jar"] });
     let path = env::var_os("PATH")?;
     // A relative folder could be the tree itself, which must not choose what is run.
     let mut folders = env::split_paths(&path).filter(|folder| folder.is_absolute());

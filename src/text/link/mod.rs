@@ -23,7 +23,10 @@ use crate::binary::table::{Body, Entry, Overlayable, Package, ResourceSpec, Tabl
 use crate::binary::{ResId, Strings, Value};
 use crate::config::Config;
 use crate::symbols::{PackageSymbols, RenamedPackage, ResourceType, Splits, Symbol, Symbols};
-use crate::{Diagnostic, Limits};
+use crate::{Diagnostic, FILES_PER_TASK, Limits};
+
+/// How many values files are read before their values move into the table. Reading all first would hold every text twice.
+const FILES_PER_BATCH: usize = 64;
 
 /// All that goes into one package.
 #[derive(Default)]
@@ -127,6 +130,7 @@ pub fn link(
             package
                 .values
                 .par_iter()
+                .with_max_len(FILES_PER_TASK)
                 .map(|it| scan(it.root, it.file, name, options.product, it.pin_defaults.as_ref()))
                 .collect()
         })
@@ -168,17 +172,16 @@ pub fn link(
     for (number, (sources, contents)) in packages.iter().zip(&scanned).enumerate() {
         let dialect = Dialect { scope: symbols.scope(number), conventions: options.conventions };
         let has_layers = sources.has_layers();
-        let read: Vec<FileValues> = sources
-            .values
-            .par_iter()
-            .zip(contents)
-            .map(|(values, contents)| read_file(values, contents, dialect, has_layers))
-            .collect();
+        let read_batch = |(values, contents): (&[ValuesFile], &[Contents])| -> Vec<FileValues> {
+            let files = values.par_iter().zip(contents).with_max_len(1);
+            files.map(|(values, contents)| read_file(values, contents, dialect, has_layers)).collect()
+        };
+        let read = sources.values.chunks(FILES_PER_BATCH).zip(contents.chunks(FILES_PER_BATCH)).flat_map(read_batch);
         if options.reads_code_names {
             code_names[number].read(sources, contents, dialect.scope, diagnostics);
         }
         let mut assembler = Assembler::new(&mut table.strings, sources, contents);
-        for (file, mut read) in read.into_iter().enumerate() {
+        for (file, mut read) in read.enumerate() {
             diagnostics.append(&mut read.diagnostics);
             let (overlayables, path) = (&mut table.packages[number].overlayables, sources.values[file].file.path());
             for overlayable in std::mem::take(&mut read.overlayables) {

@@ -15,13 +15,25 @@ pub(crate) fn is_xml_name(name: &str) -> bool {
             | '\u{391}'..='\u{3a1}' | '\u{3a3}'..='\u{3ce}' | '\u{410}'..='\u{44f}' | '\u{3041}'..='\u{3094}'
             | '\u{30a1}'..='\u{30fa}' | '\u{4e00}'..='\u{9fa5}' | '\u{ac00}'..='\u{d7a3}')
     };
-    is_name(name) && name.chars().all(is_in_fourth_edition)
+    is_name(name) && (name.is_ascii() || name.chars().all(is_in_fourth_edition))
 }
 
 /// Whether `name` is a name without a colon, by the fifth edition of XML 1.0.
 pub(super) fn is_name(name: &str) -> bool {
-    let mut chars = name.chars();
-    chars.next().is_some_and(starts_name) && chars.all(continues_name)
+    name.starts_with(starts_name) && (has_only_usual_characters(name) || name.chars().all(continues_name))
+}
+
+/// Nearly every name does, and this is quicker to tell than what else a name may have.
+pub(crate) fn has_only_usual_characters(name: &str) -> bool {
+    const IS_USUAL: [bool; 256] = {
+        let (mut table, mut at) = ([false; 256], 0);
+        while at < table.len() {
+            table[at] = matches!(at as u8, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'.' | b'-');
+            at += 1;
+        }
+        table
+    };
+    name.bytes().all(|byte| IS_USUAL[usize::from(byte)])
 }
 
 pub(super) fn starts_name(c: char) -> bool {

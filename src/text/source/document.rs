@@ -13,6 +13,9 @@ pub(crate) struct Document<'s> {
     pub(super) strings: Strings<'s>,
     /// In document order, so an element's descendants follow it. The first is the root.
     pub(super) nodes: Vec<NodeData>,
+    /// Apart from `nodes`, since two of three nodes are text, which takes far less room than an element.
+    pub(super) elements: Vec<ElementData>,
+    pub(super) texts: Vec<TextData>,
     pub(super) attributes: Vec<AttributeData>,
     pub(super) declarations: Vec<Declaration>,
     /// For each prefix, every change in its meaning, in document order.
@@ -30,15 +33,24 @@ pub(super) struct Strings<'s> {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Piece(Span);
 
+/// An index into the document's `elements` or `texts`.
+#[derive(Clone, Copy)]
 pub(super) enum NodeData {
-    Element(ElementData),
-    Text { text: Piece, span: Span },
+    Element(u32),
+    Text(u32),
+}
+
+pub(super) struct TextData {
+    pub text: Piece,
+    pub span: Span,
 }
 
 pub(super) struct ElementData {
     pub name: Name,
     pub attributes: Range<u32>,
     pub declarations: Range<u32>,
+    /// Its index among the nodes.
+    pub node: u32,
     /// The index of the first node after this element's descendants.
     pub end: u32,
 }
@@ -72,7 +84,14 @@ pub(super) struct Binding {
     pub declaration: Option<u32>,
 }
 
+impl Piece {
+    fn len(self) -> usize {
+        self.0.range().len()
+    }
+}
+
 impl Strings<'_> {
+    #[inline]
     pub fn get(&self, Piece(span): Piece) -> &str {
         let Range { start, end } = span.range();
         match start.checked_sub(self.source.len()) {
@@ -107,9 +126,12 @@ impl<'s> Document<'s> {
         // Sized up front, since a list that grows by doubling can waste half its memory. In a values file, each two `<`
         // make three nodes: the element, its text, and the white space after it.
         let count = |byte| memchr::memchr_iter(byte, file.text().as_bytes()).count().min(1 << 16);
+        let tags = count(b'<');
         Self {
             strings: Strings { source: file.text(), rewritten: String::new() },
-            nodes: Vec::with_capacity(count(b'<') * 3 / 2),
+            nodes: Vec::with_capacity(tags * 3 / 2),
+            elements: Vec::with_capacity(tags / 2),
+            texts: Vec::with_capacity(tags),
             attributes: Vec::with_capacity(count(b'=')),
             declarations: Vec::new(),
             bindings: HashMap::default(),
@@ -124,9 +146,12 @@ impl<'s> Document<'s> {
     }
 
     fn node(&self, index: u32) -> Node<'_> {
-        match &self.nodes[index as usize] {
-            NodeData::Element(data) => Node::Element(Element { document: self, data, index }),
-            &NodeData::Text { text, span } => Node::Text(Text { text: self.strings.get(text), span }),
+        match self.nodes[index as usize] {
+            NodeData::Element(at) => Node::Element(Element { document: self, data: &self.elements[at as usize] }),
+            NodeData::Text(at) => {
+                let TextData { text, span } = self.texts[at as usize];
+                Node::Text(Text { text: self.strings.get(text), span })
+            }
         }
     }
 
@@ -137,7 +162,7 @@ impl<'s> Document<'s> {
     pub(super) fn namespace(&self, name: &Name) -> &str {
         match name.declaration {
             Some(declaration) => self.uri(declaration),
-            None if self.strings.get(name.prefix) == "xml" => XML_NAMESPACE,
+            None if name.prefix.len() > 0 && self.strings.get(name.prefix) == "xml" => XML_NAMESPACE,
             None => "",
         }
     }
@@ -155,7 +180,6 @@ pub(crate) enum Node<'a> {
 pub(crate) struct Element<'a> {
     document: &'a Document<'a>,
     data: &'a ElementData,
-    index: u32,
 }
 
 impl<'a> Element<'a> {
@@ -186,7 +210,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn attribute_in(self, namespace: &str, name: &str) -> Option<Attribute<'a>> {
-        self.attributes().find(|attribute| attribute.name() == name && attribute.namespace() == namespace)
+        self.attributes().find(|attribute| attribute.is_named(namespace, name))
     }
 
     /// The prefixes and URIs that this element declares, in order. The default namespace has the prefix "".
@@ -198,7 +222,7 @@ impl<'a> Element<'a> {
     /// The URI that `prefix` stands for on this element.
     pub fn resolve_prefix(self, prefix: &str) -> Option<&'a str> {
         let changes = self.document.bindings.get(prefix).map_or(&[][..], Vec::as_slice);
-        let so_far = &changes[..changes.partition_point(|change| change.from_node <= self.index)];
+        let so_far = &changes[..changes.partition_point(|change| change.from_node <= self.data.node)];
         match so_far.last().and_then(|change| change.declaration) {
             Some(declaration) => Some(self.document.uri(declaration)),
             None if prefix == "xml" => Some(XML_NAMESPACE),
@@ -207,7 +231,7 @@ impl<'a> Element<'a> {
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'a>> + Clone {
-        let mut next = self.index + 1;
+        let mut next = self.data.node + 1;
         iter::from_fn(move || {
             if next >= self.data.end {
                 return None;
@@ -242,6 +266,14 @@ pub(crate) struct Attribute<'a> {
 }
 
 impl<'a> Attribute<'a> {
+    fn is_named(self, namespace: &str, name: &str) -> bool {
+        if self.data.name.local.len() != name.len() || self.name() != name {
+            return false;
+        }
+        // Two empty strings point nowhere, and with AVX-512 that makes the C library's comparison of them very slow.
+        if namespace.is_empty() { self.namespace().is_empty() } else { self.namespace() == namespace }
+    }
+
     /// The name, without its prefix.
     pub fn name(self) -> &'a str {
         self.document.strings.get(self.data.name.local)

@@ -16,7 +16,7 @@ mod tag;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use chars::{is_xml_char, is_xml_name};
+pub(crate) use chars::{has_only_usual_characters, is_xml_char, is_xml_name};
 pub(crate) use document::{Attribute, Document, Element, Node, Text};
 pub(crate) use encoding::decode_text;
 pub(crate) use file::{SourceFile, Span};

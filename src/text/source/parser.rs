@@ -1,11 +1,13 @@
 //! Builds a [`Document`] from `quick-xml`'s events, and makes the checks that it leaves to its caller.
 
+use std::io::BufRead;
+
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use super::chars::{find_forbidden, is_name, is_space};
 use super::doctype;
-use super::document::{Document, NodeData};
+use super::document::{Document, NodeData, TextData};
 use super::entities::{Entities, Entity, Replacement};
 use super::faults::{self, first_char, with_help};
 use super::file::{SourceFile, Span};
@@ -58,6 +60,14 @@ impl<'a> Input<'a> {
     fn rest(&self) -> &'a str {
         self.text.get(self.skipped + self.reader.buffer_position() as usize..).unwrap_or_default()
     }
+
+    /// Takes the text up to the next tag or reference. The reader would check again that it is UTF-8.
+    fn take_text(&mut self) -> &'a str {
+        let rest = self.rest();
+        let length = memchr::memchr2(b'<', b'&', rest.as_bytes()).unwrap_or(rest.len());
+        self.reader.stream().consume(length);
+        &rest[..length]
+    }
 }
 
 impl<'s> Parser<'s> {
@@ -93,6 +103,7 @@ impl<'s> Parser<'s> {
         let mut suspended = Vec::new();
         self.check_blank(&text[..input.skipped])?;
         loop {
+            self.read_text(input.take_text())?;
             let (event, markup) = self.next_event(&mut input)?;
             match event {
                 Event::Start(tag) => self.start_element(&tag, markup, entities)?,
@@ -115,10 +126,7 @@ impl<'s> Parser<'s> {
                     input = outer;
                 }
                 _ if self.open.is_empty() => self.check_blank(markup)?,
-                Event::Text(_) => {
-                    self.check_no_cdata_end(markup)?;
-                    self.push_text(markup, markup);
-                }
+                Event::Text(_) => self.read_text(markup)?,
                 Event::CData(text) => self.push_text(&text, markup),
                 Event::GeneralRef(name) => match entities.open(&name).map_err(|fault| self.at(markup, fault))? {
                     Replacement::Char(c) => self.push_text(c.encode_utf8(&mut [0; 4]), markup),
@@ -146,18 +154,30 @@ impl<'s> Parser<'s> {
         }
     }
 
+    fn read_text(&mut self, text: &str) -> Result<()> {
+        if self.open.is_empty() {
+            return self.check_blank(text);
+        }
+        self.check_no_cdata_end(text)?;
+        self.push_text(text, text);
+        Ok(())
+    }
+
     fn push_text(&mut self, more: &str, markup: &str) {
         if more.is_empty() {
             return;
         }
         let place = self.span_of(markup);
-        let Document { nodes, strings, .. } = &mut self.document;
-        match nodes.last_mut() {
-            Some(NodeData::Text { text, span }) if self.in_text => {
+        let Document { nodes, texts, strings, .. } = &mut self.document;
+        match texts.last_mut() {
+            Some(TextData { text, span }) if self.in_text => {
                 *text = strings.extend(*text, more);
                 span.end = place.end;
             }
-            _ => nodes.push(NodeData::Text { text: strings.add(more), span: place }),
+            _ => {
+                nodes.push(NodeData::Text(texts.len() as u32));
+                texts.push(TextData { text: strings.add(more), span: place });
+            }
         }
         self.in_text = true;
     }

@@ -19,7 +19,8 @@ pub(super) struct Parser<'s> {
 }
 
 pub(super) struct OpenElement {
-    pub node: usize,
+    /// Among the document's elements.
+    pub index: usize,
     /// With its prefix.
     pub name: Piece,
     pub span: Span,

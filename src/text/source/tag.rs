@@ -48,23 +48,26 @@ impl Parser<'_> {
         }
         self.check_distinct(&self.document.attributes[first_attribute..])?;
 
-        let Document { strings, nodes, attributes, declarations, .. } = &mut self.document;
-        self.open.push(OpenElement { node: nodes.len(), name: strings.add(written), span: name.span });
+        let Document { strings, nodes, elements, attributes, declarations, .. } = &mut self.document;
+        self.open.push(OpenElement { index: elements.len(), name: strings.add(written), span: name.span });
         self.in_text = false;
-        nodes.push(NodeData::Element(ElementData {
+        let node = nodes.len() as u32;
+        nodes.push(NodeData::Element(elements.len() as u32));
+        elements.push(ElementData {
             name,
             attributes: first_attribute as u32..attributes.len() as u32,
             declarations: first_declaration as u32..declarations.len() as u32,
+            node,
             end: 0,
-        }));
+        });
         Ok(())
     }
 
     pub(super) fn end_element(&mut self) {
-        let Document { strings, nodes, declarations, bindings, .. } = &mut self.document;
+        let Document { strings, nodes, elements, declarations, bindings, .. } = &mut self.document;
         let end = nodes.len() as u32;
         self.in_text = false;
-        if let Some(NodeData::Element(element)) = self.open.pop().map(|open| &mut nodes[open.node]) {
+        if let Some(element) = self.open.pop().map(|open| &mut elements[open.index]) {
             element.end = end;
             for declaration in element.declarations.clone().map(|index| &declarations[index as usize]) {
                 if let Some(changes) = bindings.get_mut(strings.get(declaration.prefix)) {

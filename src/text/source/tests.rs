@@ -177,3 +177,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_usual_characters_suit_both_xml_names_and_resource_names() {
+    let usual: Vec<char> = ('\0'..='\u{7ff}').filter(|c| has_only_usual_characters(&c.to_string())).collect();
+    assert_eq!(usual.len(), 65);
+    assert!(usual.into_iter().all(|c| chars::continues_name(c) && crate::symbols::is_name_character(c)));
+}

@@ -10,7 +10,7 @@ use crate::diagnostic::did_you_mean;
 use crate::symbols::{Formats, ResourceType, is_name_character};
 use crate::text::markup::EXTENSIONS;
 use crate::text::reference::{Name, created_id};
-use crate::text::source::{Attribute, Element, Node, SourceFile};
+use crate::text::source::{Attribute, Element, Node, SourceFile, has_only_usual_characters};
 
 /// Elements that matter only to the Java side of a build.
 const IGNORED: [&str; 4] = ["eat-comment", "skip", "java-symbol", "symbol"];
@@ -195,6 +195,7 @@ impl<'a> Scanner<'_, 'a> {
         self.pin_defaults = pin_defaults.unwrap_or_default();
         self.copies = ByName::read(root, COPIES, self.file, parse_copy)?;
         self.each_child(root, Self::top_level);
+        self.contents.definitions.shrink_to_fit();
         let Contents { definitions, diagnostics, .. } = &mut self.contents;
         let ids = definitions.iter().filter(|it| it.resource_type == ResourceType::Id);
         diagnostics.extend(undefined_names(root, OTHER_IDS, self.file, ids.map(|it| it.name)));
@@ -301,6 +302,9 @@ impl<'a> Scanner<'_, 'a> {
 
     /// A name that is written in `attribute`, if a resource may have it.
     fn checked(&self, name: &'a str, attribute: Attribute) -> Result<&'a str, Diagnostic> {
+        if has_only_usual_characters(name) {
+            return Ok(name);
+        }
         match name.chars().find(|&c| !is_name_character(c)) {
             None => Ok(name),
             Some(c) => Err(self

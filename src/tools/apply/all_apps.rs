@@ -39,14 +39,15 @@ impl Rom {
         }
     }
 
-    /// By path, with their tables read. An error shows when the app is opened to be edited.
     fn read_likely_frameworks<'a>(&self, jobs: &[Job<'a>]) -> HashMap<&'a str, Snapshot> {
-        let read = |job: &Job<'a>| {
-            let apk = job.app.open_alone(self.limits()).ok()?;
-            apk.table().ok()?;
-            Some((job.app.path.as_str(), apk))
-        };
-        jobs.iter().filter(|job| job.app.may_be_framework).filter_map(read).collect()
+        jobs.iter().filter(|job| job.app.may_be_framework).filter_map(|job| self.read_ahead(job.app)).collect()
+    }
+
+    /// An app's path, and the app with its table read. An error shows when the app is opened to be edited.
+    fn read_ahead<'a>(&self, app: &'a App) -> Option<(&'a str, Snapshot)> {
+        let apk = app.open_alone(self.limits()).ok()?;
+        apk.table().ok()?;
+        Some((app.path.as_str(), apk))
     }
 }
 
@@ -90,12 +91,21 @@ impl<'a> Run<'a> {
         Ok(Edited { app: job.app, apk, remarks })
     }
 
+    /// Reads the table of the largest app that is still unread. It is for a thread that would wait for a framework.
+    fn read_next_app_ahead(&self) {
+        let read_ahead = || self.read_ahead.lock().unwrap_or_else(PoisonError::into_inner);
+        let unread = self.apps.iter().filter(|job| !read_ahead().contains_key(&*job.app.path));
+        let read = unread.max_by_key(|job| job.app.table_size).and_then(|job| self.rom.read_ahead(job.app));
+        read_ahead().extend(read);
+    }
+
     /// Frameworks go first, since an app's patch may use a name that theirs adds.
     fn edit_all<T: Send>(&self, finish: &(impl Fn(&App, Apk, Remarks) -> Result<T> + Sync)) -> Result<Vec<T>> {
         let (mut results, mut edited, mut frameworks) = (Vec::new(), Vec::new(), Vec::new());
         let mut removed: Vec<Removed> = Vec::new();
         for job in &self.frameworks {
-            let framework = match self.edit(job, &frameworks) {
+            let (outcome, ()) = rayon::join(|| self.edit(job, &frameworks), || self.read_next_app_ahead());
+            let framework = match outcome {
                 Ok(framework) => framework,
                 Err(error) => {
                     results.push(Err(error));
@@ -125,7 +135,7 @@ impl<'a> Run<'a> {
         rayon::in_place_scope(|scope| {
             // A framework takes as long to save as many apps, so it is saved beside them.
             scope.spawn(|_| of_frameworks.extend(edited.into_iter().map(finish_checked)));
-            let size = |parts: &Vec<&Job>| parts.iter().filter_map(|job| job.app.blob().ok()).map(|it| it.len()).sum();
+            let size = |parts: &Vec<&Job>| parts.iter().map(|job| job.app.table_size).sum();
             let of_apps = map_largest_first(&self.parts_of_apps(), size, work).into_iter().flatten();
             // The name that an app lacks may be one that the failed framework's patch adds.
             let lacks_name = |error: &Error| error.diagnostics().iter().any(Diagnostic::lacks_foreign_name);

@@ -2,13 +2,22 @@
 
 use super::wish::{Base, Decision, Doubt, Wish};
 use crate::Limits;
-use crate::model::Value;
+use crate::model::{ObjectionKind, Value};
 
 /// `original` is the ROM's value. With `force` the wishes win each conflict, which is told all the same.
 pub fn decide_in_turn(wishes: &[Wish], original: Option<&Value>, force: bool, limits: &Limits) -> Decision {
     let Turns { value, mut earlier_doubts, last_doubts } = take_turns(wishes, original, false, limits);
     let has_conflict = earlier_doubts.iter().chain(&last_doubts).any(Doubt::is_conflict);
-    let forced = if has_conflict { take_turns(wishes, original, true, limits).value } else { value.clone() };
+    let mut forced = value.clone();
+    if has_conflict {
+        let turns = take_turns(wishes, original, true, limits);
+        forced = turns.value;
+        if force {
+            // A mistake may show only once the wishes have won.
+            let doubts = turns.earlier_doubts.into_iter().chain(turns.last_doubts);
+            earlier_doubts.extend(doubts.filter(|doubt| doubt.kind == ObjectionKind::Mistake));
+        }
+    }
     // A conflict is of no account if a later patch decides that place anyway, as when all have been applied before.
     if wishes.last().is_some_and(|last| last.is_same(value.as_ref(), forced.as_ref(), limits)) {
         earlier_doubts.retain(|doubt| !doubt.is_conflict());

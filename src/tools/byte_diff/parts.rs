@@ -1,10 +1,11 @@
 //! Compares two tables or compiled XML files part by part, and leaves out what only follows from another difference.
 
-use similar::{Algorithm, DiffTag};
+use similar::DiffTag;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{ByteDifference, RUN_LENGTH};
 use crate::binary::locate::{FieldKind, Part, locate};
+use crate::sequence_diff;
 
 /// If files of one length differ in no more bytes than this, nothing has moved. Those bytes are then named directly,
 /// which also serves when they are a size or an offset that was damaged.
@@ -96,7 +97,7 @@ fn is_renumbered(a: &Part, b: &Part) -> bool {
 fn pair_up<'p, 'a>(ours: &'p [Part<'a>], theirs: &'p [Part<'a>]) -> Vec<[Option<&'p Part<'a>>; 2]> {
     let identities = |parts: &[Part]| parts.iter().map(|part| xxh3_64(&part.identity())).collect::<Vec<_>>();
     let mut pairs = Vec::new();
-    for operation in similar::capture_diff_slices(Algorithm::Myers, &identities(ours), &identities(theirs)) {
+    for operation in sequence_diff::steps(&identities(ours), &identities(theirs)) {
         let (tag, our_range, their_range) = operation.as_tag_tuple();
         let (ours, theirs) = (&ours[our_range], &theirs[their_range]);
         for index in 0..ours.len().max(theirs.len()) {

@@ -1,7 +1,5 @@
 //! Compares files by what they hold: compiled XML by its elements, and PNGs by their pixels.
 
-use similar::TextDiff;
-
 use super::comparison::Comparison;
 use super::difference::Difference;
 use super::index::{Identity, Index};
@@ -11,6 +9,7 @@ use crate::binary::table::FeatureFlag;
 use crate::binary::xml::{Attribute, Node, Xml};
 use crate::binary::{ResId, ValueType, nine_patch};
 use crate::error::{Context, Result};
+use crate::sequence_diff;
 use crate::symbols::Scope;
 use crate::text::Dialect;
 use crate::text::document::{self, telling_raw_text};
@@ -102,9 +101,8 @@ fn same_bytes(old: &Entry, new: &Entry) -> Result<bool> {
 
 /// `None` if the texts are the same.
 pub(super) fn unified_diff(old_name: &str, new_name: &str, old: &str, new: &str) -> Option<String> {
-    let (old_name, new_name) = (format!("a/{old_name}"), format!("b/{new_name}"));
-    let diff = TextDiff::from_lines(old, new).unified_diff().header(&old_name, &new_name).to_string();
-    (!diff.is_empty()).then_some(diff)
+    let hunks = sequence_diff::unified(old, new);
+    if hunks.is_empty() { None } else { Some(format!("--- a/{old_name}\n+++ b/{new_name}\n{hunks}")) }
 }
 
 impl Index<'_> {

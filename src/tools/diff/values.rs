@@ -1,13 +1,13 @@
 //! Pairs a resource's values by configuration, and bags' items by key.
 
 use indexmap::IndexMap;
-use similar::{Algorithm, capture_diff_slices};
 
 use super::comparison::Comparison;
 use super::index::{Identity, Index, Key, TableValue};
 use super::meaning::Meaning;
 use crate::binary::table::{Bag, BagItem, Body, Variant};
 use crate::error::Result;
+use crate::sequence_diff;
 use crate::symbols::ResourceType;
 
 /// A resource's values for one configuration, on either side or both.
@@ -109,7 +109,7 @@ impl<'a> Comparison<'a> {
         let (old_values, new_values) = (meanings(&self.old, old), meanings(&self.new, new));
         let mut pairs = Vec::new();
         if resource_type == ResourceType::Array && old_values.len() != new_values.len() {
-            for step in capture_diff_slices(Algorithm::Myers, &old_values, &new_values) {
+            for step in sequence_diff::steps(&old_values, &new_values) {
                 let (_, mut old, mut new) = step.as_tag_tuple();
                 pairs
                     .extend((0..old.len().max(new.len())).map(|_| ItemPair { old_at: old.next(), new_at: new.next() }));

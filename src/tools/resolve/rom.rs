@@ -1,6 +1,6 @@
 //! Loads an app of a ROM as that ROM's device does.
 
-use std::path::Path;
+use std::path::{Component, Path};
 use std::sync::Arc;
 
 use super::overlays::{StackOverlay, State};
@@ -38,11 +38,21 @@ pub struct RomResource<'a> {
 
 impl<'a> RomResource<'a> {
     pub fn parse(text: &'a str) -> Result<Self> {
-        let (app, resource) = text.trim_start_matches(['@', '*']).split_once(':').unwrap_or((text, ""));
+        let bare = text.trim_start_matches(['@', '*']);
+        let colon = bare.match_indices(':').map(|(at, _)| at).find(|at| *at >= drive_length(bare));
+        let (app, resource) = colon.map_or((text, ""), |at| (&bare[..at], &bare[at + 1..]));
         if app.is_empty() || app.contains('/') && !app.ends_with(".apk") {
             bail!(InvalidArgument, "in a ROM, name the resource with its app: PACKAGE:TYPE/NAME");
         }
         Ok(Self { app, resource: (!resource.is_empty()).then_some(resource) })
+    }
+}
+
+/// How much of a whole path of Windows is its drive, such as `C:`. 0 for any other text.
+fn drive_length(text: &str) -> usize {
+    match Path::new(text).components().next() {
+        Some(Component::Prefix(drive)) if Path::new(text).has_root() => drive.as_os_str().len(),
+        _ => 0,
     }
 }
 
@@ -180,8 +190,9 @@ impl Rom {
         let mut named: Vec<&App> =
             bases().filter(|app| [&app.package, &app.path, app.file_name()].contains(&wanted)).collect();
         if named.is_empty() {
+            let path = Path::new(wanted);
             let is_at =
-                |app: &App| app.full_path == Path::new(wanted) || is_same_file(&app.full_path, Path::new(wanted));
+                |app: &App| Path::new(&app.path) == path || app.full_path == path || is_same_file(&app.full_path, path);
             // An overlay is often named after its target's package, as `android.apk` is.
             named.extend(bases().filter(|app| app.overlay.is_none() && app.file_stem() == wanted || is_at(app)));
         }

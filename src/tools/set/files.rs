@@ -17,14 +17,18 @@ pub enum Source {
     Xml(SourceFile<'static>),
 }
 
+/// Whether the assignment's value is a path.
+pub fn names_file(&Assignment { name, value, item, .. }: &Assignment) -> bool {
+    name.resource_type.has_folders() && item.is_none() && !value.is_empty() && !value.starts_with(['#', '@', '?'])
+}
+
 impl Source {
     /// `None` if the assignment's value is no path.
     pub fn of(assignment: &Assignment, limits: &Limits) -> Result<Option<Self>> {
-        let Assignment { name, value, item, .. } = *assignment;
-        if !name.resource_type.has_folders() || item.is_some() || value.is_empty() || value.starts_with(['#', '@', '?'])
-        {
+        if !names_file(assignment) {
             return Ok(None);
         }
+        let Assignment { name, value, .. } = *assignment;
         let file = File::open(value).map_err(|cause| {
             error!(InvalidArgument, "expected a file, a reference or a colour such as #ff0000, but {cause}")
         })?;

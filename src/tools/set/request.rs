@@ -49,6 +49,11 @@ impl<'a> Request<'a> {
         !self.resources.is_empty()
     }
 
+    #[cfg(any(fuzzing, test))]
+    pub fn names_files(&self) -> bool {
+        self.resources.iter().any(super::files::names_file)
+    }
+
     /// Resources come first, so that the manifest can refer to new ones. Returns remarks on what may be a slip.
     pub fn apply(&self, apk: &mut Apk, config: &Config) -> Result<Vec<Diagnostic>> {
         let mut remarks = if self.has_resources() { set(apk, &self.resources, config)? } else { Vec::new() };

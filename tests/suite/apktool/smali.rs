@@ -71,11 +71,27 @@ fn a_missing_program_is_named_with_what_to_install() {
 }
 
 #[test]
-#[cfg(unix)]
 fn an_assembler_that_ends_well_and_writes_nothing_is_not_believed() {
     let tree = Tree::new(APKTOOL_3);
     tree.write(MAIN, class("Main"));
-    assert_has(&tree.run_with("ARSCRIBE_SMALI", "true", "b app").expect_status(2).stderr, &["only 0 of its 1 classes"]);
+    tree.write("true.bat", "@exit /b 0\r\n");
+    let said = tree.run_with("ARSCRIBE_SMALI", if cfg!(windows) { "true.bat" } else { "true" }, "b app");
+    assert_has(&said.expect_status(2).stderr, &["only 0 of its 1 classes"]);
+}
+
+// Only there does a program's name have an extension.
+#[cfg(windows)]
+#[test]
+fn a_batch_file_is_found_on_the_path_beside_a_script_for_other_systems() {
+    let tree = Tree::new(APKTOOL_3);
+    tree.write(MAIN, class("Main"));
+    tree.write("my tools/smali", "#!/bin/sh\n");
+    tree.write("my tools/smali.bat", "@echo asked to %1 1>&2\r\n");
+    for name in ["", "smali", "smali.bat"] {
+        let mut command = arscribe_command();
+        command.current_dir(&tree.0).env("PATH", tree.path("my tools")).env("ARSCRIBE_SMALI", name);
+        assert_has(&run(command.args(["b", "app"])).expect_status(2).stderr, &["smali failed: asked to assemble"]);
+    }
 }
 
 #[test]

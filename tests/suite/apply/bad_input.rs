@@ -19,6 +19,7 @@ fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     files_below(folder).into_iter().map(read).collect()
 }
 
+// On Windows a link takes a privilege, and Wine makes none.
 #[cfg(unix)]
 #[test]
 fn a_patch_reads_nothing_outside_its_folder() {
@@ -41,6 +42,7 @@ fn a_patch_reads_nothing_outside_its_folder() {
     }
 }
 
+// On Windows a link takes a privilege, and Wine makes none.
 #[cfg(unix)]
 #[test]
 fn nothing_is_written_outside_the_output() {
@@ -85,7 +87,7 @@ fn assert_survives_kills(original: &Path, target: &str, moments: &[usize]) {
         copy_folder(original, &folder);
         let mut command = arscribe_command();
         command.arg("apply").arg(folder.join(target)).arg(&patch).arg("--in-place");
-        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let mut child = crate::support::start(|| command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()).unwrap();
         while child.try_wait().unwrap().is_none() && files_below(&folder).len() < old.len() + more_files {}
         child.kill().unwrap();
         child.wait().unwrap();

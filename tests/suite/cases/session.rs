@@ -76,7 +76,7 @@ impl Session {
         if let Some(file) = stdout_file {
             command.stdout(fs::File::create(self.current_folder.join(file))?);
         }
-        let ran = command.output()?;
+        let ran = crate::support::start(|| command.output())?;
         let (stdout, stderr) = (self.without_scratch_path(&ran.stdout)?, self.without_scratch_path(&ran.stderr)?);
         match ran.status.code() {
             Some(status @ 0..=2) => Ok(Output { stdout, stderr, status }),

@@ -143,7 +143,8 @@ fn slips_in_names_get_help() {
     let rom = TestRom::new(33);
     build(&rom.at("vendor/overlay/O.apk"), "org.o", &STATIC.replace("org.app", "org.ap"), &[WHO]);
     assert!(arscribe!("lint", rom.0.path()).ok().stderr.contains("did you mean `org.app`?"));
-    for app in ["App", rom.at("system/app/App.apk").to_str().unwrap()] {
+    let in_rom = ["system", "app", "App.apk"].join(std::path::MAIN_SEPARATOR_STR);
+    for app in ["App", &in_rom, rom.at("system/app/App.apk").to_str().unwrap()] {
         arscribe!("resolve", rom.0.path(), format!("{app}:string/who")).ok();
     }
     let only_split = TestRom::new(33);

@@ -1,6 +1,6 @@
 //! `.arscribe/encoding/files` and `.arscribe/cache/index`.
 
-use minicbor::bytes::ByteVec;
+use minicbor::bytes::{ByteArray, ByteVec};
 use minicbor::{Decode, Encode};
 
 use super::baseline::Baseline;
@@ -8,8 +8,8 @@ use super::pool::{PoolForm, PoolOrder, Residue};
 use crate::binary::Flaws;
 use crate::binary::chunk::UnknownChunk;
 use crate::binary::xml::layout;
-use crate::project::cache;
 use crate::project::record::{self, FilesRecord, XmlRecord, converted};
+use crate::project::{cache, identity};
 
 #[derive(Encode, Decode)]
 pub struct Files {
@@ -19,6 +19,8 @@ pub struct Files {
     nine_patches: Vec<u64>,
     #[n(2)]
     baseline: Option<Baseline>,
+    #[n(3)]
+    original: Option<FileHashes>,
 }
 
 impl From<&FilesRecord> for Files {
@@ -27,13 +29,40 @@ impl From<&FilesRecord> for Files {
             xml: converted(&it.xml),
             nine_patches: it.nine_patches.clone(),
             baseline: it.baseline.as_ref().map(Into::into),
+            original: it.original.as_ref().map(Into::into),
         }
     }
 }
 
 impl From<Files> for FilesRecord {
     fn from(it: Files) -> Self {
-        Self { xml: converted(it.xml), nine_patches: it.nine_patches, baseline: it.baseline.map(Into::into) }
+        Self {
+            xml: converted(it.xml),
+            nine_patches: it.nine_patches,
+            baseline: it.baseline.map(Into::into),
+            original: it.original.map(Into::into),
+        }
+    }
+}
+
+#[derive(Encode, Decode)]
+struct FileHashes {
+    #[n(0)]
+    sha256: ByteArray<32>,
+    /// Big-endian.
+    #[n(1)]
+    xxh3: ByteArray<16>,
+}
+
+impl From<&identity::FileHashes> for FileHashes {
+    fn from(it: &identity::FileHashes) -> Self {
+        Self { sha256: it.sha256.into(), xxh3: it.xxh3.to_be_bytes().into() }
+    }
+}
+
+impl From<FileHashes> for identity::FileHashes {
+    fn from(it: FileHashes) -> Self {
+        Self { sha256: it.sha256.into(), xxh3: u128::from_be_bytes(it.xxh3.into()) }
     }
 }
 

@@ -2,10 +2,11 @@
 
 use std::fmt::Write;
 
-use similar::{Algorithm, DiffTag, capture_diff_slices};
+use similar::DiffTag;
 
 use crate::apk::ChangeKind;
 use crate::diagnostic::printable;
+use crate::sequence_diff;
 
 /// A longer text is cut. This also bounds the time that marking its words takes.
 const MAX_CHARACTERS: usize = 3000;
@@ -58,7 +59,7 @@ pub struct Marked {
 pub fn marked_by_word(old: &str, new: &str) -> Marked {
     let ((old, old_rest), (new, new_rest)) = (cut(old), cut(new));
     let (old, new) = (words(old), words(new));
-    let steps = capture_diff_slices(Algorithm::Myers, &old, &new);
+    let steps = sequence_diff::steps(&old, &new);
     let mut marked = Marked::default();
     for (number, step) in steps.iter().enumerate() {
         let (old, new) = (old[step.old_range()].concat(), new[step.new_range()].concat());

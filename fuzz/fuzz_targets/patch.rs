@@ -1,0 +1,2 @@
+#![no_main]
+arscribe_fuzz::target!(PATCH);
