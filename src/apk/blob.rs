@@ -244,7 +244,8 @@ impl Blob {
         self.for_each_piece(&mut |piece| Ok(out.write_all(piece)?))
     }
 
-    pub(super) fn feed(&self, mut update: impl FnMut(&[u8])) -> Result<()> {
+    /// Hands all the bytes to a hasher.
+    pub fn feed(&self, mut update: impl FnMut(&[u8])) -> Result<()> {
         self.for_each_piece(&mut |piece| {
             update(piece);
             Ok(())
@@ -258,16 +259,10 @@ impl Blob {
     }
 
     /// Many times quicker than [`sha256`](Self::sha256), but no proof against someone who seeks a collision.
-    pub fn xxh3(&self) -> Result<u128> {
+    pub fn xxh3(&self) -> Result<Xxh3Default> {
         let mut hasher = Xxh3Default::new();
         self.feed(|chunk| hasher.update(chunk))?;
-        Ok(hasher.digest128())
-    }
-
-    pub fn xxh3_64(&self) -> Result<u64> {
-        let mut hasher = Xxh3Default::new();
-        self.feed(|chunk| hasher.update(chunk))?;
-        Ok(hasher.digest())
+        Ok(hasher)
     }
 
     pub fn crc32(&self) -> Result<u32> {

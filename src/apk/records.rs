@@ -182,10 +182,12 @@ pub fn find_data(file: &mut ReadAhead, offset: u64, name: &[u8]) -> Result<u64> 
 
 /// The id and data of each extra field, up to the first that is malformed.
 pub fn extra_fields(extra: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
-    let mut fields = Cursor(extra);
+    let mut rest = extra;
     std::iter::from_fn(move || {
-        let (id, len) = (fields.u16().ok()?, fields.u16().ok()?);
-        Some((id, fields.bytes(len.into()).ok()?))
+        let (&[id_low, id_high, len_low, len_high], after) = rest.split_first_chunk()?;
+        let data;
+        (data, rest) = after.split_at_checked(u16::from_le_bytes([len_low, len_high]).into())?;
+        Some((u16::from_le_bytes([id_low, id_high]), data))
     })
 }
 

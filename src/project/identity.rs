@@ -3,6 +3,9 @@
 //! `arscribe.toml` has that file's SHA-256, which people can check with their own tools. A processor with no instructions
 //! for that hash would spend a fifth of a build on it, so the record has a quicker hash beside it.
 
+use sha2::{Digest, Sha256};
+use xxhash_rust::xxh3::Xxh3Default;
+
 use crate::apk::Blob;
 use crate::binary::to_hex;
 use crate::error::Result;
@@ -16,7 +19,12 @@ pub struct FileHashes {
 
 impl FileHashes {
     pub fn of(file: &Blob) -> Result<Self> {
-        Ok(Self { sha256: file.sha256()?, xxh3: file.xxh3()? })
+        let (mut sha256, mut xxh3) = (Sha256::new(), Xxh3Default::new());
+        file.feed(|chunk| {
+            sha256.update(chunk);
+            xxh3.update(chunk);
+        })?;
+        Ok(Self { sha256: sha256.finalize().into(), xxh3: xxh3.digest128() })
     }
 }
 
@@ -42,7 +50,7 @@ impl Identity {
         Ok(match self {
             Self::Unknown => false,
             Self::Sha256(stated) => to_hex(&file.sha256()?).eq_ignore_ascii_case(stated),
-            Self::Xxh3(recorded) => file.xxh3()? == *recorded,
+            Self::Xxh3(recorded) => file.xxh3()?.digest128() == *recorded,
         })
     }
 }

@@ -4,6 +4,7 @@
 
 use std::borrow::Cow;
 
+use super::package::type_starts;
 use super::shared::Shared;
 use super::{Attr, Formats, Member, PackageSymbols, ResourceType, Symbol};
 use crate::binary::ResId;
@@ -16,6 +17,7 @@ pub(super) static ANDROID: PackageSymbols = PackageSymbols {
     id: ResId::FRAMEWORK,
     is_from_framework: false,
     symbols: Shared::BuiltIn(&SYMBOLS),
+    type_starts: Shared::BuiltIn(&type_starts(&SYMBOLS)),
     by_name: Shared::BuiltIn(&BY_NAME),
 };
 

@@ -36,6 +36,8 @@ pub struct PackageSymbols {
     pub(super) is_from_framework: bool,
     /// Sorted by id.
     pub(super) symbols: Shared<Symbol>,
+    /// See [`type_starts`].
+    pub(super) type_starts: Shared<u32>,
     /// The hash of each name and its position in `symbols`, sorted by hash, name and type.
     pub(super) by_name: Shared<(u32, u32)>,
 }
@@ -48,7 +50,8 @@ impl PackageSymbols {
         by_name.sort_unstable_by_key(|&(hash, at)| {
             (hash, &symbols[at as usize].name, &symbols[at as usize].resource_type, at)
         });
-        Self { name: name.into(), id, is_from_framework: false, symbols: symbols.into(), by_name: by_name.into() }
+        let (type_starts, by_name) = (type_starts(&symbols).to_vec().into(), by_name.into());
+        Self { name: name.into(), id, is_from_framework: false, symbols: symbols.into(), type_starts, by_name }
     }
 
     pub fn of(package: &Package, hints: &NameHints) -> Self {
@@ -109,7 +112,15 @@ impl PackageSymbols {
     }
 
     pub(super) fn position_of(&self, id: ResId) -> Option<usize> {
-        (id.package() == self.id).then(|| self.symbols.binary_search_by_key(&id, |symbol| symbol.id).ok())?
+        if id.package() != self.id {
+            return None;
+        }
+        // Right unless an earlier id of its type is unused.
+        let likely = self.type_starts[usize::from(id.type_id())] as usize + usize::from(id.entry());
+        if self.symbols.get(likely).is_some_and(|symbol| symbol.id == id) {
+            return Some(likely);
+        }
+        self.symbols.binary_search_by_key(&id, |symbol| symbol.id).ok()
     }
 
     pub(super) fn position_named(&self, resource_type: ResourceType, name: &str) -> Option<usize> {
@@ -125,6 +136,16 @@ impl PackageSymbols {
             candidates.binary_search_by_key(&(wanted, (name, resource_type)), |&(hash, at)| (hash, name_at(at)));
         found.ok().map(|at| candidates[at].1 as usize)
     }
+}
+
+/// For each type id, the position of its first symbol in a sorted list; 0 if it has none.
+pub(super) const fn type_starts(symbols: &[Symbol]) -> [u32; 256] {
+    let (mut starts, mut at) = ([0; 256], symbols.len());
+    while at > 0 {
+        at -= 1;
+        starts[symbols[at].id.type_id() as usize] = at as u32;
+    }
+    starts
 }
 
 /// The preview ids of resources that have their final id too. Since Android 12 a framework lists such a resource under

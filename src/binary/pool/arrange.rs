@@ -119,12 +119,14 @@ impl<'a> Draft<'a, '_> {
 
     /// Gives each remaining use the first index that has its item, or a new one at the end.
     fn place_the_rest(&mut self) {
-        let unplaced: Vec<usize> = (0..self.uses.len()).filter(|&at| self.indices[at] == UNPLACED).collect();
+        let mut unplaced = Vec::with_capacity(self.indices.iter().filter(|&&index| index == UNPLACED).count());
+        unplaced.extend((0..self.uses.len()).filter(|&at| self.indices[at] == UNPLACED));
         // Equal items are sought in one list: those of the pool so far, then those of the unplaced uses.
         let placed_count = self.items.len();
         let firsts = first_indices(placed_count + unplaced.len(), |index| {
             if index < placed_count { self.items[index] } else { Some(self.uses[unplaced[index - placed_count]].item) }
         });
+        self.items.reserve(unplaced.len().min(128));
         for (&at, &first) in unplaced.iter().zip(&firsts[placed_count..]) {
             if (first as usize) < placed_count {
                 self.indices[at] = first;

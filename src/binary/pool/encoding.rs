@@ -66,7 +66,9 @@ impl Encoding {
                 out.put_u16(0x8000 | (units >> 16) as u16);
             }
             out.put_u16(units as u16);
-            if is_basic {
+            if is_ascii {
+                out.extend(text.bytes().flat_map(|byte| [byte, 0]));
+            } else if is_basic {
                 text.chars().for_each(|c| out.put_u16(c as u16));
             } else {
                 lossless::to_utf16(text).for_each(|unit| out.put_u16(unit));

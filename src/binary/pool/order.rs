@@ -96,9 +96,19 @@ pub(super) fn sort_key<'a>(item: &Item<'a>) -> impl Ord + use<'a> {
     (!is_leading(item), item.attribute, item.text, item.spans)
 }
 
-/// For each of `count` indices, the first that has the same item. Sorting hashes stays within the processor's cache,
-/// where a hash table of a large pool would not.
+/// For each of `count` indices, the first that has the same item.
 pub(super) fn first_indices<'a>(count: usize, item_at: impl Fn(usize) -> Option<Item<'a>>) -> Vec<u32> {
+    /// A hash table of more items would not stay within the processor's cache, where sorting their hashes does.
+    const MOST_HASHED: usize = 8192;
+    if count > MOST_HASHED {
+        return first_indices_by_sorting(count, item_at);
+    }
+    let mut seen = HashMap::with_capacity(count);
+    let first_of = |index: u32| item_at(index as usize).map_or(index, |item| *seen.entry(item).or_insert(index));
+    (0..count as u32).map(first_of).collect()
+}
+
+fn first_indices_by_sorting<'a>(count: usize, item_at: impl Fn(usize) -> Option<Item<'a>>) -> Vec<u32> {
     let hasher = foldhash::fast::RandomState::default();
     // Half a hash and then an index, as one number, which sorts fastest.
     let key_of = |index: usize| Some(hasher.hash_one(item_at(index)?) << 32 | index as u64);

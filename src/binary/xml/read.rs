@@ -37,16 +37,18 @@ struct Reading {
 pub(super) fn read(bytes: &[u8], limits: &Limits) -> Result<(Xml, XmlLayout)> {
     let document =
         Reader::new(bytes).chunk()?.ok_or_else(|| error!(Malformed, "the xml chunk at offset 0x0 is truncated"))?;
+    // Most files have a node for each 100 bytes or so, and a use of a string for each 20.
+    let (likely_nodes, likely_uses) = ((bytes.len() / 64).min(1024), (bytes.len() / 16).min(4096));
     let mut reading = Reading {
         pool: Pool::default(),
         string_count: 0,
         attribute_ids: Vec::new(),
-        nodes: Vec::new(),
-        lines: Vec::new(),
+        nodes: Vec::with_capacity(likely_nodes),
+        lines: Vec::with_capacity(likely_nodes),
         pending: Vec::new(),
         depth: 0,
         namespace_lines: Vec::new(),
-        uses: Vec::new(),
+        uses: Vec::with_capacity(likely_uses),
         borrowers: Vec::new(),
         layout: XmlLayout { has_empty_map: false, ..XmlLayout::default() },
         budget: Budget::new(limits),

@@ -142,14 +142,14 @@ impl Linking<'_> {
 pub fn by_package<'a>(
     project: &Project,
     values: &'a [ValuesSource],
-    parsed: &'a [Option<Parsed>],
+    parsed: &'a [Option<Box<Parsed>>],
     files: &'a [PendingEntry],
 ) -> Vec<PackageSources<'a>> {
     let skeletons = project.settings.packages.iter().map(PackageSettings::skeleton);
     let mut packages: Vec<_> =
         skeletons.map(|skeleton| PackageSources { skeleton, ..PackageSources::default() }).collect();
     for (source, parsed) in values.iter().zip(parsed) {
-        let Some(Parsed { file, document }) = parsed else { continue };
+        let Some(Parsed { file, document }) = parsed.as_deref() else { continue };
         let (config, precedence) = (&source.folder.config, source.folder.dropped_version);
         let is_pins_file = source.path.ends_with("/values/public.xml");
         packages[source.package].values.push(ValuesFile {

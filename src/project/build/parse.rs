@@ -44,12 +44,13 @@ pub fn load_all<'t>(
     without_faults(texts.collect(), diagnostics)
 }
 
+/// Each is boxed, since most files of a tree are not XML, and leave a gap.
 pub fn parse_all<'a>(
     texts: &'a [Option<SourceFile<'a>>],
     options: &BuildOptions,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Option<Parsed<'a>>> {
-    let parse = |file| Document::parse(file, &options.limits).map(|document| Parsed { file, document });
+) -> Vec<Option<Box<Parsed<'a>>>> {
+    let parse = |file| Document::parse(file, &options.limits).map(|document| Box::new(Parsed { file, document }));
     let parsed = texts
         .par_iter()
         .with_max_len(FILES_PER_TASK)

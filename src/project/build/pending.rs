@@ -31,8 +31,8 @@ impl PendingEntry<'_> {
 }
 
 /// `parsed` has an item for each of `files`.
-pub fn pending_entries<'a>(files: &'a [FileSource], parsed: &'a [Option<Parsed>]) -> Vec<PendingEntry<'a>> {
-    files.par_iter().zip(parsed).flat_map_iter(|(source, parsed)| of_file(source, parsed.as_ref())).collect()
+pub fn pending_entries<'a>(files: &'a [FileSource], parsed: &'a [Option<Box<Parsed>>]) -> Vec<PendingEntry<'a>> {
+    files.par_iter().zip(parsed).flat_map_iter(|(source, parsed)| of_file(source, parsed.as_deref())).collect()
 }
 
 fn of_file<'a>(source: &'a FileSource, parsed: Option<&'a Parsed>) -> Vec<PendingEntry<'a>> {

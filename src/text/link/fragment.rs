@@ -55,7 +55,7 @@ impl<'s, 'a> Fragment<'s, 'a> {
     pub fn defined(&self) -> impl Iterator<Item = (ResourceType, &'a str)> {
         let definitions = self.scanned.iter().flat_map(|contents| &contents.definitions);
         let in_values =
-            definitions.filter(|it| it.strength != Strength::Excluded).map(|it| (it.resource_type, it.name));
+            definitions.filter(|it| it.strength != Strength::Excluded).map(|it| (*it.resource_type, it.name));
         in_values.chain(self.sources.files.iter().map(|file| (file.resource_type, file.name)))
     }
 

@@ -76,11 +76,11 @@ impl<'s, 'a> Names<'s, 'a> {
         for (file, definition) in
             files().flat_map(|(file, contents)| contents.definitions.iter().map(move |it| (file, it)))
         {
-            if !is_known(definition.resource_type) {
-                diagnostics.push(file.place(unknown(definition.resource_type), definition.element.span()));
+            if !is_known(*definition.resource_type) {
+                diagnostics.push(file.place(unknown(*definition.resource_type), definition.element.span()));
                 continue;
             }
-            names.usages.entry((definition.resource_type, definition.name)).or_default().is_defined |=
+            names.usages.entry((*definition.resource_type, definition.name)).or_default().is_defined |=
                 definition.strength != Strength::Excluded;
         }
         for file in &sources.files {

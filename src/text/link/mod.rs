@@ -238,7 +238,7 @@ fn pinned_rows(package: &[Contents]) -> u64 {
 }
 
 fn id_of(definition: &Definition, dialect: Dialect) -> Option<ResId> {
-    let symbol = dialect.scope.home?.by_name(definition.resource_type, definition.name)?;
+    let symbol = dialect.scope.home?.by_name(*definition.resource_type, definition.name)?;
     if definition.strength == Strength::Excluded { None } else { Some(symbol.id) }
 }
 
@@ -294,7 +294,7 @@ fn define_attrs(
     for (values, contents) in sources.values.iter().zip(scanned) {
         let mut reader = Reader::new(values.file, dialect);
         for definition in
-            contents.definitions.iter().filter(|definition| definition.resource_type == ResourceType::Attr)
+            contents.definitions.iter().filter(|definition| *definition.resource_type == ResourceType::Attr)
         {
             let variant = variant_in(definition.element, definition.listed_copy, values.config, values.file)
                 .ok()

@@ -25,6 +25,11 @@ pub(super) fn is_name(name: &str) -> bool {
 
 /// Nearly every name does, and this is quicker to tell than what else a name may have.
 pub(crate) fn has_only_usual_characters(name: &str) -> bool {
+    name.bytes().all(is_usual_byte)
+}
+
+#[inline]
+pub(super) fn is_usual_byte(byte: u8) -> bool {
     const IS_USUAL: [bool; 256] = {
         let (mut table, mut at) = ([false; 256], 0);
         while at < table.len() {
@@ -33,7 +38,7 @@ pub(crate) fn has_only_usual_characters(name: &str) -> bool {
         }
         table
     };
-    name.bytes().all(|byte| IS_USUAL[usize::from(byte)])
+    IS_USUAL[usize::from(byte)]
 }
 
 pub(super) fn starts_name(c: char) -> bool {

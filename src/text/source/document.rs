@@ -1,48 +1,33 @@
 //! A parsed file: flat lists of nodes and attributes, and cheap handles into them.
 
 use std::iter;
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use foldhash::HashMap;
 
 use super::file::{SourceFile, Span};
+use super::strings::{DocumentStrings, Piece};
 use crate::text::markup::XML_NAMESPACE;
 
 /// The elements and text of a well-formed XML file.
 pub(crate) struct Document<'s> {
-    pub(super) strings: Strings<'s>,
+    pub(super) strings: DocumentStrings<'s>,
     /// In document order, so an element's descendants follow it. The first is the root.
     pub(super) nodes: Vec<NodeData>,
     /// Apart from `nodes`, since two of three nodes are text, which takes far less room than an element.
     pub(super) elements: Vec<ElementData>,
-    pub(super) texts: Vec<TextData>,
     pub(super) attributes: Vec<AttributeData>,
     pub(super) declarations: Vec<Declaration>,
     /// For each prefix, every change in its meaning, in document order.
     pub(super) bindings: HashMap<String, Vec<Binding>>,
 }
 
-/// The text of names and values. Most are slices of the source. Those that parsing changed, as by expanding `&amp;`,
-/// are in `rewritten`, whose offsets carry on from the end of the source.
-pub(super) struct Strings<'s> {
-    source: &'s str,
-    rewritten: String,
-}
-
-/// A string in [`Strings`].
-#[derive(Clone, Copy, Default)]
-pub(super) struct Piece(Span);
-
-/// An index into the document's `elements` or `texts`.
 #[derive(Clone, Copy)]
 pub(super) enum NodeData {
+    /// An index into the document's `elements`.
     Element(u32),
-    Text(u32),
-}
-
-pub(super) struct TextData {
-    pub text: Piece,
-    pub span: Span,
+    Text(Piece),
 }
 
 pub(super) struct ElementData {
@@ -57,17 +42,17 @@ pub(super) struct ElementData {
 
 #[derive(Clone, Copy)]
 pub(super) struct Name {
-    pub prefix: Piece,
-    pub local: Piece,
-    /// The index of the declaration that gives the namespace.
-    pub declaration: Option<u32>,
-    pub span: Span,
+    /// With its prefix.
+    pub written: Piece,
+    /// The length of the prefix and its colon; 0 if it has none.
+    local_start: u32,
+    /// The one that gives the namespace.
+    pub declaration: Option<DeclarationId>,
 }
 
 pub(super) struct AttributeData {
     pub name: Name,
     pub value: Piece,
-    pub value_span: Span,
 }
 
 /// An `xmlns` attribute.
@@ -75,49 +60,36 @@ pub(super) struct Declaration {
     pub prefix: Piece,
     pub uri: Piece,
     /// The declaration of the same prefix that this one hides.
-    pub shadowed: Option<u32>,
+    pub shadowed: Option<DeclarationId>,
 }
+
+/// One of a document's `declarations`. It counts from 1, so that an `Option` of it takes no more room.
+#[derive(Clone, Copy)]
+pub(super) struct DeclarationId(NonZeroU32);
 
 /// The declaration that a prefix stands for, from one node on.
 pub(super) struct Binding {
     pub from_node: u32,
-    pub declaration: Option<u32>,
+    pub declaration: Option<DeclarationId>,
 }
 
-impl Piece {
-    fn len(self) -> usize {
-        self.0.range().len()
+impl DeclarationId {
+    pub fn at(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    pub fn index(self) -> usize {
+        self.0.get() as usize - 1
     }
 }
 
-impl Strings<'_> {
-    #[inline]
-    pub fn get(&self, Piece(span): Piece) -> &str {
-        let Range { start, end } = span.range();
-        match start.checked_sub(self.source.len()) {
-            None => &self.source[start..end],
-            Some(start) => &self.rewritten[start..end - self.source.len()],
-        }
+impl Name {
+    pub fn new(written: Piece, local_start: usize) -> Self {
+        Self { written, local_start: local_start as u32, declaration: None }
     }
 
-    /// Copies `text` only if it is not a slice of the source.
-    pub fn add(&mut self, text: &str) -> Piece {
-        Span::of(text, self.source).map_or_else(|| self.copy(text), Piece)
-    }
-
-    /// Appends to `piece`, which must be the last one added.
-    pub fn extend(&mut self, mut piece: Piece, text: &str) -> Piece {
-        if let Some(so_far) = self.source.get(piece.0.range()) {
-            piece = self.copy(so_far);
-        }
-        piece.0.end = self.copy(text).0.end;
-        piece
-    }
-
-    fn copy(&mut self, text: &str) -> Piece {
-        let start = self.source.len() + self.rewritten.len();
-        self.rewritten.push_str(text);
-        Piece(Span::new(start, text.len()))
+    pub fn has_prefix(self) -> bool {
+        self.local_start > 0
     }
 }
 
@@ -128,10 +100,9 @@ impl<'s> Document<'s> {
         let count = |byte| memchr::memchr_iter(byte, file.text().as_bytes()).count().min(1 << 16);
         let tags = count(b'<');
         Self {
-            strings: Strings { source: file.text(), rewritten: String::new() },
+            strings: DocumentStrings::new(file.text()),
             nodes: Vec::with_capacity(tags * 3 / 2),
             elements: Vec::with_capacity(tags / 2),
-            texts: Vec::with_capacity(tags),
             attributes: Vec::with_capacity(count(b'=')),
             declarations: Vec::new(),
             bindings: HashMap::default(),
@@ -148,21 +119,30 @@ impl<'s> Document<'s> {
     fn node(&self, index: u32) -> Node<'_> {
         match self.nodes[index as usize] {
             NodeData::Element(at) => Node::Element(Element { document: self, data: &self.elements[at as usize] }),
-            NodeData::Text(at) => {
-                let TextData { text, span } = self.texts[at as usize];
-                Node::Text(Text { text: self.strings.get(text), span })
+            NodeData::Text(piece) => {
+                Node::Text(Text { text: self.strings.text(piece), span: self.strings.span(piece) })
             }
         }
     }
 
-    fn uri(&self, declaration: u32) -> &str {
-        self.strings.get(self.declarations[declaration as usize].uri)
+    fn uri(&self, declaration: DeclarationId) -> &str {
+        self.strings.text(self.declarations[declaration.index()].uri)
     }
 
-    pub(super) fn namespace(&self, name: &Name) -> &str {
+    #[inline]
+    pub(super) fn local_name(&self, name: Name) -> &str {
+        &self.strings.text(name.written)[name.local_start as usize..]
+    }
+
+    pub(super) fn prefix(&self, name: Name) -> &str {
+        &self.strings.text(name.written)[..name.local_start.saturating_sub(1) as usize]
+    }
+
+    #[inline]
+    pub(super) fn namespace(&self, name: Name) -> &str {
         match name.declaration {
             Some(declaration) => self.uri(declaration),
-            None if name.prefix.len() > 0 && self.strings.get(name.prefix) == "xml" => XML_NAMESPACE,
+            None if name.has_prefix() && self.prefix(name) == "xml" => XML_NAMESPACE,
             None => "",
         }
     }
@@ -185,17 +165,17 @@ pub(crate) struct Element<'a> {
 impl<'a> Element<'a> {
     /// The name, without its prefix.
     pub fn name(self) -> &'a str {
-        self.document.strings.get(self.data.name.local)
+        self.document.local_name(self.data.name)
     }
 
     /// The namespace's URI, or "" for none.
     pub fn namespace(self) -> &'a str {
-        self.document.namespace(&self.data.name)
+        self.document.namespace(self.data.name)
     }
 
     /// The name in the start tag. Whatever came from an entity has the span of the reference to it.
     pub fn span(self) -> Span {
-        self.data.name.span
+        self.document.strings.span(self.data.name.written)
     }
 
     /// In source order, without the `xmlns` ones.
@@ -216,7 +196,7 @@ impl<'a> Element<'a> {
     /// The prefixes and URIs that this element declares, in order. The default namespace has the prefix "".
     pub fn declarations(self) -> impl ExactSizeIterator<Item = (&'a str, &'a str)> + Clone {
         let Document { strings, declarations, .. } = self.document;
-        slice(declarations, &self.data.declarations).iter().map(|it| (strings.get(it.prefix), strings.get(it.uri)))
+        slice(declarations, &self.data.declarations).iter().map(|it| (strings.text(it.prefix), strings.text(it.uri)))
     }
 
     /// The URI that `prefix` stands for on this element.
@@ -247,9 +227,15 @@ impl<'a> Element<'a> {
 
     /// The children that are elements.
     pub fn elements(self) -> impl Iterator<Item = Element<'a>> + Clone {
-        self.children().filter_map(|node| match node {
-            Node::Element(element) => Some(element),
-            Node::Text(_) => None,
+        let (document, mut next) = (self.document, self.data.node + 1);
+        iter::from_fn(move || {
+            let rest = document.nodes.get(next as usize..self.data.end as usize)?;
+            let data = rest.iter().find_map(|node| match node {
+                NodeData::Element(at) => Some(&document.elements[*at as usize]),
+                NodeData::Text(_) => None,
+            })?;
+            next = data.end;
+            Some(Element { document, data })
         })
     }
 }
@@ -267,7 +253,7 @@ pub(crate) struct Attribute<'a> {
 
 impl<'a> Attribute<'a> {
     fn is_named(self, namespace: &str, name: &str) -> bool {
-        if self.data.name.local.len() != name.len() || self.name() != name {
+        if self.name() != name {
             return false;
         }
         // Two empty strings point nowhere, and with AVX-512 that makes the C library's comparison of them very slow.
@@ -276,31 +262,31 @@ impl<'a> Attribute<'a> {
 
     /// The name, without its prefix.
     pub fn name(self) -> &'a str {
-        self.document.strings.get(self.data.name.local)
+        self.document.local_name(self.data.name)
     }
 
     /// The namespace's URI, or "" for none.
     pub fn namespace(self) -> &'a str {
-        self.document.namespace(&self.data.name)
+        self.document.namespace(self.data.name)
     }
 
     /// The prefix, or "" for none.
     pub fn prefix(self) -> &'a str {
-        self.document.strings.get(self.data.name.prefix)
+        self.document.prefix(self.data.name)
     }
 
     /// The value, with references expanded and a space for each literal tab or line end.
     pub fn value(self) -> &'a str {
-        self.document.strings.get(self.data.value)
+        self.document.strings.text(self.data.value)
     }
 
     pub fn name_span(self) -> Span {
-        self.data.name.span
+        self.document.strings.span(self.data.name.written)
     }
 
     /// What lies between the quotes.
     pub fn value_span(self) -> Span {
-        self.data.value_span
+        self.document.strings.span(self.data.value)
     }
 }
 

@@ -12,6 +12,8 @@ mod file;
 mod line_index;
 mod parser;
 mod parser_state;
+mod plain_tag;
+mod strings;
 mod tag;
 #[cfg(test)]
 mod tests;

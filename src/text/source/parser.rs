@@ -1,19 +1,23 @@
 //! Builds a [`Document`] from `quick-xml`'s events, and makes the checks that it leaves to its caller.
 
 use std::io::BufRead;
+use std::sync::LazyLock;
 
+use memchr::memmem::Finder;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use super::chars::{find_forbidden, is_name, is_space};
 use super::doctype;
-use super::document::{Document, NodeData, TextData};
+use super::document::{Document, NodeData};
 use super::entities::{Entities, Entity, Replacement};
 use super::faults::{self, first_char, with_help};
 use super::file::{SourceFile, Span};
 use super::parser_state::Parser;
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
+
+static CDATA_END: LazyLock<Finder> = LazyLock::new(|| Finder::new("]]>"));
 
 type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
@@ -45,6 +49,8 @@ struct Input<'a> {
     entity: Option<&'a Entity>,
     /// Bytes at the start of `text` that the reader is not given.
     skipped: usize,
+    /// Whether `text` has a `]]>`. Few files have, and the others' character data need not be searched for one.
+    has_cdata_end: bool,
 }
 
 impl<'a> Input<'a> {
@@ -54,19 +60,16 @@ impl<'a> Input<'a> {
         let mut reader = Reader::from_str(rest);
         reader.config_mut().check_end_names = false;
         reader.config_mut().allow_unmatched_ends = true;
-        Self { text, reader, depth, entity, skipped: text.len() - rest.len() }
+        let has_cdata_end = CDATA_END.find(text.as_bytes()).is_some();
+        Self { text, reader, depth, entity, skipped: text.len() - rest.len(), has_cdata_end }
     }
 
     fn rest(&self) -> &'a str {
         self.text.get(self.skipped + self.reader.buffer_position() as usize..).unwrap_or_default()
     }
 
-    /// Takes the text up to the next tag or reference. The reader would check again that it is UTF-8.
-    fn take_text(&mut self) -> &'a str {
-        let rest = self.rest();
-        let length = memchr::memchr2(b'<', b'&', rest.as_bytes()).unwrap_or(rest.len());
+    fn skip(&mut self, length: usize) {
         self.reader.stream().consume(length);
-        &rest[..length]
     }
 }
 
@@ -103,7 +106,7 @@ impl<'s> Parser<'s> {
         let mut suspended = Vec::new();
         self.check_blank(&text[..input.skipped])?;
         loop {
-            self.read_text(input.take_text())?;
+            self.read_plain_content(&mut input)?;
             let (event, markup) = self.next_event(&mut input)?;
             match event {
                 Event::Start(tag) => self.start_element(&tag, markup, entities)?,
@@ -126,7 +129,7 @@ impl<'s> Parser<'s> {
                     input = outer;
                 }
                 _ if self.open.is_empty() => self.check_blank(markup)?,
-                Event::Text(_) => self.read_text(markup)?,
+                Event::Text(_) => self.read_text(markup, &input)?,
                 Event::CData(text) => self.push_text(&text, markup),
                 Event::GeneralRef(name) => match entities.open(&name).map_err(|fault| self.at(markup, fault))? {
                     Replacement::Char(c) => self.push_text(c.encode_utf8(&mut [0; 4]), markup),
@@ -139,6 +142,24 @@ impl<'s> Parser<'s> {
                 },
             }
         }
+    }
+
+    /// Reads text and plain tags, up to the next markup that takes the reader.
+    fn read_plain_content(&mut self, input: &mut Input) -> Result<()> {
+        let mut rest = input.rest();
+        loop {
+            let text;
+            (text, rest) = rest.split_at(memchr::memchr2(b'<', b'&', rest.as_bytes()).unwrap_or(rest.len()));
+            self.read_text(text, input)?;
+            // An entity's tags are not in the file's text, which is all that the quick way reads.
+            let start = self.file.text().len().saturating_sub(rest.len());
+            match if input.entity.is_none() { self.read_plain_tag(start)? } else { None } {
+                Some(end) => rest = &rest[end - start..],
+                None => break,
+            }
+        }
+        input.skip(input.rest().len() - rest.len());
+        Ok(())
     }
 
     /// The next event, and all the text that it was read from.
@@ -154,11 +175,13 @@ impl<'s> Parser<'s> {
         }
     }
 
-    fn read_text(&mut self, text: &str) -> Result<()> {
+    fn read_text(&mut self, text: &str, input: &Input) -> Result<()> {
         if self.open.is_empty() {
             return self.check_blank(text);
         }
-        self.check_no_cdata_end(text)?;
+        if input.has_cdata_end {
+            self.check_no_cdata_end(text)?;
+        }
         self.push_text(text, text);
         Ok(())
     }
@@ -168,16 +191,10 @@ impl<'s> Parser<'s> {
             return;
         }
         let place = self.span_of(markup);
-        let Document { nodes, texts, strings, .. } = &mut self.document;
-        match texts.last_mut() {
-            Some(TextData { text, span }) if self.in_text => {
-                *text = strings.extend(*text, more);
-                span.end = place.end;
-            }
-            _ => {
-                nodes.push(NodeData::Text(texts.len() as u32));
-                texts.push(TextData { text: strings.add(more), span: place });
-            }
+        let Document { nodes, strings, .. } = &mut self.document;
+        match nodes.last_mut() {
+            Some(NodeData::Text(text)) if self.in_text => *text = strings.extend(*text, more, place),
+            _ => nodes.push(NodeData::Text(strings.add(more, place))),
         }
         self.in_text = true;
     }
@@ -186,7 +203,7 @@ impl<'s> Parser<'s> {
         let Some(element) = self.open[outer_depth..].last() else {
             return Err(self.error(markup, format!("`</{name}>` has no start tag")));
         };
-        let expected = self.document.strings.get(element.name);
+        let expected = self.document.strings.text(element.name);
         if name == expected {
             return Ok(());
         }
@@ -196,14 +213,16 @@ impl<'s> Parser<'s> {
         } else {
             format!("expected `</{expected}>`, found `</{found}` with no `>`")
         };
-        let help = format!("`<{expected}>` was opened on line {}", self.file.line_of(element.span.start));
+        let line = self.file.line_of(self.document.strings.span(element.name).start);
+        let help = format!("`<{expected}>` was opened on line {line}");
         Err(self.at(markup, with_help(message, help)))
     }
 
     fn check_all_closed(&self, outer_depth: usize) -> Result<()> {
         let Some(element) = self.open[outer_depth..].last() else { return Ok(()) };
-        let name = self.document.strings.get(element.name);
-        Err(self.file.error(element.span, format!("`<{name}>` is never closed: expected `</{name}>`")))
+        let name = self.document.strings.text(element.name);
+        let span = self.document.strings.span(element.name);
+        Err(self.file.error(span, format!("`<{name}>` is never closed: expected `</{name}>`")))
     }
 
     fn check_blank(&self, text: &str) -> Result<()> {
@@ -215,9 +234,7 @@ impl<'s> Parser<'s> {
     }
 
     fn check_no_cdata_end(&self, text: &str) -> Result<()> {
-        let Some(at) = memchr::memchr_iter(b'>', text.as_bytes()).find(|&at| text[..at].ends_with("]]")) else {
-            return Ok(());
-        };
-        Err(self.at(&text[at - 2..=at], with_help("`]]>` closes no CDATA section", "write `]]&gt;` if it is text")))
+        let Some(at) = CDATA_END.find(text.as_bytes()) else { return Ok(()) };
+        Err(self.at(&text[at..at + 3], with_help("`]]>` closes no CDATA section", "write `]]&gt;` if it is text")))
     }
 }

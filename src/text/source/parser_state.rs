@@ -1,7 +1,8 @@
 //! What the parser knows at one point in a file. `parser.rs` moves it through the file, and `tag.rs` through a tag.
 
-use super::document::{Document, Piece};
+use super::document::Document;
 use super::file::{SourceFile, Span};
+use super::strings::Piece;
 use crate::diagnostic::Diagnostic;
 
 pub(super) struct Parser<'s> {
@@ -23,13 +24,18 @@ pub(super) struct OpenElement {
     pub index: usize,
     /// With its prefix.
     pub name: Piece,
-    pub span: Span,
 }
 
 impl Parser<'_> {
     /// Where in the file `part` was read from.
     pub fn span_of(&self, part: &str) -> Span {
         Span::of(part, self.file.text()).unwrap_or(self.reference)
+    }
+
+    /// Adds a part of the file, or of an entity, to the document.
+    pub fn piece_of(&mut self, part: &str) -> Piece {
+        let span = self.span_of(part);
+        self.document.strings.add(part, span)
     }
 
     pub fn at(&self, part: &str, fault: Diagnostic) -> Diagnostic {

@@ -4,10 +4,12 @@ use foldhash::HashSet;
 use quick_xml::events::BytesStart;
 
 use super::chars::{is_name, is_space, starts_name};
-use super::document::{AttributeData, Binding, Declaration, Document, ElementData, Name, NodeData, Piece};
+use super::document::{AttributeData, Binding, Declaration, DeclarationId, Document, ElementData, Name, NodeData};
 use super::entities::{Entities, is_special_in_value};
 use super::faults::{self, first_char};
 use super::parser_state::{OpenElement, Parser};
+use super::plain_tag;
+use super::strings::Piece;
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limit;
 use crate::remedy::Remedy;
@@ -26,7 +28,7 @@ impl Parser<'_> {
         if !written.starts_with(starts_name) {
             return Err(self.at(first_char(markup), faults::bare_less_than()));
         }
-        let mut name = self.read_name(written)?;
+        let name = self.read_name(written)?;
         if self.open.is_empty() && !self.document.nodes.is_empty() {
             return Err(self.error(written, format!("`<{written}>` comes after the end of the root element")));
         }
@@ -38,18 +40,47 @@ impl Parser<'_> {
 
         let (first_attribute, first_declaration) = (self.document.attributes.len(), self.document.declarations.len());
         self.read_attributes(tag, entities)?;
+        self.open_element(name, first_attribute, first_declaration)
+    }
+
+    /// Reads the tag at an offset of the file if it is a [plain one](plain_tag), and returns the offset past it.
+    pub(super) fn read_plain_tag(&mut self, start: usize) -> Result<Option<usize>, Diagnostic> {
+        let (source, Some(innermost)) = (self.file.text(), self.open.last()) else { return Ok(None) };
+        if let Some(end) = plain_tag::read_end(source, start, self.document.strings.text(innermost.name)) {
+            self.end_element();
+            return Ok(Some(end));
+        }
+        if self.open.len() >= self.max_depth {
+            return Ok(None);
+        }
+        let first_attribute = self.document.attributes.len();
+        let Some(tag) = plain_tag::read_start(source, start, &mut self.document.attributes) else { return Ok(None) };
+        self.open_element(tag.name, first_attribute, self.document.declarations.len())?;
+        if tag.is_empty {
+            self.end_element();
+        }
+        Ok(Some(tag.end))
+    }
+
+    /// The element's attributes and declarations are the document's last, from these indices on.
+    fn open_element(
+        &mut self,
+        mut name: Name,
+        first_attribute: usize,
+        first_declaration: usize,
+    ) -> Result<(), Diagnostic> {
         // A prefix may be used before its declaration in the same tag.
-        name.declaration = self.find_declaration(&name)?;
+        name.declaration = self.find_declaration(name)?;
         for index in first_attribute..self.document.attributes.len() {
             let name = self.document.attributes[index].name;
-            if !self.document.strings.get(name.prefix).is_empty() {
-                self.document.attributes[index].name.declaration = self.find_declaration(&name)?;
+            if name.has_prefix() {
+                self.document.attributes[index].name.declaration = self.find_declaration(name)?;
             }
         }
         self.check_distinct(&self.document.attributes[first_attribute..])?;
 
-        let Document { strings, nodes, elements, attributes, declarations, .. } = &mut self.document;
-        self.open.push(OpenElement { index: elements.len(), name: strings.add(written), span: name.span });
+        let Document { nodes, elements, attributes, declarations, .. } = &mut self.document;
+        self.open.push(OpenElement { index: elements.len(), name: name.written });
         self.in_text = false;
         let node = nodes.len() as u32;
         nodes.push(NodeData::Element(elements.len() as u32));
@@ -70,7 +101,7 @@ impl Parser<'_> {
         if let Some(element) = self.open.pop().map(|open| &mut elements[open.index]) {
             element.end = end;
             for declaration in element.declarations.clone().map(|index| &declarations[index as usize]) {
-                if let Some(changes) = bindings.get_mut(strings.get(declaration.prefix)) {
+                if let Some(changes) = bindings.get_mut(strings.text(declaration.prefix)) {
                     changes.push(Binding { from_node: end, declaration: declaration.shadowed });
                 }
             }
@@ -96,13 +127,12 @@ impl Parser<'_> {
             let declared = if written == "xmlns" { Some("") } else { written.strip_prefix("xmlns:") };
             if let Some(prefix) = declared {
                 let shadowed = self.in_scope(prefix);
-                if shadowed.is_some_and(|index| index as usize >= first_declaration) {
+                if shadowed.is_some_and(|declaration| declaration.index() >= first_declaration) {
                     return Err(self.error(written, format!("the attribute `{written}` is given twice")));
                 }
                 self.declare(prefix, value, shadowed);
             } else {
-                let value_span = self.span_of(raw);
-                self.document.attributes.push(AttributeData { name, value, value_span });
+                self.document.attributes.push(AttributeData { name, value });
             }
         }
         Ok(())
@@ -114,50 +144,56 @@ impl Parser<'_> {
         if !is_name(local) || (colon.is_some() && !is_name(prefix)) {
             return Err(self.at(written, faults::invalid_name(written)));
         }
-        let span = self.span_of(written);
-        let strings = &mut self.document.strings;
-        Ok(Name { prefix: strings.add(prefix), local: strings.add(local), declaration: None, span })
+        Ok(Name::new(self.piece_of(written), written.len() - local.len()))
     }
 
     fn read_value(&mut self, raw: &str, entities: &Entities) -> Result<Piece, Diagnostic> {
         if !raw.bytes().any(is_special_in_value) {
-            return Ok(self.document.strings.add(raw));
+            return Ok(self.piece_of(raw));
         }
         self.scratch.clear();
         entities.expand_value(raw, &mut self.scratch).map_err(|error| self.at(error.text, error.fault))?;
-        Ok(self.document.strings.add(&self.scratch))
+        let span = self.span_of(raw);
+        Ok(self.document.strings.add(&self.scratch, span))
     }
 
-    fn declare(&mut self, prefix: &str, uri: Piece, shadowed: Option<u32>) {
-        let Document { strings, nodes, declarations, bindings, .. } = &mut self.document;
-        let binding = Binding { from_node: nodes.len() as u32, declaration: Some(declarations.len() as u32) };
+    fn declare(&mut self, prefix: &str, uri: Piece, shadowed: Option<DeclarationId>) {
+        let declaration = Declaration { prefix: self.piece_of(prefix), uri, shadowed };
+        let Document { nodes, declarations, bindings, .. } = &mut self.document;
+        let binding =
+            Binding { from_node: nodes.len() as u32, declaration: Some(DeclarationId::at(declarations.len())) };
         bindings.entry(prefix.to_owned()).or_default().push(binding);
-        declarations.push(Declaration { prefix: strings.add(prefix), uri, shadowed });
+        declarations.push(declaration);
     }
 
-    fn in_scope(&self, prefix: &str) -> Option<u32> {
+    fn in_scope(&self, prefix: &str) -> Option<DeclarationId> {
         self.document.bindings.get(prefix)?.last()?.declaration
     }
 
-    fn find_declaration(&self, name: &Name) -> Result<Option<u32>, Diagnostic> {
-        let prefix = self.document.strings.get(name.prefix);
+    fn find_declaration(&self, name: Name) -> Result<Option<DeclarationId>, Diagnostic> {
+        let prefix = self.document.prefix(name);
         match self.in_scope(prefix) {
-            None if !matches!(prefix, "" | "xml") => Err(self.file.place(faults::unbound_prefix(prefix), name.span)),
+            None if !matches!(prefix, "" | "xml") => {
+                Err(self.file.place(faults::unbound_prefix(prefix), self.document.strings.span(name.written)))
+            }
             declaration => Ok(declaration),
         }
     }
 
     fn check_distinct(&self, attributes: &[AttributeData]) -> Result<(), Diagnostic> {
-        let local = |index: usize| self.document.strings.get(attributes[index].name.local);
-        let namespace = |index: usize| self.document.namespace(&attributes[index].name);
-        let mut indices = 0..attributes.len();
+        let local = |index: usize| self.document.local_name(attributes[index].name);
+        let namespace = |index: usize| self.document.namespace(attributes[index].name);
         let repeated = if attributes.len() <= FEW_ATTRIBUTES {
-            indices.find(|&a| (0..a).any(|b| local(a) == local(b) && namespace(a) == namespace(b)))
+            (1..attributes.len()).find(|&later| {
+                let name = local(later);
+                (0..later).any(|earlier| local(earlier) == name && namespace(earlier) == namespace(later))
+            })
         } else {
             let mut seen = HashSet::default();
-            indices.find(|&index| !seen.insert((local(index), namespace(index))))
+            (0..attributes.len()).find(|&index| !seen.insert((local(index), namespace(index))))
         };
         let Some(index) = repeated else { return Ok(()) };
-        Err(self.file.error(attributes[index].name.span, format!("the attribute `{}` is given twice", local(index))))
+        let span = self.document.strings.span(attributes[index].name.written);
+        Err(self.file.error(span, format!("the attribute `{}` is given twice", local(index))))
     }
 }

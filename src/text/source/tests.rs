@@ -53,6 +53,20 @@ fn prefixes_follow_their_scope() {
 }
 
 #[test]
+fn rewritten_text_has_the_place_of_what_was_written() {
+    let xml = "<!DOCTYPE a [<!ENTITY e '<c d=\"\"/>'>]><a b='1&amp;2'>x&lt;<!-- c -->y&e;<![CDATA[z]]></a>";
+    let file = SourceFile::new("a.xml".into(), xml.into()).unwrap();
+    let document = Document::parse(&file, &Limits::default()).unwrap();
+    let root = document.root();
+    let places = root.children().map(|node| match node {
+        Node::Text(text) => &xml[text.span().range()],
+        Node::Element(element) => &xml[element.attribute("d").unwrap().value_span().range()],
+    });
+    assert_eq!(places.collect::<Vec<_>>(), ["x&lt;<!-- c -->y", "&e;", "<![CDATA[z]]>"]);
+    assert_eq!(&xml[root.attribute("b").unwrap().value_span().range()], "1&amp;2");
+}
+
+#[test]
 fn entities_nest_and_hold_markup() {
     let xml = r#"<!DOCTYPE a [ <!-- ] --> <!ELEMENT a ANY> <!ENTITY n "N&#38;#60;"> <!ENTITY n "second">
         <!ENTITY m "&#xfeff;<b c='&n;'>&n;</b>!"> <!ENTITY unused SYSTEM "x>y"> ]><a d="&n;&n;">(&m;)</a>"#;
@@ -161,6 +175,22 @@ fn names_to_write_are_those_that_expat_reads() {
 
 proptest! {
     #![proptest_config(crate::seeded(4000))]
+
+    /// An entity's text never takes the quick way, so the two must read alike.
+    #[test]
+    fn plain_tags_read_as_any_others(
+        edits in prop::collection::vec((any::<prop::sample::Index>(), "[<>\"=:/é\n\t 1.a-]{0,2}"), 0..3),
+    ) {
+        let markup = "<b c=\"1\"\n p:d=\"é > \">t<p:e xml:f=\"\"/><g xmlns=\"v\" ><h /></g></b>";
+        let mut pieces: Vec<String> = markup.chars().map(String::from).collect();
+        for (index, replacement) in edits {
+            *index.get_mut(&mut pieces) = replacement;
+        }
+        let markup = pieces.concat();
+        let direct = read(format!("<root xmlns:p='u'>{markup}</root>"));
+        let by_entity = read(format!("<!DOCTYPE root [<!ENTITY e '{markup}'>]><root xmlns:p='u'>&e;</root>"));
+        prop_assert_eq!(direct.ok(), by_entity.ok());
+    }
 
     #[test]
     fn a_damaged_file_parses_or_names_a_place(

@@ -72,7 +72,8 @@ impl<'a> Reader<'a> {
         Ok(body)
     }
 
-    fn read_body(&mut self, &Definition { resource_type, name, form, element, .. }: &Definition) -> Parsed<Body> {
+    fn read_body(&mut self, definition: &Definition) -> Parsed<Body> {
+        let (resource_type, &Definition { name, form, element, .. }) = (*definition.resource_type, definition);
         let bag = match form {
             Form::Item(formats) if resource_type == ResourceType::Id => return self.id(element, name, formats),
             Form::Item(formats) => return self.item(element, formats).map(Body::Value),

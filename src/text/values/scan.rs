@@ -1,5 +1,7 @@
 //! The first pass over a values file: what it defines and pins. Values are read later, once every name has an id.
 
+use std::sync::Arc;
+
 use super::id_value::OTHER_IDS;
 use super::pins::{self, Pin, PinDefaults};
 use super::root_lists::{ByName, undefined_names};
@@ -59,9 +61,9 @@ pub struct PreviewId<'a> {
     pub id: ResId,
 }
 
-#[derive(Clone, Copy)]
 pub struct Definition<'a> {
-    pub resource_type: ResourceType,
+    /// Shared with its neighbours: a type is large, and Android's own table has 200,000 definitions.
+    pub resource_type: Arc<ResourceType>,
     pub name: &'a str,
     pub form: Form,
     pub strength: Strength,
@@ -197,7 +199,7 @@ impl<'a> Scanner<'_, 'a> {
         self.each_child(root, Self::top_level);
         self.contents.definitions.shrink_to_fit();
         let Contents { definitions, diagnostics, .. } = &mut self.contents;
-        let ids = definitions.iter().filter(|it| it.resource_type == ResourceType::Id);
+        let ids = definitions.iter().filter(|it| *it.resource_type == ResourceType::Id);
         diagnostics.extend(undefined_names(root, OTHER_IDS, self.file, ids.map(|it| it.name)));
         diagnostics.extend(undefined_names(root, COPIES, self.file, definitions.iter().map(|it| it.name)));
         // In any namespace, so that a mistyped one does not hide it.
@@ -332,6 +334,10 @@ impl<'a> Scanner<'_, 'a> {
             Some(_) => Strength::Excluded,
         };
         let listed_copy = self.copies.get(name).unwrap_or(0);
+        let resource_type = match self.contents.definitions.last() {
+            Some(last) if *last.resource_type == resource_type => last.resource_type.clone(),
+            _ => Arc::new(resource_type),
+        };
         self.contents.definitions.push(Definition { resource_type, name, form, strength, listed_copy, element });
         if form == Form::Attr {
             for member in element.elements().filter(|member| stated_member_id(*member).is_none()) {

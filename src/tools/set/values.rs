@@ -119,7 +119,7 @@ impl ValueParser<'_> {
     fn whole(&self, resource_type: ResourceType, form: Form, text: &str) -> Result<Value> {
         let (body, strings): (Body, _) = self.read(text, |reader, element| {
             reader.body(&Definition {
-                resource_type,
+                resource_type: resource_type.into(),
                 name: "",
                 form,
                 strength: Strength::Normal,
