@@ -42,7 +42,7 @@ As a git diff driver:
 Exit status: 0 no difference, 1 a difference, 2 an error."
 )]
 pub struct Arguments {
-    /// The two to compare, each an APK, a bare table or a tree; or two ROMs, each a folder or a zip
+    /// The two to compare, each an APK, a bundle, a bare table or a tree; or two ROMs, each a folder or a zip
     #[arg(value_name = "A B", required = true)]
     paths: Vec<PathBuf>,
     /// Say where the bytes differ, by entry, chunk and field

@@ -17,7 +17,7 @@ Examples:
 
 Exit status: 0 something was found, 1 nothing, 2 an error.")]
 pub struct Arguments {
-    /// An APK, or a ROM: a folder or a flashable zip
+    /// An APK, a bundle of splits, or a ROM: a folder or a flashable zip
     target: PathBuf,
     /// A part of a string or a name, or a whole value such as #f50 or 48dp; case doesn't count
     text: String,

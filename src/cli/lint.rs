@@ -22,7 +22,7 @@ Examples:
 
 Exit status: 0 no finding, 1 a finding, 2 an error.")]
 pub struct Arguments {
-    /// An APK, a bare resources.arsc, or a ROM: a folder or a flashable zip
+    /// An APK, a bundle of splits, a bare resources.arsc, or a ROM: a folder or a flashable zip
     target: PathBuf,
     /// Report only what this earlier APK or ROM did not have
     #[arg(long, value_name = "OLD")]

@@ -22,7 +22,7 @@ Examples:
 
 Exit status: 0 success, 1 --locale without --export listed something, 2 an error.")]
 pub struct Arguments {
-    /// An APK, or a ROM: a folder or a flashable zip
+    /// An APK, a bundle of splits, or a ROM: a folder or a flashable zip
     target: PathBuf,
     /// List what is missing, stale or would crash in this locale, such as de, pt-rBR or b+ast+ES
     #[arg(long, value_name = "Q")]

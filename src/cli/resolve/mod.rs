@@ -27,7 +27,7 @@ Examples:
 
 Exit status: 1 if RESOURCE leads to no value on this device, 2 if it doesn't exist or leads to a cycle.")]
 pub struct Arguments {
-    /// An APK, a bare resources.arsc, or a ROM: a folder or a flashable zip
+    /// An APK, a bundle of splits, a bare resources.arsc, or a ROM: a folder or a flashable zip
     #[arg(value_name = "APK|ROM")]
     target: PathBuf,
     /// `type/name`, `package:type/name`, `?attr/name` or an id [default: all of the APK's]. In a ROM, `PACKAGE:` comes first

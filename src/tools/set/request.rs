@@ -37,7 +37,7 @@ impl<'a> Request<'a> {
                 bail!(
                     InvalidArgument,
                     "expected a part of the manifest to remove, such as application@debuggable, found `{path}`; a \
-                     resource can be removed only in a tree"
+                     resource can be removed only in a tree or by a patch"
                 );
             }
             request.removals.push(path);
