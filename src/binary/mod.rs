@@ -12,6 +12,7 @@ pub(crate) mod idmap;
 pub(crate) mod locate;
 mod manifest;
 pub(crate) mod nine_patch;
+mod pieces;
 pub(crate) mod pool;
 pub(crate) mod residue;
 mod strings;

@@ -38,6 +38,11 @@ impl Strings {
         Self { buffer: String::with_capacity(bytes), ends: Vec::with_capacity(count), ..Self::default() }
     }
 
+    pub fn reserve(&mut self, count: usize, bytes: usize) {
+        self.ends.reserve(count);
+        self.buffer.reserve(bytes);
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }

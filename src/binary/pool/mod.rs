@@ -3,6 +3,7 @@
 mod arrange;
 mod encoding;
 mod order;
+mod write;
 
 use std::ops::Range;
 
@@ -11,15 +12,14 @@ use foldhash::HashMap;
 pub use self::arrange::Use;
 pub use self::encoding::Encoding;
 use self::encoding::utf8_bytes;
-use self::order::first_indices;
 pub use self::order::{ListedString, Listing, PoolOrder, Site, UnusedString, UnusedText, UsedIndex};
-use super::chunk::{Budget, Chunk, ChunkType, NO_INDEX, OpenChunk, Put, Reader};
+pub use self::write::write;
+pub(super) use self::write::write_in_pieces;
+use super::chunk::{Budget, Chunk, NO_INDEX, Reader};
 use super::{ResId, Span, StringId, Strings};
 use crate::error::{Context, Result, bail};
 
 pub(super) const UTF8_FLAG: u32 = 0x100;
-const STRINGS_START: usize = 20;
-const STYLES_START: usize = 24;
 /// How many strings are checked at once, and how many bytes they may have.
 const BATCH: usize = 128;
 const BATCH_BYTES: usize = 64 << 10;
@@ -296,68 +296,6 @@ impl Pool {
     }
 }
 
-/// Writes a pool whose first `style_count` items have span lists. Their tags must be among the items.
-pub fn write(out: &mut Vec<u8>, items: &[Item], style_count: usize, form: PoolForm) {
-    let encoding = form.encoding.able_to_hold(items.iter().map(|item| item.text));
-    let chunk = OpenChunk::begin(out, ChunkType::STRING_POOL);
-    out.put_u32(items.len() as u32);
-    out.put_u32(style_count as u32);
-    out.put_u32(if encoding == Encoding::Utf16 { 0 } else { UTF8_FLAG });
-    out.extend_from_slice(&[0; 8]);
-    chunk.end_header(out);
-    let offsets = out.len();
-    out.resize(offsets + 4 * (items.len() + style_count), 0);
-
-    chunk.point_here(out, STRINGS_START);
-    let data = out.len();
-    let with_same_text =
-        if form.shares_text { first_indices(items.len(), |at| Some(Item::plain(items[at].text))) } else { Vec::new() };
-    for (index, item) in items.iter().enumerate() {
-        let place = offsets + 4 * index;
-        match with_same_text.get(index).map(|&first| offsets + 4 * first as usize) {
-            Some(earlier) if earlier < place => out.copy_within(earlier..earlier + 4, place),
-            _ => {
-                let offset = (out.len() - data) as u32;
-                out.set_u32(place, offset);
-                encoding.write(out, item.text);
-            }
-        }
-    }
-    out.pad_to_word();
-    if style_count > 0 {
-        chunk.point_here(out, STYLES_START);
-        write_styles(out, items, style_count, offsets + 4 * items.len());
-    }
-    chunk.finish(out);
-}
-
-fn write_styles(out: &mut Vec<u8>, items: &[Item], style_count: usize, offsets: usize) {
-    let styled = &items[..style_count];
-    let mut tags: HashMap<&str, u32> =
-        styled.iter().flat_map(|item| item.spans).map(|span| (span.tag.as_str(), NO_INDEX)).collect();
-    // A span names its tag by index: the first string with that text, preferably one that has no spans itself.
-    let length_bit = |text: &str| 1u128 << text.len().min(127);
-    let tag_lengths = tags.keys().fold(0, |bits, tag| bits | length_bit(tag));
-    for (index, item) in items.iter().enumerate().filter(|(_, item)| tag_lengths & length_bit(item.text) != 0) {
-        if let Some(tag) = tags.get_mut(item.text)
-            && items.get(*tag as usize).is_none_or(|earlier| !earlier.spans.is_empty() && item.spans.is_empty())
-        {
-            *tag = index as u32;
-        }
-    }
-    let data = out.len();
-    for (index, item) in styled.iter().enumerate() {
-        let offset = (out.len() - data) as u32;
-        out.set_u32(offsets + 4 * index, offset);
-        for span in item.spans.iter().filter(|span| tags[span.tag.as_str()] != NO_INDEX) {
-            [tags[span.tag.as_str()], span.first, span.last].into_iter().for_each(|field| out.put_u32(field));
-        }
-        out.put_u32(NO_INDEX);
-    }
-    // Android wants a whole span's worth of end marks after the last list.
-    out.extend_from_slice(&[0xff; 8]);
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -365,6 +303,24 @@ mod tests {
 
     fn read(bytes: &[u8]) -> Pool {
         Pool::read(&Reader::new(bytes).chunk().unwrap().unwrap(), &mut Budget::new(&Limits::default())).unwrap()
+    }
+
+    #[test]
+    fn a_large_pool_has_the_same_bytes_in_pieces() {
+        use crate::binary::pieces::{Buffers, Pieces};
+        let spans = [Span { tag: "0".into(), first: 0, last: 1 }];
+        let texts: Vec<String> = (0..20_000).map(|n| (n % 15_000).to_string().repeat(1 + n % 15)).collect();
+        let mut items: Vec<_> = texts.iter().map(|text| Item::plain(text)).collect();
+        items.insert(0, Item { spans: &spans, ..Item::plain("styled") });
+        for encoding in [Encoding::Utf8, Encoding::Utf16] {
+            let form = PoolForm { encoding, shares_text: true };
+            let (mut whole, mut pieces) = (Vec::new(), Pieces::new(Buffers::Several));
+            write(&mut whole, &items, 1, form);
+            write_in_pieces(&mut pieces, &items, 1, form);
+            let pieces = pieces.into_list();
+            assert!(pieces.len() > 2 && pieces.concat() == whole);
+            assert!(read(&whole).items() == items);
+        }
     }
 
     #[test]

@@ -6,7 +6,6 @@ use foldhash::HashMap;
 
 use super::extras::PACKAGE_NAME_UNITS;
 use super::layout::{PackageLayout, PackagePart, TableLayout, TablePart, placeholder_type_name};
-use super::pieces::{Buffers, Pieces};
 use super::plan::{ChunkNumbers, Planned, PlannedType, flag_site, key_site, plan, tag_sites, value_sites};
 use super::spec_chunk::write_spec;
 use super::type_chunk::{TypeContents, write_type};
@@ -14,6 +13,7 @@ use super::{Library, Package, StagedAlias, Table, collisions};
 use crate::Limits;
 use crate::binary::Strings;
 use crate::binary::chunk::{ChunkType, OpenChunk, Put};
+use crate::binary::pieces::{Buffers, Pieces};
 use crate::binary::pool::{self, Item, Use};
 use crate::error::{Context, Result, bail};
 
@@ -70,7 +70,7 @@ pub(super) fn write_to(buffers: Buffers, table: &Table, layout: &TableLayout, li
     out.last.put_u32(table.packages.len() as u32);
     chunk.end_header(&mut out.last);
     let chunk = out.as_parent(chunk);
-    let values = write_value_pool(&mut out.last, &table.strings, &type_chunks, layout);
+    let values = write_value_pool(&mut out, &table.strings, &type_chunks, layout);
     out.expect(type_chunks.iter().map(|chunk| likely_length(chunk)).sum::<usize>().min(64 << 20));
 
     let mut flag_names: Vec<u32> = type_chunks.iter().filter_map(|chunk| values.flag_name(chunk)).collect();
@@ -148,7 +148,7 @@ fn types_in<'p, 'a>(plan: &'p [Planned<'a>]) -> impl Iterator<Item = &'p Planned
 }
 
 fn write_value_pool<'a>(
-    out: &mut Vec<u8>,
+    out: &mut Pieces,
     strings: &'a Strings,
     chunks: &[&PlannedType],
     layout: &TableLayout,
@@ -169,8 +169,8 @@ fn write_value_pool<'a>(
     }
     let arranged = layout.value_order.arrange(&uses);
     drop(uses);
-    out.reserve(arranged.items.iter().map(|item| item.text.len() + 9).sum());
-    pool::write(out, &arranged.items, arranged.leading, layout.value_form);
+    out.expect(arranged.items.iter().map(|item| item.text.len() + 9).sum());
+    pool::write_in_pieces(out, &arranged.items, arranged.leading, layout.value_form);
     ValueIndices { strings, indices: arranged.indices, ranges }
 }
 

@@ -180,6 +180,9 @@ pub fn link(
         if options.reads_code_names {
             code_names[number].read(sources, contents, dialect.scope, diagnostics);
         }
+        // More than is needed, which costs nothing until it is written to. Growing would hold the text twice for a moment.
+        let count = contents.iter().map(|it| it.definitions.len()).sum::<usize>() + sources.files.len();
+        table.strings.reserve(count, sources.values.iter().map(|it| it.file.text().len()).sum());
         let mut assembler = Assembler::new(&mut table.strings, sources, contents);
         for (file, mut read) in read.enumerate() {
             diagnostics.append(&mut read.diagnostics);

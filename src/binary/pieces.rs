@@ -1,6 +1,6 @@
 //! A table's bytes while they are written, in one buffer or in several.
 
-use crate::binary::chunk::{OpenChunk, Put};
+use super::chunk::{OpenChunk, Put};
 
 /// How the writer keeps its output.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +21,7 @@ pub(super) struct Pieces {
     pub last: Vec<u8>,
 }
 
-/// A chunk whose children may be in later pieces than its header.
+/// A chunk whose body may go on in later pieces than its header.
 #[must_use = "the size is written by `Pieces::finish`"]
 pub(super) struct OpenParent {
     piece: usize,
@@ -36,6 +36,11 @@ impl Pieces {
         Self { buffers, full: Vec::new(), full_length: 0, last: Vec::new() }
     }
 
+    /// One buffer, which goes on from these bytes.
+    pub fn after(bytes: Vec<u8>) -> Self {
+        Self { last: bytes, ..Self::new(Buffers::One) }
+    }
+
     pub fn len(&self) -> usize {
         self.full_length + self.last.len()
     }
@@ -47,7 +52,8 @@ impl Pieces {
         }
     }
 
-    /// Makes room for a chunk of about this length, perhaps in a new piece. Only parents may be open.
+    /// Makes room for about this many bytes, perhaps in a new piece. Only parents may be open.
+    #[inline]
     pub fn make_room(&mut self, length: usize) {
         let is_full = self.last.capacity() - self.last.len() < length;
         // Chunks are padded by their place in a piece, so each piece must start at a word.
@@ -62,10 +68,20 @@ impl Pieces {
         OpenParent { piece: self.full.len(), start: chunk.start, offset: self.full_length + chunk.start }
     }
 
+    /// Sets the field at `field` bytes into a chunk. It must be in the same piece as the chunk's header.
+    #[inline]
+    pub fn set_u32(&mut self, parent: &OpenParent, field: usize, value: u32) {
+        self.full.get_mut(parent.piece).unwrap_or(&mut self.last).set_u32(parent.start + field, value);
+    }
+
+    /// Points such a field to what is written next.
+    pub fn point_here(&mut self, parent: &OpenParent, field: usize) {
+        self.set_u32(parent, field, (self.len() - parent.offset) as u32);
+    }
+
     pub fn finish(&mut self, parent: OpenParent) {
         self.last.pad_to_word();
-        let size = (self.len() - parent.offset) as u32;
-        self.full.get_mut(parent.piece).unwrap_or(&mut self.last).set_u32(parent.start + 4, size);
+        self.point_here(&parent, 4);
     }
 
     pub fn into_list(mut self) -> Vec<Vec<u8>> {
