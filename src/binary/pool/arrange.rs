@@ -126,7 +126,6 @@ impl<'a> Draft<'a, '_> {
         let firsts = first_indices(placed_count + unplaced.len(), |index| {
             if index < placed_count { self.items[index] } else { Some(self.uses[unplaced[index - placed_count]].item) }
         });
-        self.items.reserve(unplaced.len().min(128));
         for (&at, &first) in unplaced.iter().zip(&firsts[placed_count..]) {
             if (first as usize) < placed_count {
                 self.indices[at] = first;
