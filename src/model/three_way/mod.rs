@@ -10,6 +10,8 @@ mod sequence;
 mod tests;
 
 pub(super) use self::pairing::label_of;
+use self::sequence::MAX_ITEMS;
+use super::element::Element;
 use super::value::{AttrDefinition, AttrMember, Plurals, Style, StyleItem, Value};
 
 /// Three versions of one thing.
@@ -40,14 +42,29 @@ pub struct Merged {
 /// `wanted_wins`. Otherwise it has the current item, and an XML file stays as it is, since its parts depend on each other.
 ///
 /// Also `None` if merging the edit into the result would change it again. The items were then paired by a guess, as can
-/// happen when a list has the same item twice.
+/// happen when a list has the same item twice. And `None` if a list is too long for its items to be paired at all.
 pub fn merge(values: &Versions<Value>, wanted_wins: bool) -> Option<Merged> {
+    if [values.base, values.current, values.wanted].into_iter().any(|value| longest_list(value) > MAX_ITEMS) {
+        return None;
+    }
     let merged = merge_once(values, wanted_wins)?;
     if merged.value.means(values.current) || merged.value.means(values.wanted) {
         return Some(merged);
     }
     let again = merge_once(&Versions { current: &merged.value, ..*values }, wanted_wins)?;
     again.value.means(&merged.value).then_some(merged)
+}
+
+/// The length of an array, or the most children that an element of an XML file has.
+fn longest_list(value: &Value) -> usize {
+    fn most_children(element: &Element) -> usize {
+        element.elements().map(most_children).fold(element.elements().count(), usize::max)
+    }
+    match value {
+        Value::Array(items) => items.len(),
+        Value::Xml(root) => most_children(root),
+        _ => 0,
+    }
 }
 
 fn merge_once(values: &Versions<Value>, wanted_wins: bool) -> Option<Merged> {

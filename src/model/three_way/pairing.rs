@@ -5,7 +5,7 @@
 
 use foldhash::HashMap;
 
-use super::sequence::{MAX_COMPARISONS, align};
+use super::sequence::{MAX_ITEMS, align};
 use crate::model::element::{Attribute, Element};
 use crate::model::name::Reference;
 use crate::model::value::Value;
@@ -205,7 +205,7 @@ impl Pairing<'_> {
 
     /// Pairs the elements that each have a higher score with the other than with any third. A score of 0 is no match.
     fn pair_best(&mut self, ours: &[usize], theirs: &[usize], score: impl Fn(&Self, usize, usize) -> usize) {
-        if ours.len().saturating_mul(theirs.len()) > MAX_COMPARISONS {
+        if ours.len().saturating_mul(theirs.len()) > MAX_ITEMS * MAX_ITEMS {
             return;
         }
         let (mut for_ours, mut for_theirs) = (vec![Best::default(); ours.len()], vec![Best::default(); theirs.len()]);

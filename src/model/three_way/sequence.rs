@@ -3,8 +3,8 @@
 use super::{Merger, Versions};
 use crate::model::value::Value;
 
-/// Pairing two lists takes the product of their lengths. Beyond this, only what they start and end with is paired.
-pub(super) const MAX_COMPARISONS: usize = 4_000_000;
+/// The longest list that is merged, since pairing two takes the product of their lengths.
+pub(super) const MAX_ITEMS: usize = 2000;
 
 impl Merger {
     /// The current list, with what the edit changed, removed and inserted.
@@ -89,26 +89,24 @@ pub(super) fn align<T>(
     let (old, new) = (&base[start..base.len() - end], &other[start..other.len() - end]);
 
     let mut middle = vec![None; old.len()];
-    if old.len().saturating_mul(new.len()) <= MAX_COMPARISONS {
-        // `best[i][j]` is the greatest likeness of `old[i..]` and `new[j..]`.
-        let mut best = vec![vec![0; new.len() + 1]; old.len() + 1];
-        for i in (0..old.len()).rev() {
-            for j in (0..new.len()).rev() {
-                let if_paired = best[i + 1][j + 1] + u64::from(likeness(&old[i], &new[j]));
-                best[i][j] = if_paired.max(best[i + 1][j]).max(best[i][j + 1]);
-            }
+    // `best[i][j]` is the greatest likeness of `old[i..]` and `new[j..]`.
+    let mut best = vec![vec![0; new.len() + 1]; old.len() + 1];
+    for i in (0..old.len()).rev() {
+        for j in (0..new.len()).rev() {
+            let if_paired = best[i + 1][j + 1] + u64::from(likeness(&old[i], &new[j]));
+            best[i][j] = if_paired.max(best[i + 1][j]).max(best[i][j + 1]);
         }
-        let (mut i, mut j) = (0, 0);
-        while i < old.len() && j < new.len() {
-            let likeness = u64::from(likeness(&old[i], &new[j]));
-            if likeness > 0 && best[i][j] == best[i + 1][j + 1] + likeness {
-                middle[i] = Some(start + j);
-                (i, j) = (i + 1, j + 1);
-            } else if best[i][j] == best[i + 1][j] {
-                i += 1;
-            } else {
-                j += 1;
-            }
+    }
+    let (mut i, mut j) = (0, 0);
+    while i < old.len() && j < new.len() {
+        let likeness = u64::from(likeness(&old[i], &new[j]));
+        if likeness > 0 && best[i][j] == best[i + 1][j + 1] + likeness {
+            middle[i] = Some(start + j);
+            (i, j) = (i + 1, j + 1);
+        } else if best[i][j] == best[i + 1][j] {
+            i += 1;
+        } else {
+            j += 1;
         }
     }
     (0..start).map(Some).chain(middle).chain((other.len() - end..other.len()).map(Some)).collect()

@@ -38,6 +38,13 @@ fn an_arrays_edit_follows_its_item() {
 }
 
 #[test]
+fn a_list_that_is_too_long_to_pair_is_not_merged() {
+    let middle = "m".repeat(MAX_ITEMS);
+    let [base, current, wanted] = ["a{}z", "ab{}z", "A{}Z"].map(|ends| array(&ends.replace("{}", &middle)));
+    assert!(merge(&Versions { base: &base, current: &current, wanted: &wanted }, false).is_none());
+}
+
+#[test]
 fn an_insertion_merges_with_any_single_edit_of_the_other_side() {
     const BASE: &str = "abcde";
     let spliced = |at: usize, removed: usize, added: &str| array(&[&BASE[..at], added, &BASE[at + removed..]].concat());
