@@ -38,6 +38,11 @@ pub(super) fn bare_less_than() -> Diagnostic {
     with_help("`<` must start a tag", "write `&lt;` for a less-than sign")
 }
 
+pub(super) fn comment_in_comment(inner_line: u32) -> Diagnostic {
+    let message = format!("this comment is still open at the `<!--` on line {inner_line}");
+    with_help(message, "end it with `-->`; comments cannot be nested")
+}
+
 pub(super) fn forbidden_char(c: char) -> Diagnostic {
     let code = u32::from(c);
     let help = format!("remove it or, in a string, write `\\u{code:04x}`");

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 
 use super::encoding::decode_xml;
 use super::line_index::LineIndex;
+use super::offsets::written_offset;
 use crate::diagnostic::Diagnostic;
 use crate::text::markup::DECLARATION;
 
@@ -94,15 +95,16 @@ impl<'s> SourceFile<'s> {
     }
 
     /// Points a diagnostic at one character of a parsed value. `text` is the value, `offset` is a byte in it, and
-    /// `span` is where the value is written. If an entity or a comment before that byte shifts it, all of `span` is
-    /// marked.
+    /// `span` is where the value is written. If that character can't be traced, all of `span` is marked.
     pub fn place_within(&self, span: Span, text: &str, offset: usize, diagnostic: Diagnostic) -> Diagnostic {
-        let is_verbatim = self.text[span.range()].as_bytes().get(..=offset) == text.as_bytes().get(..=offset);
-        let start = span.start + offset as u32;
-        self.place(diagnostic, if is_verbatim && offset < text.len() { Span { start, end: start + 1 } } else { span })
+        let found = written_offset(&self.text[span.range()], text, offset);
+        self.place(diagnostic, found.map_or(span, |at| Span::new(span.start as usize + at, 1)))
     }
 
     pub fn place(&self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
+        // A value on a line of its own begins with the end of the line before.
+        let trimmed = self.text.get(span.range()).map(str::trim_ascii).filter(|text| !text.is_empty());
+        let span = trimmed.and_then(|text| Span::of(text, &self.text)).unwrap_or(span);
         diagnostic.in_file(&self.path).at(self.index().position(&self.text, span.range()))
     }
 

@@ -10,6 +10,7 @@ mod entities;
 mod faults;
 mod file;
 mod line_index;
+mod offsets;
 mod parser;
 mod parser_state;
 mod plain_tag;

@@ -152,11 +152,12 @@ impl<'s> Parser<'s> {
             (text, rest) = rest.split_at(memchr::memchr2(b'<', b'&', rest.as_bytes()).unwrap_or(rest.len()));
             self.read_text(text, input)?;
             // An entity's tags are not in the file's text, which is all that the quick way reads.
-            let start = self.file.text().len().saturating_sub(rest.len());
-            match if input.entity.is_none() { self.read_plain_tag(start)? } else { None } {
-                Some(end) => rest = &rest[end - start..],
-                None => break,
+            if input.entity.is_some() {
+                break;
             }
+            let start = self.file.text().len() - rest.len();
+            let Some(end) = self.read_plain_tag(start)? else { break };
+            rest = &rest[end - start..];
         }
         input.skip(input.rest().len() - rest.len());
         Ok(())
@@ -169,6 +170,11 @@ impl<'s> Parser<'s> {
             // A stray `<?` would otherwise hide all the text up to the next `?>`.
             Ok(Event::PI(instruction)) if !is_name(instruction.target()) => {
                 Err(self.at(first_char(rest), faults::bare_less_than()))
+            }
+            // Likewise a comment whose end is mistyped would hide all up to the end of the next one.
+            Ok(Event::Comment(comment)) if let Some(at) = comment.find("<!--") => {
+                let inner = self.span_of(&rest["<!--".len() + at..]);
+                Err(self.at(&rest[.."<!--".len()], faults::comment_in_comment(self.file.line_of(inner.start))))
             }
             Ok(event) => Ok((event, &rest[..rest.len() - input.rest().len()])),
             Err(error) => Err(self.at(first_char(rest), faults::unreadable_markup(&error, rest))),

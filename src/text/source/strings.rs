@@ -67,6 +67,7 @@ impl<'s> DocumentStrings<'s> {
             let (source, so_far) = (self.source, self.span(piece));
             piece = self.copy(&source[so_far.range()], so_far);
         }
+        debug_assert!(matches!(piece, Piece::Rewritten(index) if index as usize + 1 == self.rewritten.len()));
         self.buffer.push_str(text);
         if let Some(last) = self.rewritten.last_mut() {
             last.in_buffer.end = self.buffer.len() as u32;

@@ -118,6 +118,8 @@ fn faults_are_named_where_they_are() {
         ("x<a/>", "1:1", "before the root"),
         ("<!-- c -->", "1:11", "no root"),
         ("<a><!-- c</a>", "1:4", "-->"),
+        ("<a><!-- c ->\n<b/>\n<!-- d --></a>", "1:4", "still open at the `<!--` on line 3"),
+        ("<!-- c ->\n<!-- d --><a/>", "1:1", "still open"),
         ("<a>\n<<<<<<< HEAD\n<b/>\n=======\n>>>>>>> x\n</a>", "2:1", "merge conflict"),
         (" \r\n", " ", "empty"),
         ("\x03\0\x08\0", " ", "compiled binary XML"),
