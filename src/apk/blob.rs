@@ -258,8 +258,9 @@ impl Blob {
         Ok(hasher.finalize().into())
     }
 
-    /// Many times quicker than [`sha256`](Self::sha256), but no proof against someone who seeks a collision.
-    pub fn xxh3(&self) -> Result<Xxh3Default> {
+    /// A hasher that has had all the bytes, for a digest of 64 or 128 bits. It is many times quicker than
+    /// [`sha256`](Self::sha256), but no proof against someone who seeks a collision.
+    pub fn xxh3_hasher(&self) -> Result<Xxh3Default> {
         let mut hasher = Xxh3Default::new();
         self.feed(|chunk| hasher.update(chunk))?;
         Ok(hasher)

@@ -70,7 +70,7 @@ pub fn save(files: Vec<Cached>, sink: &dyn Sink) -> Result<()> {
     }
     let describe = || {
         if data.len() < SMALL_DATA {
-            index.data_hash = Some(data.xxh3()?.digest());
+            index.data_hash = Some(data.xxh3_hasher()?.digest());
         }
         index.save(sink)
     };
@@ -143,5 +143,5 @@ impl Cache {
 /// The data, if it is what the index describes.
 fn sound_data(tree: &Tree, length: u64, hash: Option<u64>) -> Option<Blob> {
     let data = tree.files.get(DATA).filter(|data| data.len() == length)?.kept_open().ok()?;
-    if length >= SMALL_DATA || data.xxh3().ok()?.digest() == hash? { Some(data) } else { None }
+    if length >= SMALL_DATA || data.xxh3_hasher().ok()?.digest() == hash? { Some(data) } else { None }
 }

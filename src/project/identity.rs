@@ -50,7 +50,7 @@ impl Identity {
         Ok(match self {
             Self::Unknown => false,
             Self::Sha256(stated) => to_hex(&file.sha256()?).eq_ignore_ascii_case(stated),
-            Self::Xxh3(recorded) => file.xxh3()?.digest128() == *recorded,
+            Self::Xxh3(recorded) => file.xxh3_hasher()?.digest128() == *recorded,
         })
     }
 }

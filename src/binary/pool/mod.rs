@@ -300,6 +300,7 @@ impl Pool {
 mod tests {
     use super::*;
     use crate::Limits;
+    use crate::binary::chunk::Put;
 
     fn read(bytes: &[u8]) -> Pool {
         Pool::read(&Reader::new(bytes).chunk().unwrap().unwrap(), &mut Budget::new(&Limits::default())).unwrap()

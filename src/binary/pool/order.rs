@@ -181,3 +181,16 @@ fn list_strings(items: &[Item], first_users: &[Option<Site>], borrowers: &[UsedI
     }
     listed
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hashing_and_sorting_find_the_same_firsts() {
+        let texts = [Some("a"), None, Some("b"), Some("a"), None, Some("b"), Some("a")];
+        let item_at = |index: usize| texts[index].map(Item::plain);
+        assert_eq!(first_indices(texts.len(), item_at), [0, 1, 2, 0, 4, 2, 0]);
+        assert_eq!(first_indices_by_sorting(texts.len(), item_at), [0, 1, 2, 0, 4, 2, 0]);
+    }
+}

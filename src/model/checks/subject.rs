@@ -354,7 +354,7 @@ fn values_by_id<'a>(table: &'a Table, texts: Option<&TextScope>) -> BTreeMap<Res
     let mut resources: BTreeMap<ResId, ResourceValues> = BTreeMap::new();
     for (package, table_type) in table.types() {
         let resource_type = ResourceType::of(table_type);
-        let by_entry = values_by_entry(table_type, texts.filter(|_| resource_type == ResourceType::String));
+        let by_entry = values_by_entry(table_type, if resource_type == ResourceType::String { texts } else { None });
         for (entry, values) in (0..=u16::MAX).zip(by_entry).filter(|(_, values)| !values.is_empty()) {
             resources
                 .entry(package.id_of(table_type, entry))

@@ -122,9 +122,9 @@ impl<'s, 'a> Assembler<'s, 'a> {
         let origin = |definition| Origin::Values { file: file as u32, definition: definition as u32 };
         self.dangling.extend(read.dangling.into_iter().map(|(definition, fault)| (origin(definition), fault)));
         // Most files make one group, and a list that grows by doubling can waste half its memory.
-        if let Some(first) = read.entries.first().filter(|it| it.variant.is_none()) {
-            let count = read.entries.iter().filter(|it| it.id.type_id() == first.id.type_id()).count();
-            self.groups.entry((first.id.type_id(), usual.clone())).or_default().reserve(count);
+        if let Some(type_id) = read.entries.first().filter(|it| it.variant.is_none()).map(|it| it.id.type_id()) {
+            let count = read.entries.iter().filter(|it| it.id.type_id() == type_id).count();
+            self.groups.entry((type_id, usual.clone())).or_default().reserve(count);
         }
         for DefinedEntry { definition, id, variant, mut entry } in read.entries {
             entry.body.map_values(|value| {
