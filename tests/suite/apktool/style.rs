@@ -150,7 +150,7 @@ fn versions_that_stay_in_the_manifest_are_announced() {
 fn a_setting_that_cannot_be_obeyed_is_refused() {
     for (old, new, message) in [
         ("versionCode: 22", "versionCode: many", "apktool.yml:10:3: `versionCode`: expected a whole number"),
-        ("minSdkVersion: 21", "minSdkVersion: 2l", "apktool.yml:7:1: `minSdkVersion`: expected an API level"),
+        ("minSdkVersion: 21", "minSdkVersion: 2l", "apktool.yml:7:3: `minSdkVersion`: expected an API level"),
         ("minSdkVersion: 21", "minSdkVersion:\n  - 19\n  - 21", "`sdkInfo.minSdkVersion` takes one value"),
         ("minSdkVersion", "minSdkVerson", "`sdkInfo.minSdkVerson` can't be set here"),
         ("packageId: 127", "packageId: 126", "can't be set here: it is `id` under [[package]]"),
