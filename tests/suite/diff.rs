@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::resolve::objects;
-use crate::support::{arscribe, run, shared, testdata, tool};
+use crate::support::{arscribe, debian_framework, run, shared, testdata, tool};
 
 /// Decodes an APK into `folder`, and returns the tree.
 pub fn tree_of(apk: &Path, folder: &Path) -> PathBuf {
@@ -157,9 +157,11 @@ fn an_apktool_rebuild_shows_only_real_changes() {
 
     // Apktool rounds the colour of translucent pixels, which is a change.
     let apk = testdata("Settings.apk");
-    tool!("apktool", "d", "-s", "-f", apk, "-o", tree).ok();
+    // Not the framework in the home folder: Apktool 3 may have put one there that 2.7 can't read.
+    fs::copy(debian_framework(), frameworks.join("1.apk")).unwrap();
+    tool!("apktool", "d", "-s", "-f", "-p", frameworks, apk, "-o", tree).ok();
     edit(&tree, "res/values/strings.xml", ">Battery<", ">Power<");
-    tool!("apktool", "b", tree, "-o", rebuilt).ok();
+    tool!("apktool", "b", "-p", frameworks, tree, "-o", rebuilt).ok();
     assert_eq!(
         arscribe!("diff", apk, rebuilt).expect_status(1).stdout.lines().collect::<Vec<_>>(),
         [
